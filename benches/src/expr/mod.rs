@@ -1,0 +1,60 @@
+//! Integer expressions with `+ - * /`, unary minus, parentheses and variables, evaluated as they
+//! are parsed. Spaces may stand between tokens.
+
+mod arithmetic;
+mod hand_written;
+// mod ours; // ENABLE
+mod with_chumsky;
+mod with_lalrpop;
+mod with_logos;
+mod with_peg;
+mod with_pest;
+mod with_winnow;
+
+/// Takes a batch, so that a library whose parser is a value can build it once.
+pub type Evaluator = fn(&[String]) -> Option<Vec<i64>>;
+
+/// The baseline comes first.
+pub const EVALUATORS: &[(&str, Evaluator)] = &[
+    ("hand-written", |texts| each(texts, hand_written::evaluate)),
+    // (crate::OURS, |texts| each(texts, ours::evaluate)), // ENABLE
+    ("logos", |texts| each(texts, with_logos::evaluate)),
+    ("winnow", |texts| each(texts, with_winnow::evaluate)),
+    ("peg", |texts| each(texts, with_peg::evaluate)),
+    ("chumsky", with_chumsky::evaluate_each),
+    ("lalrpop", |texts| each(texts, with_lalrpop::evaluate)),
+    ("pest", |texts| each(texts, with_pest::evaluate)),
+];
+
+fn each<'a>(texts: &'a [String], evaluate: impl Fn(&'a str) -> Option<i64>) -> Option<Vec<i64>> {
+    texts.iter().map(|text| evaluate(text)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{EVALUATORS, arithmetic::variable};
+
+    #[test]
+    fn all_give_the_same_verdicts() {
+        let cases = [
+            (" 9 - 5-2 ", Some(2)),
+            ("1 + 2 * -( 3 - - -7 )", Some(9)),
+            ("7 / 2 * 2 - 1 / 0", Some(6)),
+            ("-9223372036854775808 / 2", Some(i64::MIN / 2)),
+            ("_a1 * 2", Some(variable(b"_a1") * 2)),
+            ("", None),
+            ("1 +", None),
+            ("1 2", None),
+            ("1a", None),
+            ("(1", None),
+            ("1)", None),
+            ("1 ?", None),
+        ];
+        for (name, evaluate) in EVALUATORS {
+            for (text, expected) in cases {
+                let value = evaluate(&[text.into()]).map(|values| values[0]);
+                assert_eq!(value, expected, "{name} on {text:?}");
+            }
+        }
+    }
+}

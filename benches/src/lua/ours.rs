@@ -1,0 +1,14 @@
+use super::{Contestant, FULL_MOON, LUAC, time_in_process};
+use llk_grammar_examples::lua::{Lua, LuaRecognizer};
+
+pub const RECOGNISING: Contestant = Contestant {
+    name: "llk-grammar, recognising",
+    baseline: LUAC,
+    time: |files| time_in_process(files, |source| LuaRecognizer::chunk(source).ok()),
+};
+
+pub const BUILDING_A_TREE: Contestant = Contestant {
+    name: "llk-grammar, building a tree",
+    baseline: FULL_MOON,
+    time: |files| time_in_process(files, |source| Lua::chunk(source).ok()),
+};

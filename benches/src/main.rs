@@ -1,0 +1,38 @@
+//! Times llk-grammar beside hand-written parsers and other libraries, and prints Markdown tables.
+
+mod comparison;
+mod expr;
+mod inputs;
+mod json;
+mod lua;
+mod options;
+mod report;
+// mod scaling; // ENABLE
+mod timing;
+
+use anyhow::{Context, Result, ensure};
+use options::Options;
+
+/// Our name in tables and charts.
+const OURS: &str = "llk-grammar";
+
+fn main() -> Result<()> {
+    let options = Options::from_command_line()?;
+    // if options.only.as_deref() == Some("scaling") { return scaling::run(); } // ENABLE
+
+    let rows = comparison::run(&options)?;
+    if !rows.is_empty() {
+        println!("Time over the hand-written parser's. Lower is better.\n");
+        println!("{}", report::table(&rows));
+    }
+    if let Some(path) = &options.chart {
+        ensure!(!rows.is_empty(), "no JSON or expression workload to chart");
+        std::fs::write(path, report::chart(&rows))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    match &options.lua {
+        Some(folder) if options.selects("lua") => lua::run(folder)?,
+        _ => ensure!(!rows.is_empty(), "`--only` selects no workload"),
+    }
+    Ok(())
+}
