@@ -33,18 +33,9 @@ pub fn run(options: &Options) -> Result<Vec<Row>> {
 fn json_workloads(options: &Options) -> Result<Vec<(String, String)>> {
     let Some(folder) = &options.json else {
         return Ok(vec![
-            (
-                "json numbers".into(),
-                inputs::json::numbers(GENERATED_BYTES),
-            ),
-            (
-                "json objects".into(),
-                inputs::json::objects(GENERATED_BYTES),
-            ),
-            (
-                "json strings".into(),
-                inputs::json::strings(GENERATED_BYTES),
-            ),
+            ("json numbers".into(), inputs::json::numbers(GENERATED_BYTES)),
+            ("json objects".into(), inputs::json::objects(GENERATED_BYTES)),
+            ("json strings".into(), inputs::json::strings(GENERATED_BYTES)),
         ]);
     };
     let mut workloads = Vec::new();
@@ -73,10 +64,7 @@ fn compare<P: Copy, T: PartialEq>(
     let expected = run(contestants[0].1);
     ensure!(expected.is_some(), "{workload} is not valid input");
     for &(name, parser) in &contestants[1..] {
-        ensure!(
-            run(parser) == expected,
-            "{name} differs from the baseline on {workload}"
-        );
+        ensure!(run(parser) == expected, "{name} differs from the baseline on {workload}");
     }
     drop(expected);
 

@@ -44,8 +44,6 @@ impl Options {
     }
 
     pub fn selects(&self, workload: &str) -> bool {
-        self.only
-            .as_ref()
-            .is_none_or(|only| workload.contains(only))
+        self.only.as_ref().is_none_or(|only| workload.contains(only))
     }
 }

@@ -8,9 +8,7 @@ pub fn number(digits: &[u8]) -> i64 {
 
 #[inline]
 pub fn append_digit(number: i64, digit: u8) -> i64 {
-    number
-        .wrapping_mul(10)
-        .wrapping_add(i64::from(digit & 0x0F))
+    number.wrapping_mul(10).wrapping_add(i64::from(digit & 0x0F))
 }
 
 /// Stands in for a lookup.

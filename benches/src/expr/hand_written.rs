@@ -22,11 +22,7 @@ pub fn evaluate(text: &str) -> Option<i64> {
 
 /// Returns the value, and the text from the first byte that cannot continue it.
 fn expression(mut rest: &[u8], nesting: usize) -> Option<(i64, &[u8])> {
-    let mut sum = Sum {
-        finished: 0,
-        subtract: false,
-        product: factor(&mut rest, nesting)?,
-    };
+    let mut sum = Sum { finished: 0, subtract: false, product: factor(&mut rest, nesting)? };
     while let [operator @ (b'*' | b'+' | b'-' | b'/'), after @ ..] = rest {
         rest = after;
         sum.apply(*operator, factor(&mut rest, nesting)?);

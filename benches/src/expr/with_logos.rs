@@ -27,10 +27,7 @@ enum Token {
 }
 
 pub fn evaluate(text: &str) -> Option<i64> {
-    let mut parser = Parser {
-        lexer: Token::lexer(text),
-        token: Token::End,
-    };
+    let mut parser = Parser { lexer: Token::lexer(text), token: Token::End };
     parser.advance();
     parser.sum().filter(|_| parser.token == Token::End)
 }
@@ -42,10 +39,7 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn advance(&mut self) -> &mut Self {
-        self.token = self
-            .lexer
-            .next()
-            .map_or(Token::End, |token| token.unwrap_or(Token::Invalid));
+        self.token = self.lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Invalid));
         self
     }
 
@@ -75,10 +69,7 @@ impl Parser<'_> {
         let value = match self.token {
             Token::Number => number(self.lexer.slice().as_bytes()),
             Token::Name => variable(self.lexer.slice().as_bytes()),
-            Token::Open => self
-                .advance()
-                .sum()
-                .filter(|_| self.token == Token::Close)?,
+            Token::Open => self.advance().sum().filter(|_| self.token == Token::Close)?,
             Token::Minus => return self.advance().factor().map(i64::wrapping_neg),
             _ => return None,
         };

@@ -3,16 +3,8 @@
 use super::pick;
 use fastrand::Rng;
 
-const KEYS: &[&str] = &[
-    "id",
-    "name",
-    "parentId",
-    "createdAt",
-    "tags",
-    "owner",
-    "quantity",
-    "shippingAddress",
-];
+const KEYS: &[&str] =
+    &["id", "name", "parentId", "createdAt", "tags", "owner", "quantity", "shippingAddress"];
 const WORDS: &[&str] = &[
     "a",
     "of",

@@ -81,10 +81,7 @@ struct Cursor<'a>(&'a [u8]);
 impl<'a> Cursor<'a> {
     #[inline(always)]
     fn eat<const N: usize>(&mut self, literal: &[u8; N]) -> bool {
-        self.0
-            .strip_prefix(literal)
-            .map(|rest| self.0 = rest)
-            .is_some()
+        self.0.strip_prefix(literal).map(|rest| self.0 = rest).is_some()
     }
 
     /// Passes over whitespace, and shows the byte after it.
@@ -201,8 +198,7 @@ impl<'a> Cursor<'a> {
 
 #[cold]
 fn zero_padded(tail: &[u8]) -> u64 {
-    tail.iter()
-        .rfold(0, |word, &byte| word << 8 | u64::from(byte))
+    tail.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 const fn bytes_before(marks: u64) -> usize {

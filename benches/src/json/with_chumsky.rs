@@ -19,12 +19,7 @@ fn document<'a>() -> impl Parser<'a, &'a str, Value<'a>> {
         .or_not()
         .then(just('0').ignored().or(digits))
         .then(just('.').then(digits).or_not())
-        .then(
-            one_of(['e', 'E'])
-                .then(one_of(['+', '-']).or_not())
-                .then(digits)
-                .or_not(),
-        )
+        .then(one_of(['e', 'E']).then(one_of(['+', '-']).or_not()).then(digits).or_not())
         .to_slice()
         .from_str()
         .unwrapped();
@@ -33,24 +28,16 @@ fn document<'a>() -> impl Parser<'a, &'a str, Value<'a>> {
     let hex_digit = select! { '0'..='9' | 'a'..='f' | 'A'..='F' => () };
     let code = just('u').ignore_then(hex_digit.repeated().exactly(4));
     let escape = just('\\').ignore_then(one_of(r#""\/bfnrt"#).ignored().or(code));
-    let string = plain
-        .or(escape)
-        .repeated()
-        .to_slice()
-        .delimited_by(just('"'), just('"'));
+    let string = plain.or(escape).repeated().to_slice().delimited_by(just('"'), just('"'));
 
     let value = recursive(move |value| {
-        let member = string
-            .then_ignore(blank.then(mark(':')))
-            .then(value.clone());
+        let member = string.then_ignore(blank.then(mark(':'))).then(value.clone());
         let members = member.separated_by(mark(',')).collect();
         let items = value.separated_by(mark(',')).collect();
         choice((
             string.map(Value::String),
             number.map(Value::Number),
-            members
-                .delimited_by(mark('{'), just('}'))
-                .map(Value::Object),
+            members.delimited_by(mark('{'), just('}')).map(Value::Object),
             items.delimited_by(mark('['), just(']')).map(Value::Array),
             just("null").to(Value::Null),
             just("true").to(Value::Bool(true)),

@@ -45,37 +45,23 @@ pub fn run(folder: &Path) -> Result<()> {
     }
     let found = files.len();
     files.retain(accepted_by_all);
-    ensure!(
-        !files.is_empty(),
-        "no Lua file is accepted by all the parsers"
-    );
+    ensure!(!files.is_empty(), "no Lua file is accepted by all the parsers");
 
     let rounds = Rounds::run(ROUNDS, CONTESTANTS.len(), |index| {
         (CONTESTANTS[index].time)(&files).expect("each file was accepted on its own")
     });
 
     let megabytes = files.iter().map(|file| file.source.len()).sum::<usize>() as f64 / 1e6;
-    println!(
-        "Lua: the {} of {found} files that all accept, {megabytes:.1} MB.\n",
-        files.len()
-    );
+    println!("Lua: the {} of {found} files that all accept, {megabytes:.1} MB.\n", files.len());
     println!("| parser | ms | MB/s | time ratio |\n|---|--:|--:|---|");
     for (index, &Contestant { name, baseline, .. }) in CONTESTANTS.iter().enumerate() {
         let time = rounds.median_seconds(index);
         let ratio = if baseline == index {
             "baseline".into()
         } else {
-            format!(
-                "{:.3} of {}",
-                rounds.median_ratio(index, baseline),
-                CONTESTANTS[baseline].name
-            )
+            format!("{:.3} of {}", rounds.median_ratio(index, baseline), CONTESTANTS[baseline].name)
         };
-        println!(
-            "| {name} | {:.1} | {:.0} | {ratio} |",
-            time * 1e3,
-            megabytes / time
-        );
+        println!("| {name} | {:.1} | {:.0} | {ratio} |", time * 1e3, megabytes / time);
     }
     println!("\n{}", with_luac::CAVEAT);
     Ok(())

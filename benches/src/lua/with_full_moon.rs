@@ -9,7 +9,5 @@ pub const CONTESTANT: Contestant = Contestant {
 
 fn parse(source: &[u8]) -> Option<Ast> {
     let text = str::from_utf8(source).ok()?;
-    full_moon::parse_fallible(text, LuaVersion::lua54())
-        .into_result()
-        .ok()
+    full_moon::parse_fallible(text, LuaVersion::lua54()).into_result().ok()
 }

@@ -12,17 +12,10 @@ const PROGRAM: &str = "luac5.4";
 pub const CAVEAT: &str = "luac reads the files from a pipe, each wrapped in a function. Its time \
                           includes starting one process and generating bytecode; nothing is subtracted.";
 
-pub const CONTESTANT: Contestant = Contestant {
-    name: "luac5.4 -p",
-    baseline: LUAC,
-    time,
-};
+pub const CONTESTANT: Contestant = Contestant { name: "luac5.4 -p", baseline: LUAC, time };
 
 pub fn check_installed() -> Result<()> {
-    Command::new(PROGRAM)
-        .arg("-v")
-        .output()
-        .with_context(|| format!("cannot run {PROGRAM}"))?;
+    Command::new(PROGRAM).arg("-v").output().with_context(|| format!("cannot run {PROGRAM}"))?;
     Ok(())
 }
 
@@ -37,10 +30,7 @@ fn as_one_chunk(files: &[File]) -> Vec<u8> {
     let mut chunk = Vec::new();
     for file in files {
         // Lua passes over a byte-order mark and a `#` line only at the very start of a chunk.
-        let source = file
-            .source
-            .strip_prefix("\u{FEFF}".as_bytes())
-            .unwrap_or(&file.source);
+        let source = file.source.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&file.source);
         chunk.extend(b"_ = function(...)\n");
         if source.starts_with(b"#") {
             chunk.extend(b"-- ");

@@ -49,20 +49,12 @@ fn panel(row: &Row) -> String {
 }
 
 fn bar(name: &str, ratio: f64, top: usize) -> String {
-    let colour = if name == crate::OURS {
-        OUR_BAR
-    } else {
-        OTHER_BAR
-    };
+    let colour = if name == crate::OURS { OUR_BAR } else { OTHER_BAR };
     let length = ratio.min(LONGEST_BAR) * PIXELS_PER_UNIT;
     let figure_x = LABEL_WIDTH as f64 + length.max(PIXELS_PER_UNIT) + 5.0;
     let text_y = top + 11;
     // A pointed end marks a bar that was cut.
-    let end = if ratio > LONGEST_BAR {
-        "h-7l7 7l-7 7"
-    } else {
-        "v14"
-    };
+    let end = if ratio > LONGEST_BAR { "h-7l7 7l-7 7" } else { "v14" };
     format!(
         r#"<text y="{text_y}">{name}</text>
 <path d="M{LABEL_WIDTH} {top}h{length:.1}{end}H{LABEL_WIDTH}z" fill="{colour}"/>

@@ -8,10 +8,7 @@ pub fn table(rows: &[Row]) -> String {
     }
     text += &format!("\n|---|{}\n", "--:|".repeat(rows[0].ratios.len() + 1));
     for row in rows {
-        text += &format!(
-            "| {} | {:.0} MB/s |",
-            row.workload, row.baseline_megabytes_per_second
-        );
+        text += &format!("| {} | {:.0} MB/s |", row.workload, row.baseline_megabytes_per_second);
         for (_, ratio) in &row.ratios {
             text += &format!(" {ratio:.2} |");
         }

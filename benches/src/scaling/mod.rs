@@ -20,35 +20,25 @@ pub fn run() -> Result<()> {
         Json::value(text)?;
         JsonRecognizer::value(text)?;
     }
-    let [few, many] = broken
-        .each_ref()
-        .map(|text| Json::value_parser(text).recover().errors.len());
+    let [few, many] = broken.each_ref().map(|text| Json::value_parser(text).recover().errors.len());
     // Recovery that gave up early would seem to scale well.
-    ensure!(
-        few > 0 && many > 5 * few,
-        "recovery reports {few} and {many} mistakes"
-    );
+    ensure!(few > 0 && many > 5 * few, "recovery reports {few} and {many} mistakes");
 
     println!("JSON at ten times the size. The broken inputs have {few} and {many} mistakes.\n");
     println!("| operation | ms at 1x | time ratio | peak heap bytes at 1x | heap ratio |");
     println!("|---|--:|--:|--:|--:|");
     print_row("parse", &valid, Json::value);
     print_row("recover", &valid, |text| Json::value_parser(text).recover());
-    print_row("recover, broken", &broken, |text| {
-        Json::value_parser(text).recover()
-    });
+    print_row("recover, broken", &broken, |text| Json::value_parser(text).recover());
     print_row("tree", &valid, |text| Json::value_parser(text).tree());
-    print_row("tree, broken", &broken, |text| {
-        Json::value_parser(text).tree()
-    });
+    print_row("tree, broken", &broken, |text| Json::value_parser(text).tree());
     print_row("recognise", &valid, JsonRecognizer::value);
     Ok(())
 }
 
 /// A missing colon can be repaired in place, while stray values cost the whole member.
 fn with_mistakes(text: &str) -> String {
-    text.replace("\"owner\":", "\"owner\"")
-        .replace(": null", ": : 1 2 3")
+    text.replace("\"owner\":", "\"owner\"").replace(": null", ": : 1 2 3")
 }
 
 fn print_row<'a, T>(name: &str, inputs: &'a [String; 2], operation: impl Fn(&'a str) -> T) {
