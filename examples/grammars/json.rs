@@ -1,0 +1,124 @@
+//! JSON, as RFC 8259 defines it.
+
+use llk_grammar::grammar;
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Value<'a> {
+    Null,
+    Bool(bool),
+    Number(f64),
+    String(Cow<'a, str>),
+    Array(Vec<Value<'a>>),
+    /// In the order written, with any duplicate names.
+    Object(Vec<(Cow<'a, str>, Value<'a>)>),
+}
+
+grammar! {
+    pub grammar Json<k = 1>;
+
+    skip r"[ \t\n\r]+";
+    #[label = "a string"]
+    token STRING = r#""([^"\\\x00-\x1F]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#;
+    token NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?";
+
+    #[label = "a value"]
+    pub value -> Value<'input>
+        = "null"                       => { Value::Null }
+        | "true"                       => { Value::Bool(true) }
+        | "false"                      => { Value::Bool(false) }
+        | n:NUMBER                     =>? { n.parse().map(Value::Number) }
+        | s:STRING                     => { Value::String(unescape(s)) }
+        | "[" values:value* % "," "]"   => { Value::Array(values) }
+        | "{" members:member* % "," "}" => { Value::Object(members) };
+
+    member -> (Cow<'input, str>, Value<'input>) = name:STRING ":" value:value => { (unescape(name), value) };
+}
+
+/// The text of a valid string token. A surrogate without its partner becomes U+FFFD.
+pub fn unescape(token: &str) -> Cow<'_, str> {
+    let mut rest = &token[1..token.len() - 1];
+    if !rest.contains('\\') {
+        return rest.into();
+    }
+    let mut text = String::with_capacity(rest.len());
+    while let Some(at) = rest.find('\\') {
+        text.push_str(&rest[..at]);
+        rest = &rest[at..];
+        let units = std::iter::from_fn(|| {
+            let (digits, after) = rest.strip_prefix("\\u")?.split_at(4);
+            rest = after;
+            u16::from_str_radix(digits, 16).ok()
+        });
+        text.extend(char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
+        if let [b'\\', letter, ..] = rest.as_bytes() {
+            text.push(
+                ESCAPES
+                    .iter()
+                    .find(|(escape, _)| escape == letter)
+                    .map_or(char::from(*letter), |&(_, c)| c),
+            );
+            rest = &rest[2..];
+        }
+    }
+    (text + rest).into()
+}
+
+const ESCAPES: [(u8, char); 7] = [
+    (b'"', '"'),
+    (b'\\', '\\'),
+    (b'b', '\u{8}'),
+    (b'f', '\u{c}'),
+    (b'n', '\n'),
+    (b'r', '\r'),
+    (b't', '\t'),
+];
+
+/// Compact JSON.
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let comma = |index| if index == 0 { "" } else { "," };
+        match self {
+            Self::Null => f.write_str("null"),
+            Self::Bool(value) => write!(f, "{value}"),
+            // JSON has no word for infinity, but a number too large for `f64` reads back as it.
+            Self::Number(value) if value.is_infinite() => write!(f, "{}e999", value.signum()),
+            Self::Number(value) if *value != 0.0 && !(1e-7..1e21).contains(&value.abs()) => {
+                write!(f, "{value:e}")
+            }
+            Self::Number(value) => write!(f, "{value}"),
+            Self::String(text) => write_string(f, text),
+            Self::Array(values) => {
+                f.write_char('[')?;
+                for (index, value) in values.iter().enumerate() {
+                    f.write_str(comma(index))?;
+                    value.fmt(f)?;
+                }
+                f.write_char(']')
+            }
+            Self::Object(members) => {
+                f.write_char('{')?;
+                for (index, (name, value)) in members.iter().enumerate() {
+                    f.write_str(comma(index))?;
+                    write_string(f, name)?;
+                    f.write_char(':')?;
+                    value.fmt(f)?;
+                }
+                f.write_char('}')
+            }
+        }
+    }
+}
+
+fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    f.write_char('"')?;
+    for c in text.chars() {
+        match ESCAPES.iter().find(|&&(_, escaped)| escaped == c) {
+            Some(&(letter, _)) => write!(f, "\\{}", char::from(letter))?,
+            None if c.is_control() => write!(f, "\\u{:04x}", u32::from(c))?,
+            None => f.write_char(c)?,
+        }
+    }
+    f.write_char('"')
+}

@@ -1,0 +1,124 @@
+//! Reads input the way people save it, for all the example programs.
+
+use std::borrow::Cow;
+use std::ffi::OsString;
+use std::io::{self, Read, Write};
+use std::process::ExitCode;
+
+/// Errors past this many are counted, not shown.
+const MOST_ERRORS_SHOWN: usize = 100;
+
+/// A file, or standard input.
+pub struct Source {
+    pub name: String,
+    bytes: Vec<u8>,
+}
+
+impl Source {
+    /// Reads a file; `-` is standard input.
+    pub fn read(path: &OsString) -> Result<Self, String> {
+        let name = if path == "-" { "<stdin>".into() } else { printable(&path.to_string_lossy()) };
+        let mut bytes = Vec::new();
+        let result = if path == "-" {
+            io::stdin().read_to_end(&mut bytes)
+        } else {
+            std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes))
+        };
+        result.map_err(|error| format!("error: cannot read {name}: {error}"))?;
+        Ok(Self { name, bytes })
+    }
+
+    /// The contents as text: UTF-8, or UTF-16 after a byte-order mark.
+    pub fn text(&self) -> Result<Cow<'_, str>, String> {
+        if let Some(text) = self.wide_text()? {
+            return Ok(text.into());
+        }
+        std::str::from_utf8(&self.bytes).map(Cow::from).map_err(|error| {
+            let (before, after) = self.bytes.split_at(error.valid_up_to());
+            let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+            self.refusal(&format!("is not UTF-8: line {line} has the byte 0x{:02X}, so it may be in a legacy code page such as Windows-1252", after[0]))
+        })
+    }
+
+    /// The contents for a language that allows any bytes. UTF-16 becomes UTF-8.
+    pub fn bytes(&self) -> Result<Cow<'_, [u8]>, String> {
+        Ok(self.wide_text()?.map_or(Cow::from(&self.bytes), |text| text.into_bytes().into()))
+    }
+
+    fn wide_text(&self) -> Result<Option<String>, String> {
+        let (decode, body): (fn([u8; 2]) -> u16, _) = match self.bytes.as_slice() {
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                return Err(self.refusal("is UTF-32"));
+            }
+            [0xff, 0xfe, body @ ..] => (u16::from_le_bytes, body),
+            [0xfe, 0xff, body @ ..] => (u16::from_be_bytes, body),
+            [1..=0x7f, 0, _, 0, ..] | [0, 1..=0x7f, 0, _, ..] => {
+                return Err(self.refusal("looks like UTF-16 or UTF-32 without a byte-order mark"));
+            }
+            _ => return Ok(None),
+        };
+        let (units, []) = body.as_chunks() else {
+            return Err(self.refusal("is UTF-16, but ends in the middle of a character"));
+        };
+        let text: Result<String, _> =
+            char::decode_utf16(units.iter().copied().map(decode)).collect();
+        text.map(Some).map_err(|_| self.refusal("is UTF-16, but has an unpaired surrogate"))
+    }
+
+    fn refusal(&self, cause: &str) -> String {
+        format!("error: {} {cause}; save it as UTF-8", self.name)
+    }
+
+    /// Renders mistakes in `input`, which is this source's text or bytes. `Ok` if there are none.
+    pub fn check(
+        &self,
+        input: impl AsRef<[u8]>,
+        errors: &[llk_grammar::Error],
+    ) -> Result<(), String> {
+        let mut shown: Vec<String> = errors
+            .iter()
+            .take(MOST_ERRORS_SHOWN)
+            .map(|error| error.render(&self.name, &input))
+            .collect();
+        if errors.len() > shown.len() {
+            shown.push(format!("error: and {} more in {}", errors.len() - shown.len(), self.name));
+        }
+        if errors.is_empty() { Ok(()) } else { Err(shown.join("\n\n")) }
+    }
+}
+
+/// Runs `job` on each file, or on standard input if there is none, and prints what fails.
+pub fn for_each(
+    mut paths: Vec<OsString>,
+    mut job: impl FnMut(&Source) -> Result<(), String>,
+) -> ExitCode {
+    if paths.is_empty() {
+        paths.push("-".into());
+    }
+    let mut code = ExitCode::SUCCESS;
+    for path in &paths {
+        if let Err(message) = Source::read(path).and_then(|source| job(&source)) {
+            eprintln!("{message}");
+            code = ExitCode::FAILURE;
+        }
+    }
+    code
+}
+
+/// Prints a line. Unlike `println!`, it does not panic when the reader has gone, as `head` does.
+pub fn print(line: impl std::fmt::Display) {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    if let Err(error) = writeln!(out, "{line}").and_then(|()| out.flush())
+        && error.kind() != io::ErrorKind::BrokenPipe
+    {
+        eprintln!("error: cannot write the output: {error}");
+        std::process::exit(1);
+    }
+}
+
+/// `text` with its control characters escaped, so that it cannot command a terminal.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
+        .collect()
+}

@@ -1,0 +1,184 @@
+//! Finds what no lookahead can mend: rules that derive nothing, repetitions of nothing, and left recursion.
+//!
+//! Each is then blocked with a symbol that never matches, so that the rest can still be checked.
+
+use super::Finding;
+use super::flat::{Flat, Item, NEVER};
+use crate::ir::{Core, InstanceId, NonterminalId, Origin, Role, Symbol};
+use crate::util::graph::{self, Graph};
+use std::rc::Rc;
+
+/// Nonterminals that can call one another without reading a token.
+pub struct Cycle {
+    pub members: Vec<NonterminalId>,
+    /// The rules among them.
+    pub rules: Vec<InstanceId>,
+    /// One shortest way round: each rule, and its alternative that leads on.
+    pub path: Vec<(InstanceId, Rc<Origin>)>,
+    /// Why it cannot become a loop.
+    pub obstacle: Option<Obstacle>,
+}
+
+pub enum Obstacle {
+    /// In this alternative, these nonterminals come first and can match nothing.
+    Hidden(Rc<Origin>, Vec<Hider>),
+    /// In this alternative, code runs first.
+    CodeFirst(Rc<Origin>),
+    /// It goes through this list.
+    List(Rc<Origin>),
+    /// It goes through the atoms of this `precedence` rule.
+    Precedence(InstanceId),
+    /// A rule can derive just itself.
+    Circular,
+    /// In this alternative, the recursive call changes the arguments.
+    Arguments(Rc<Origin>),
+    /// The loop would be too large.
+    TooLarge,
+}
+
+pub enum Hider {
+    Rule(InstanceId),
+    Item(Rc<Origin>),
+}
+
+fn restricted(graph: &Graph, keep: impl Fn(NonterminalId) -> bool) -> Graph {
+    graph
+        .iter()
+        .enumerate()
+        .map(|(id, next)| if keep(id) { next.clone() } else { Vec::new() })
+        .collect()
+}
+
+fn rules_among(core: &Core, members: &[NonterminalId]) -> Vec<InstanceId> {
+    let mut rules: Vec<InstanceId> =
+        members.iter().filter(|&&id| core[id].is_rule()).map(|&id| core[id].instance).collect();
+    rules.dedup();
+    rules
+}
+
+/// Reports only the rules that are to blame, not those that merely use them.
+pub fn block_dead_rules(core: &mut Core, flat: &Flat) -> Vec<Finding> {
+    let is_dead = |id: NonterminalId| flat.shortest[id].0 == NEVER;
+    let graph = restricted(&core.call_graph(), is_dead);
+    let mut findings = Vec::new();
+    for members in graph::cycles(&graph) {
+        // It is to blame unless it would end once the other dead rules did.
+        let mut ends: Vec<bool> = core.ids().map(|id| !members.contains(&id)).collect();
+        while let Some(&id) = members.iter().find(|&&id| {
+            !ends[id]
+                && core[id].productions.iter().any(|production| {
+                    production.symbols.iter().all(|&symbol| {
+                        core.analysed_callee(symbol).is_none_or(|callee| ends[callee])
+                    })
+                })
+        }) {
+            ends[id] = true;
+        }
+        let culprits: Vec<NonterminalId> = members.into_iter().filter(|&id| !ends[id]).collect();
+        let rules = rules_among(core, &culprits);
+        if !rules.is_empty() {
+            findings.push(Finding::Dead(rules));
+        }
+        for id in culprits {
+            let blocked = core[id].productions[0].with(vec![Symbol::Error]);
+            core[id].productions = vec![blocked];
+        }
+    }
+    findings
+}
+
+pub fn block_empty_repetitions(core: &mut Core, flat: &Flat) -> Vec<Finding> {
+    let is_loop = |id: NonterminalId| matches!(core[id].role, Role::More | Role::Operators);
+    let cycles = graph::cycles(&restricted(&flat.left_graph(), is_loop));
+    cycles
+        .iter()
+        .filter_map(|members| block(core, flat, members))
+        .map(Finding::EmptyRepetition)
+        .collect()
+}
+
+/// The productions of `id` that can begin with one of `members`, and where.
+fn leading_into<'a>(
+    flat: &'a Flat,
+    id: NonterminalId,
+    members: &'a [NonterminalId],
+) -> impl Iterator<Item = (usize, usize)> + 'a {
+    let starts = flat.starts[id].iter().enumerate();
+    starts.flat_map(move |(production, &start)| {
+        let hits = flat.leading(start).filter(|&position| matches!(flat.items[position], Item::Call(callee) if members.contains(&callee)));
+        hits.map(move |position| (production, position - start))
+    })
+}
+
+/// Blocks every production that keeps a cycle going, and returns the origin of the first.
+pub fn block(core: &mut Core, flat: &Flat, members: &[NonterminalId]) -> Option<Rc<Origin>> {
+    let mut first = None;
+    for &id in members {
+        for (index, _) in leading_into(flat, id, members) {
+            let production = &mut core[id].productions[index];
+            first.get_or_insert_with(|| production.origin.clone());
+            production.symbols.insert(0, Symbol::Error);
+        }
+    }
+    first
+}
+
+pub fn left_recursion(core: &Core, flat: &Flat) -> Vec<Cycle> {
+    let graph = flat.left_graph();
+    let describe = |members: Vec<NonterminalId>| {
+        let start = members.iter().copied().find(|&id| core[id].is_rule()).unwrap_or(members[0]);
+        let round = graph::shortest_cycle(&graph, start);
+        let step = |(index, &id): (usize, &NonterminalId)| {
+            let (production, _) =
+                leading_into(flat, id, &[round[(index + 1) % round.len()]]).next()?;
+            let origin = &core[id].productions[production].origin;
+            let is_alternative = matches!(origin.way, crate::ir::Way::Alternative(_));
+            (is_alternative
+                && matches!(core[id].role, Role::Rule | Role::Operand | Role::Operators))
+            .then(|| (core[id].instance, origin.clone()))
+        };
+        let path = round.iter().enumerate().filter_map(step).collect();
+        Cycle {
+            rules: rules_among(core, &members),
+            path,
+            obstacle: obstacle(core, flat, &members),
+            members,
+        }
+    };
+    graph::cycles(&graph).into_iter().map(describe).collect()
+}
+
+fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obstacle> {
+    if let Some(&id) = members.iter().find(|&&id| core[id].role == Role::Operand) {
+        return Some(Obstacle::Precedence(core[id].instance));
+    }
+    if let Some(&id) = members.iter().find(|&&id| core[id].role == Role::List) {
+        return Some(Obstacle::List(core[id].productions[0].origin.clone()));
+    }
+    let mut bare: Graph = vec![Vec::new(); flat.starts.len()];
+    for &id in members {
+        for (index, offset) in leading_into(flat, id, members) {
+            let (production, start) = (&core[id].productions[index], flat.starts[id][index]);
+            if offset > 0 {
+                let hider = |callee: NonterminalId| {
+                    if core[callee].is_rule() {
+                        Hider::Rule(core[callee].instance)
+                    } else {
+                        Hider::Item(core[callee].productions[0].origin.clone())
+                    }
+                };
+                return Some(Obstacle::Hidden(
+                    production.origin.clone(),
+                    production.callees().take(offset).map(hider).collect(),
+                ));
+            }
+            if production.symbols[0].is_mark() {
+                return Some(Obstacle::CodeFirst(production.origin.clone()));
+            }
+            bare[id].extend(
+                production.symbols[0].callee().filter(|_| flat.is_nullable_from(start + 1)),
+            );
+        }
+    }
+    (!graph::cycles(&bare).is_empty()).then_some(Obstacle::Circular)
+}

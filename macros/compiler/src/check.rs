@@ -1,0 +1,199 @@
+//! Takes a grammar through lowering, rewriting and analysis. Reports run it again to verify their fixes.
+
+use crate::analysis::structure::{self, Cycle, Obstacle};
+use crate::analysis::{self, Analysis, Budget, Finding, Flat, Scope};
+use crate::ir::{Core, InstanceId, Role, Symbol};
+use crate::lexer::Vocabulary;
+use crate::lower::{self, Changes, Lowered, Purpose, Semantics};
+use crate::rewrite::{error_items, factor, left_corner};
+use crate::syntax::ast::Grammar;
+use crate::util::TokenSet;
+
+/// A grammar with its tokens.
+pub struct Subject<'a> {
+    pub grammar: &'a Grammar,
+    pub vocabulary: &'a Vocabulary,
+    pub accepted: Vec<TokenSet>,
+    /// Whether something has been reported already, and stands as a symbol that never matches.
+    pub damaged: bool,
+}
+
+pub struct Checked<'a> {
+    /// Its core is the grammar as written.
+    pub lowered: Lowered<'a>,
+    pub analysis: Analysis,
+}
+
+impl Finding {
+    pub fn is_error(&self) -> bool {
+        !matches!(self, Self::Unneeded(_) | Self::NotLeftRecursive(_))
+    }
+}
+
+impl<'a> Subject<'a> {
+    /// With a `focus`, only the decisions of the rules with those indices are made.
+    pub fn check(
+        &self,
+        changes: &'a Changes,
+        focus: Option<&[usize]>,
+        budget: &Budget,
+    ) -> Checked<'a> {
+        let lowered = lower::lower(self.grammar, self.vocabulary, changes);
+        let mut core = lowered.core.clone();
+        let _ = budget.spend(100 * core.nonterminals.len());
+        let mut findings = self.mend_structure(&mut core, &lowered.semantics, changes);
+        let mut stranded = error_items::hoist(&mut core);
+
+        let scope = Scope {
+            k: changes.k.unwrap_or(self.grammar.header.k),
+            accepted: &self.accepted,
+            focus,
+            budget,
+        };
+        let mut analysis = self.factor_and_decide(core, scope);
+        let is_sound =
+            !self.damaged && lowered.reports.is_empty() && !findings.iter().any(Finding::is_error);
+        if is_sound {
+            stranded.extend(
+                error_items::stranded(&analysis.core)
+                    .filter(|_| stranded.is_empty())
+                    .collect::<Vec<_>>(),
+            );
+            findings.append(&mut stranded);
+            findings.extend(misplaced_guards(&analysis.core, &lowered.semantics));
+        }
+        findings.append(&mut analysis.findings);
+        // A failed decision or a blocked symbol would make an annotation seem to do less than it does.
+        let is_complete = is_sound && !findings.iter().any(Finding::is_error);
+        findings.extend(
+            analysis::check_annotations(&analysis)
+                .into_iter()
+                .filter(|finding| is_complete || is_sound && finding.is_error()),
+        );
+        analysis.findings = findings;
+        Checked { lowered, analysis }
+    }
+
+    /// Turns the left recursion that is annotated into loops, and blocks whatever else is ill-formed.
+    fn mend_structure(
+        &self,
+        core: &mut Core,
+        semantics: &Semantics<'_>,
+        changes: &Changes,
+    ) -> Vec<Finding> {
+        let mut flat = Flat::new(core, &self.accepted);
+        let mut findings = Vec::new();
+        for block in [structure::block_dead_rules, structure::block_empty_repetitions] {
+            let found = block(core, &flat);
+            if !found.is_empty() {
+                flat = Flat::new(core, &self.accepted);
+            }
+            findings.extend(found);
+        }
+        let index_of = |&instance: &InstanceId| semantics.instances[instance].index;
+        let is_marked = |index: usize| {
+            let written = self.grammar.rules[index].attributes.left_recursive.or(self
+                .grammar
+                .header
+                .attributes
+                .left_recursive);
+            written.is_some() || changes.left_recursive.contains(&index)
+        };
+        let cycles = structure::left_recursion(core, &flat);
+        if findings.is_empty() && !self.damaged {
+            let is_recursive = |index: usize| {
+                cycles.iter().flat_map(|cycle| &cycle.rules).any(|rule| index_of(rule) == index)
+            };
+            let needless = (0..self.grammar.rules.len())
+                .filter(|&index| is_marked(index) && !is_recursive(index));
+            findings.extend(needless.map(Finding::NotLeftRecursive));
+        }
+        for mut cycle in cycles {
+            cycle.obstacle =
+                cycle.obstacle.take().or_else(|| changed_arguments(core, semantics, &cycle));
+            if cycle.obstacle.is_none() && cycle.rules.iter().map(index_of).all(is_marked) {
+                let factors = cycle.members.iter().any(|&member| core[member].factors);
+                if left_corner::remove_left_recursion(core, &cycle.members, factors) {
+                    continue;
+                }
+                cycle.obstacle = Some(Obstacle::TooLarge);
+            }
+            structure::block(core, &flat, &cycle.members);
+            findings.push(Finding::LeftRecursion(cycle));
+        }
+        findings
+    }
+
+    fn factor_and_decide(&self, core: Core, scope: Scope<'_>) -> Analysis {
+        let attempt = |mut core: Core, deep: &[InstanceId]| {
+            factor::factor(&mut core, deep, &self.accepted);
+            core.prune();
+            analysis::decide(core, scope)
+        };
+        if !core.nonterminals.iter().any(|nonterminal| nonterminal.factors) {
+            return attempt(core, &[]);
+        }
+        let plain = attempt(core.clone(), &[]);
+        let conflicted = plain.findings.iter().filter_map(|finding| {
+            if let Finding::Conflict(conflict) = finding { Some(conflict.instance) } else { None }
+        });
+        let deep: Vec<InstanceId> = conflicted
+            .filter(|&instance| {
+                core.nonterminals
+                    .iter()
+                    .any(|nonterminal| nonterminal.factors && nonterminal.instance == instance)
+            })
+            .collect();
+        if deep.is_empty() {
+            return plain;
+        }
+        let deeper = attempt(core, &deep);
+        // A conflict is easier to follow in the grammar as written, unless going deeper showed it to be an ambiguity.
+        let unexplained = |analysis: &Analysis| {
+            let is_ambiguity = |finding: &&Finding| matches!(finding, Finding::Conflict(conflict) if conflict.witness.as_ref().is_some_and(|witness| witness.ambiguous));
+            (
+                analysis.findings.len() - analysis.findings.iter().filter(is_ambiguity).count(),
+                analysis.findings.len(),
+            )
+        };
+        if unexplained(&deeper) < unexplained(&plain) { deeper } else { plain }
+    }
+}
+
+/// A loop has one set of arguments, so every rule on a cycle must take the same and pass them on.
+fn changed_arguments(core: &Core, semantics: &Semantics<'_>, cycle: &Cycle) -> Option<Obstacle> {
+    cycle.members.iter().find_map(|&member| {
+        let changes_them = |production: &&crate::ir::Production| match production.symbols[0] {
+            Symbol::Call(callee, arguments)
+                if core[callee].is_rule() && cycle.members.contains(&callee) =>
+            {
+                match arguments {
+                    Some(arguments) => [member, callee]
+                        .iter()
+                        .any(|&id| !semantics.passes_parameters_on(arguments, core[id].instance)),
+                    None => !semantics.instances[core[member].instance].parameters.is_empty(),
+                }
+            }
+            _ => false,
+        };
+        core[member]
+            .productions
+            .iter()
+            .find(changes_them)
+            .map(|production| Obstacle::Arguments(production.origin.clone()))
+    })
+}
+
+fn misplaced_guards(core: &Core, semantics: &Semantics<'_>) -> Vec<Finding> {
+    let elsewhere = core
+        .nonterminals
+        .iter()
+        .filter(|nonterminal| !matches!(nonterminal.role, Role::Operators | Role::Growth));
+    let guards = elsewhere
+        .flat_map(|nonterminal| &nonterminal.productions)
+        .filter_map(|production| production.guard);
+    guards
+        .filter(|&guard| semantics.codes[guard].purpose == Purpose::OperatorGuard)
+        .map(Finding::MisplacedGuard)
+        .collect()
+}

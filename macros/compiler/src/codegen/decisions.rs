@@ -1,0 +1,186 @@
+//! A decision as nested `match`es that give the index of a production.
+//!
+//! On tokens that the trie admits, this code agrees with it. On others it takes whatever is cheapest,
+//! since no production can consume them: the parse soon fails, and the machine finds the exact place.
+
+use super::first_bytes::FirstBytes;
+use super::program::Program;
+use super::{Context, number, pattern};
+use crate::analysis::{Decision, Node};
+use crate::ir::{NonterminalId, Role};
+use crate::util::TokenSet;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+/// The locals of a `precedence` rule's function.
+#[derive(Clone, Copy)]
+pub struct Registers {
+    pub level: bool,
+    pub blocked: bool,
+}
+
+pub struct Chooser<'a> {
+    pub context: &'a Context<'a>,
+    pub program: &'a Program,
+    pub id: NonterminalId,
+    pub decision: &'a Decision,
+    pub registers: Registers,
+}
+
+fn token_pattern(tokens: &TokenSet) -> TokenStream {
+    super::range_pattern(tokens.ranges().into_iter().map(|(low, high)| (low.into(), high.into())))
+}
+
+impl Chooser<'_> {
+    pub fn code(&self) -> TokenStream {
+        let Node::Branch { edges, fallback } = &self.decision.nodes[self.decision.root] else {
+            return self.node(self.decision.root, 0);
+        };
+        // Matching nothing is what most tokens mean, so it needs no arm.
+        let default = edges.iter().position(|(_, child)| {
+            self.plain_leaf(*child).is_some_and(|index| *fallback == [index])
+        });
+        let otherwise = default.map_or_else(|| self.nothing(), |edge| self.node(edges[edge].1, 1));
+        let explicit: Vec<usize> = (0..edges.len()).filter(|&edge| Some(edge) != default).collect();
+        let by_kind = |chosen: &[usize]| {
+            let arms = chosen.iter().map(|&edge| self.arm(&edges[edge], 1));
+            quote!(match Self::__kind(__p) { #(#arms)* _ => #otherwise })
+        };
+        let Some(first_bytes) = &self.context.first_bytes else { return by_kind(&explicit) };
+
+        let (settled, unsettled) = self.sort_groups(first_bytes, edges, &explicit);
+        let mut arms = TokenStream::new();
+        for (edge, groups) in explicit.iter().zip(settled).filter(|(_, groups)| !groups.is_empty())
+        {
+            let (bytes, choice) =
+                (pattern(first_bytes.bytes_in(groups)), self.node(edges[*edge].1, 1));
+            arms.extend(quote!(#bytes => #choice,));
+        }
+        if !unsettled.is_empty() {
+            let involved: Vec<usize> = explicit
+                .iter()
+                .copied()
+                .filter(|&edge| {
+                    unsettled
+                        .iter()
+                        .any(|&group| first_bytes.groups[group].kinds.overlaps(&edges[edge].0))
+                })
+                .collect();
+            let (bytes, choice) = (pattern(first_bytes.bytes_in(unsettled)), by_kind(&involved));
+            arms.extend(quote!(#bytes => #choice,));
+        }
+        quote!(match __p.byte() { #arms _ => #otherwise })
+    }
+
+    /// For each of the `explicit` edges, the groups of first bytes that can only mean it; and the
+    /// groups that need the whole token.
+    fn sort_groups(
+        &self,
+        first_bytes: &FirstBytes,
+        edges: &[(TokenSet, usize)],
+        explicit: &[usize],
+    ) -> (Vec<Vec<usize>>, Vec<usize>) {
+        let (mut settled, mut unsettled) = (vec![Vec::new(); explicit.len()], Vec::new());
+        let mut seen = vec![false; first_bytes.groups.len()];
+        for (index, &edge) in explicit.iter().enumerate() {
+            for kind in edges[edge].0.kinds() {
+                for &group in first_bytes.groups_of[usize::from(kind)]
+                    .iter()
+                    .filter(|&&group| !std::mem::replace(&mut seen[group], true))
+                {
+                    let is_alone = edges
+                        .iter()
+                        .filter(|(tokens, _)| tokens.overlaps(&first_bytes.groups[group].kinds))
+                        .count()
+                        == 1;
+                    if is_alone && self.plain_leaf(edges[edge].1).is_some() {
+                        &mut settled[index]
+                    } else {
+                        &mut unsettled
+                    }
+                    .push(group);
+                }
+            }
+        }
+        (settled, unsettled)
+    }
+
+    /// The production that a node takes without asking anything more.
+    fn plain_leaf(&self, node: usize) -> Option<usize> {
+        match &self.decision.nodes[node] {
+            Node::Leaf(takers)
+                if takers.len() == 1
+                    && self.context.core[self.id].productions[takers[0]].guard.is_none() =>
+            {
+                Some(takers[0])
+            }
+            _ => None,
+        }
+    }
+
+    /// An index that no production has.
+    fn nothing(&self) -> TokenStream {
+        number(self.context.core[self.id].productions.len()).into_token_stream()
+    }
+
+    fn arm(&self, (tokens, child): &(TokenSet, usize), depth: usize) -> TokenStream {
+        let (tokens, choice) = (token_pattern(tokens), self.node(*child, depth));
+        quote!(#tokens => #choice,)
+    }
+
+    fn node(&self, node: usize, depth: usize) -> TokenStream {
+        match &self.decision.nodes[node] {
+            Node::Leaf(takers) => self.leaf(takers),
+            Node::Branch { edges, .. } => {
+                let (arms, nothing) =
+                    (edges.iter().map(|edge| self.arm(edge, depth + 1)), self.nothing());
+                quote!(match __p.kind_ahead(#depth) { #(#arms)* _ => #nothing })
+            }
+        }
+    }
+
+    fn leaf(&self, takers: &[usize]) -> TokenStream {
+        let Some((&index, later)) = takers.split_first() else { return self.nothing() };
+        let nonterminal = &self.context.core[self.id];
+        let production = &nonterminal.productions[index];
+        let taken = self.enter(index);
+        let guard = production.guard.map(|guard| {
+            let (stateful, guard) = (self.context.is_stateful(guard), number(guard));
+            quote!(__p.ask(#guard, #stateful))
+        });
+        if production.tries.is_some() && !later.is_empty() {
+            let address = number(self.program.productions[self.id][index]);
+            let level = if self.registers.level { quote!(__level) } else { quote!(0) };
+            let blocked = if self.registers.blocked && nonterminal.role == Role::Operators {
+                quote!(__blocked)
+            } else {
+                quote!(0)
+            };
+            let mut attempt = quote!(__p.attempt(#address, #level, #blocked, __depth));
+            if let Some(guard) = guard {
+                attempt = quote!(if #guard { #attempt } else { __llk::Some(false) });
+            }
+            let (otherwise, nothing) = (self.leaf(later), self.nothing());
+            return quote!(match #attempt { __llk::Some(true) => #taken, __llk::Some(false) => #otherwise, __llk::None => #nothing });
+        }
+        let Some(guard) = guard else { return taken };
+        let otherwise = self.leaf(later);
+        quote!(if #guard { #taken } else { #otherwise })
+    }
+
+    /// An operator that binds too loosely is left for a caller.
+    fn enter(&self, index: usize) -> TokenStream {
+        let nonterminal = &self.context.core[self.id];
+        let (level, taken) = (nonterminal.productions[index].level, number(index));
+        if level == 0 {
+            return taken.into_token_stream();
+        }
+        let finish = number(nonterminal.choices().count() - 1);
+        let choice = quote!(if __level <= #level { #taken } else { #finish });
+        if !self.registers.blocked {
+            return choice;
+        }
+        let nothing = self.nothing();
+        quote!(if __blocked == #level { #nothing } else { __blocked = 0; #choice })
+    }
+}

@@ -1,0 +1,122 @@
+//! Writes the data behind `Name::explain()`.
+
+use super::Context;
+use super::program::Program;
+use crate::analysis::{Decision, Flat, Node};
+use crate::check::Checked;
+use crate::ir::{NonterminalId, Symbol};
+use crate::sets::{RuleSets, named, rule_sets, token_names};
+use crate::util::TokenSet;
+use crate::util::hash::Map;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+struct Table<'a> {
+    context: &'a Context<'a>,
+    flat: Flat,
+    token_names: Vec<String>,
+    /// The row of each nonterminal that has one. A helper with nothing to decide is written out instead.
+    rows: Map<NonterminalId, usize>,
+}
+
+fn sets_of_rule(
+    RuleSets { name, nullable, first, follow, alternatives }: &RuleSets,
+) -> TokenStream {
+    let alternatives = alternatives.iter().map(|(text, predict)| quote!(__llk::explain::Alternative { text: #text, predict: &[#(#predict),*] }));
+    quote!(__llk::explain::RuleSets { name: #name, nullable: #nullable, first: &[#(#first),*], follow: &[#(#follow),*], alternatives: &[#(#alternatives),*] })
+}
+
+impl Context<'_> {
+    pub(super) fn explanation(&self, checked: &Checked<'_>, program: &Program) -> TokenStream {
+        let core = self.core;
+        let mut ids: Vec<NonterminalId> =
+            core.ids().filter(|&id| core[id].is_rule() || core[id].decides()).collect();
+        ids.sort_by_key(|&id| (core[id].instance, !core[id].is_rule()));
+        let table = Table {
+            context: self,
+            flat: Flat::new(core, &self.subject.accepted),
+            token_names: token_names(self.subject),
+            rows: ids.iter().copied().zip(0..).collect(),
+        };
+        let rows = ids
+            .chunk_by(|&left, &right| core[left].instance == core[right].instance)
+            .flat_map(|parts| parts.iter().enumerate())
+            .map(|(part, &id)| {
+                let name = &self.instance(id).spelled;
+                table.row(id, &if part == 0 { name.clone() } else { format!("{name}.{part}") })
+            });
+        let entries = core.entries.iter().zip(&program.entries).map(|(entry, &address)| {
+            let (address, row) = (address as u32, table.rows[entry]);
+            quote!((#address, #row))
+        });
+        let (rules, tokens) = (rule_sets(self.subject, &checked.lowered), &table.token_names);
+        let rules = rules.iter().map(sets_of_rule);
+        quote! {
+            static __EXPLANATION: __llk::explain::Explanation = __llk::explain::Explanation {
+                rules: &[#(#rules),*],
+                table: &[#(#rows),*],
+                tokens: &[#(#tokens),*],
+                entries: &[#(#entries),*],
+            };
+        }
+    }
+}
+
+impl Table<'_> {
+    fn row(&self, id: NonterminalId, name: &str) -> TokenStream {
+        let productions = self.context.core[id].choices().map(|(_, production)| {
+            let mut symbols = Vec::new();
+            self.write_out(&production.symbols, &mut symbols);
+            let guarded = production.guard.is_some();
+            quote!(__llk::explain::Production { symbols: &[#(#symbols),*], guarded: #guarded })
+        });
+        let mut cells = Vec::new();
+        let decision = self.context.decisions[id].as_deref();
+        match decision {
+            Some(decision) => self.cells(decision, decision.root, &mut Vec::new(), &mut cells),
+            None => cells.push(self.cell(&[&self.flat.predict(id, 0)], &[0])),
+        }
+        let (depth, decides) = (decision.map_or(0, Decision::depth), decision.is_some());
+        quote!(__llk::explain::Row { name: #name, depth: #depth, productions: &[#(#productions),*], cells: &[#(#cells),*], decides: #decides })
+    }
+
+    fn write_out(&self, symbols: &[Symbol], out: &mut Vec<TokenStream>) {
+        for &symbol in symbols {
+            match (symbol, symbol.callee().map(|callee| (callee, self.rows.get(&callee)))) {
+                (Symbol::Token(kind), _) => out.push(quote!(__llk::explain::Symbol::Token(#kind))),
+                (_, Some((_, Some(row)))) => out.push(quote!(__llk::explain::Symbol::Row(#row))),
+                (_, Some((helper, None))) => {
+                    self.write_out(&self.context.core[helper].productions[0].symbols, out)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn cells<'d>(
+        &self,
+        decision: &'d Decision,
+        node: usize,
+        path: &mut Vec<&'d TokenSet>,
+        cells: &mut Vec<TokenStream>,
+    ) {
+        match &decision.nodes[node] {
+            Node::Leaf(takers) => cells.push(self.cell(path, takers)),
+            Node::Branch { edges, .. } => {
+                for (tokens, child) in edges {
+                    path.push(tokens);
+                    self.cells(decision, *child, path, cells);
+                    path.pop();
+                }
+            }
+        }
+    }
+
+    fn cell(&self, lookahead: &[&TokenSet], productions: &[usize]) -> TokenStream {
+        let sets = lookahead
+            .iter()
+            .map(|set| named(&self.token_names, set))
+            .map(|names| quote!(&[#(#names),*]));
+        quote!(__llk::explain::Cell { lookahead: &[#(#sets),*], productions: &[#(#productions),*] })
+    }
+}

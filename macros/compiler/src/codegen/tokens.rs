@@ -1,0 +1,215 @@
+//! The functions that consume a token, and those that they share.
+
+use super::first_bytes::FirstBytes;
+use super::scanner::own_function;
+use super::{Context, always_inline, kind_pattern, pattern};
+use crate::lexer::Role;
+use crate::util::Kind;
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use std::collections::BTreeMap;
+
+/// The token functions that rules call: for a kind, and whether its value is wanted.
+#[derive(Default)]
+pub struct Takers(BTreeMap<(Kind, bool), Ident>);
+
+impl Takers {
+    /// A function that returns the token's value in an `Option`, or else just whether it was there.
+    pub fn name(&mut self, kind: Kind, valued: bool) -> Ident {
+        if valued {
+            self.name(kind, false);
+        }
+        self.0
+            .entry((kind, valued))
+            .or_insert_with(|| format_ident!("__{}_{kind}", if valued { "value" } else { "take" }))
+            .clone()
+    }
+}
+
+impl Context<'_> {
+    pub(super) fn token_functions(&self, takers: &Takers) -> TokenStream {
+        let functions = takers.0.iter().map(|(&(kind, valued), name)| {
+            if valued {
+                self.value_function(kind, name, &takers.0[&(kind, false)])
+            } else {
+                self.take_function(kind, name)
+            }
+        });
+        let cursor = self.types.cursor();
+        let shared = match &self.first_bytes {
+            Some(first_bytes) => self.in_place_functions(first_bytes),
+            None => quote! {
+                #[inline] fn __begin(#cursor) { __p.begin() }
+                #[inline] fn __kind(#cursor) -> __llk::u16 { __p.kind() }
+                #[inline] fn __is_at_end(#cursor) -> __llk::bool { __p.kind() == 0 }
+            },
+        };
+        quote!(#(#functions)* #shared)
+    }
+
+    fn take_function(&self, kind: Kind, name: &Ident) -> TokenStream {
+        let accepted = self.subject.accepted[usize::from(kind)].kinds();
+        let (cursor, is_alone, kinds) =
+            (self.types.cursor(), accepted.len() == 1, kind_pattern(accepted));
+        let mut inline = quote!(#[inline]);
+        let body = match &self.first_bytes {
+            None => quote!(match __p.kind() { #kinds => { __p.bump(); true } _ => false }),
+            Some(first_bytes) => {
+                let general = quote!(match Self::__kind(__p) { #kinds => { Self::__advance(__p, __p.token_end()); true } _ => false });
+                let own_bytes = &first_bytes.own_bytes[usize::from(kind)];
+                if own_bytes.is_empty() {
+                    general
+                } else {
+                    inline = always_inline();
+                    let (own, otherwise) = (
+                        own_function(kind),
+                        if is_alone && *own_bytes == first_bytes.bytes_of(kind) {
+                            quote!(false)
+                        } else {
+                            general
+                        },
+                    );
+                    quote!(match __Lexer::#own(__p.bytes(), __p.start()) { __llk::Some(__end) => { Self::__advance(__p, __end); true } __llk::None => #otherwise })
+                }
+            }
+        };
+        quote!(#inline fn #name(#cursor) -> __llk::bool { if __LED { __p.led_token().is_some() } else { #body } })
+    }
+
+    fn value_function(&self, kind: Kind, name: &Ident, take: &Ident) -> TokenStream {
+        let (cursor, input, inline) = (self.types.cursor(), self.types.input(), always_inline());
+        let declared = |kind: Kind| {
+            self.subject
+                .grammar
+                .external
+                .as_ref()
+                .zip(self.subject.vocabulary[kind].external)
+                .map(|(block, index)| &block.tokens[index])
+        };
+        if let Some((token, (_, expression))) =
+            declared(kind).and_then(|token| Some((token, token.value.as_ref()?)))
+        {
+            let (pattern, ty) =
+                (&token.pattern, self.types.render(&self.semantics.token_types[&kind]));
+            // A soft keyword stands in for this token with its text.
+            let has_stand_ins = self.subject.accepted[usize::from(kind)].kinds().len() > 1;
+            let otherwise = if has_stand_ins {
+                quote!(__llk::Some(::core::convert::From::from(__p.token_text(__start))))
+            } else {
+                quote!(__llk::None)
+            };
+            return quote! {
+                fn #name(#cursor) -> __llk::Option<#ty> {
+                    let __start = __p.start();
+                    if !Self::#take(__p) { return __llk::None; }
+                    match __p.take_value() { __llk::Some(#pattern) => __llk::Some(#expression), _ => #otherwise }
+                }
+            };
+        }
+        quote! {
+            #inline
+            fn #name(#cursor) -> __llk::Option<&'input #input> {
+                if __LED { return __p.led_token(); }
+                let __start = __p.start();
+                if Self::#take(__p) { __llk::Some(__p.token_text(__start)) } else { __llk::None }
+            }
+        }
+    }
+
+    fn in_place_functions(&self, first_bytes: &FirstBytes) -> TokenStream {
+        let (cursor, inline, vocabulary) =
+            (self.types.cursor(), always_inline(), self.subject.vocabulary);
+        let begin = if self.automaton.anchored_start.is_some() {
+            quote!(__p.begin())
+        } else {
+            quote!(Self::__advance(__p, __p.first_offset()))
+        };
+        let needs_runtime = kind_pattern(
+            [1].into_iter()
+                .chain(
+                    vocabulary
+                        .kinds()
+                        .filter(|(_, token)| token.scanner.is_some())
+                        .map(|(kind, _)| kind),
+                )
+                .collect(),
+        );
+        let careful = first_bytes.can_overrun.then(|| {
+            quote!(if !__p.may_lex_directly() {
+                __p.read_from(__p.start());
+                return;
+            })
+        });
+        let advance = self.advance_functions(first_bytes);
+        quote! {
+            #inline fn __begin(#cursor) { #begin }
+            #inline fn __is_at_end(#cursor) -> __llk::bool { __p.start() == __p.bytes().len() }
+            #inline
+            fn __kind(#cursor) -> __llk::u16 {
+                if !__p.has_token() { Self::__read(__p); }
+                __p.kind()
+            }
+            #[inline(never)]
+            fn __read(#cursor) {
+                #careful
+                match __Lexer::longest_match(0, __p.bytes(), __p.start()) {
+                    (#needs_runtime, _) => { __p.read_from(__p.start()); }
+                    (__kind, __end) => __p.set_token(__kind, __end),
+                }
+            }
+            #advance
+        }
+    }
+
+    /// Moves past a token and the skipped text after it.
+    fn advance_functions(&self, first_bytes: &FirstBytes) -> TokenStream {
+        let (cursor, inline) = (self.types.cursor(), always_inline());
+        let skips: Vec<Kind> = self
+            .subject
+            .vocabulary
+            .kinds()
+            .filter(|(_, token)| token.role == Role::Skip)
+            .map(|(kind, _)| kind)
+            .collect();
+        let beginnings = first_bytes.bytes_in(
+            skips.iter().flat_map(|&kind| &first_bytes.groups_of[usize::from(kind)]).copied(),
+        );
+        if beginnings.is_empty() {
+            return quote!(#inline fn __advance(#cursor, __end: __llk::usize) { __p.move_to(__end, __end) });
+        }
+        let own = skips
+            .iter()
+            .map(|&kind| (kind, &first_bytes.own_bytes[usize::from(kind)]))
+            .filter(|(_, bytes)| !bytes.is_empty());
+        let own_arms = own.clone().map(|(kind, bytes)| {
+            let (function, bytes) = (own_function(kind), pattern(bytes.iter().copied()));
+            quote!(#bytes => match __Lexer::#function(__bytes, __at) { __llk::Some(__end) => __at = __end, __llk::None => break },)
+        });
+        let shared: Vec<usize> = beginnings
+            .iter()
+            .copied()
+            .filter(|byte| own.clone().all(|(_, bytes)| !bytes.contains(byte)))
+            .collect();
+        let shared_arm = (!shared.is_empty())
+            .then(|| pattern(shared))
+            .map(|bytes| quote!(#bytes => return __p.read_from(__at),));
+        let beginnings = pattern(beginnings);
+        quote! {
+            #inline
+            fn __advance(#cursor, __end: __llk::usize) {
+                let __bytes = __p.bytes();
+                let __skips = __end < __bytes.len() && match __bytes[__end] { #beginnings => true, _ => false };
+                let __start = if __skips { Self::__skip(__p, __end) } else { __end };
+                __p.move_to(__end, __start);
+            }
+            #[inline]
+            fn __skip(#cursor, mut __at: __llk::usize) -> __llk::usize {
+                let __bytes = __p.bytes();
+                while __at < __bytes.len() {
+                    match __bytes[__at] { #(#own_arms)* #shared_arm _ => break }
+                }
+                __at
+            }
+        }
+    }
+}

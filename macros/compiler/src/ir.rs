@@ -1,0 +1,344 @@
+//! The core that every construct is lowered to: plain productions, with marks where values are built.
+//!
+//! Values live on an imagined stack. Each token or nonterminal pushes one, and each mark rearranges
+//! the top. Marks move with their neighbours when a grammar is rewritten, which is why rewriting keeps
+//! the values, the tree and the order of actions.
+//!
+//! A nonterminal is a rule, which becomes a function, or a helper, which is written out inside the
+//! function that uses it. A helper at the end of a production is a jump, and that makes loops.
+
+use crate::reports::Place;
+use crate::syntax::ast::NodeId;
+use crate::util::Kind;
+use crate::util::graph::{self, Graph};
+use std::rc::Rc;
+
+/// An index into [`Core::nonterminals`].
+pub type NonterminalId = usize;
+/// An index into the lowering's instances: a rule with its template arguments and level.
+pub type InstanceId = usize;
+/// An index into the lowering's fragments of Rust code.
+pub type CodeId = usize;
+
+#[derive(Clone, Default)]
+pub struct Core {
+    pub nonterminals: Vec<Nonterminal>,
+    pub entries: Vec<NonterminalId>,
+}
+
+#[derive(Clone)]
+pub struct Nonterminal {
+    pub role: Role,
+    /// The rule that it is, or is a part of.
+    pub instance: InstanceId,
+    /// How many values it takes from the stack. It always leaves one.
+    pub inherits: usize,
+    pub productions: Vec<Production>,
+    /// Equal for helpers that were written alike, with whether this one's value is used.
+    pub spelling: Option<(Rc<str>, bool)>,
+    /// For a list, other productions for the same, which begin with its first element.
+    pub unrolled: Vec<Production>,
+    /// Whether `#[factor]` applies.
+    pub factors: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Rule,
+    /// A choice that makes one value: a group, an optional item, or what remains of factored alternatives.
+    Group,
+    /// A whole list.
+    List,
+    /// Decides whether a list goes on.
+    More,
+    /// One element of a list, which recovery may drop.
+    Element,
+    /// The atoms and prefix operators of `precedence`.
+    Operand,
+    /// Its other operators. The last production applies none.
+    Operators,
+    /// What can be built on a finished left corner of a left-recursive rule.
+    Growth,
+}
+
+#[derive(Clone)]
+pub struct Production {
+    pub symbols: Vec<Symbol>,
+    pub origin: Rc<Origin>,
+    pub guard: Option<CodeId>,
+    pub tries: Option<Annotation>,
+    pub greedy: Option<Annotation>,
+    /// For an operator after its left operand, its level, from 1.
+    pub level: u8,
+}
+
+/// Identifies one use of `try` or `#[greedy]`.
+#[derive(Clone, Copy)]
+pub struct Annotation {
+    pub id: AnnotationId,
+    pub span: proc_macro2::Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum AnnotationId {
+    Try(NodeId),
+    GreedyItem(NodeId),
+    /// By the rule's index in the source.
+    GreedyRule(usize),
+}
+
+/// What a production stands for in the source.
+#[derive(Clone)]
+pub struct Origin {
+    pub way: Way,
+    /// The alternative, or the item that is optional or repeated.
+    pub node: NodeId,
+    pub place: Place,
+    pub text: String,
+    /// For an optional or repeated item, its text with a `try` on the element.
+    pub with_try: Option<String>,
+    /// The rule's index in the source.
+    pub rule: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Way {
+    /// The alternative at this index among its siblings.
+    Alternative(usize),
+    /// An optional or repeated item is matched.
+    Match,
+    /// It is not, or not again.
+    Pass,
+    /// No operator or left-recursive alternative is applied.
+    Finish,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Token(Kind),
+    Call(NonterminalId, Option<CodeId>),
+    /// A right operand: a call of a `precedence` rule that takes only operators from `level` on.
+    Operand {
+        rule: NonterminalId,
+        level: u8,
+        arguments: Option<CodeId>,
+    },
+    /// The item `error`. After lowering has reported a problem, also whatever stood in its place.
+    Error,
+    Mark(Mark),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Mark {
+    /// Makes the value of an alternative from its items.
+    Reduce {
+        reduction: usize,
+        items: usize,
+    },
+    /// Gives names to the value `depth` below the top, for code that runs before the reduction.
+    Bind {
+        binding: usize,
+        depth: usize,
+    },
+    Code(CodeId),
+    Spanned,
+    /// The flags say whether the value is used.
+    Present(bool),
+    Absent(bool),
+    NewList(bool),
+    /// A list of the top value.
+    Single(bool),
+    Push(bool),
+    /// Drops a separator.
+    Discard,
+    /// The end of a `+` list whose value is used.
+    Collected,
+    Commit,
+    /// A `nonassoc` operator of this level has been applied.
+    Block(u8),
+}
+
+impl Mark {
+    /// How many values it touches, and how many it leaves in their place.
+    pub fn effect(self) -> (usize, usize) {
+        match self {
+            Self::Reduce { items, .. } => (items, 1),
+            Self::Bind { depth, .. } => (depth + 1, depth + 1),
+            Self::Code(_) | Self::Commit | Self::Block(_) => (0, 0),
+            Self::Spanned | Self::Present(_) | Self::Single(_) | Self::Collected => (1, 1),
+            Self::Absent(_) | Self::NewList(_) => (0, 1),
+            Self::Push(_) | Self::Discard => (2, 1),
+        }
+    }
+}
+
+impl Symbol {
+    pub fn callee(self) -> Option<NonterminalId> {
+        match self {
+            Self::Call(callee, _) | Self::Operand { rule: callee, .. } => Some(callee),
+            _ => None,
+        }
+    }
+
+    pub fn callee_mut(&mut self) -> Option<&mut NonterminalId> {
+        match self {
+            Self::Call(callee, _) | Self::Operand { rule: callee, .. } => Some(callee),
+            _ => None,
+        }
+    }
+
+    pub fn is_mark(self) -> bool {
+        matches!(self, Self::Mark(_))
+    }
+}
+
+impl Production {
+    pub fn new(symbols: Vec<Symbol>, origin: Rc<Origin>) -> Self {
+        Self { symbols, origin, guard: None, tries: None, greedy: None, level: 0 }
+    }
+
+    /// The same alternative with other symbols.
+    pub fn with(&self, symbols: Vec<Symbol>) -> Self {
+        Self { symbols, origin: self.origin.clone(), ..*self }
+    }
+
+    /// Whether something other than lookahead has a say in taking it.
+    pub fn is_gated(&self) -> bool {
+        self.guard.is_some() || self.tries.is_some()
+    }
+
+    /// Whether only recovery takes it.
+    pub fn is_fallback(&self) -> bool {
+        self.symbols.first() == Some(&Symbol::Error)
+    }
+
+    pub fn callees(&self) -> impl Iterator<Item = NonterminalId> {
+        self.symbols.iter().filter_map(|symbol| symbol.callee())
+    }
+}
+
+impl Nonterminal {
+    pub fn new(role: Role, instance: InstanceId, inherits: usize) -> Self {
+        Self {
+            role,
+            instance,
+            inherits,
+            productions: Vec::new(),
+            spelling: None,
+            unrolled: Vec::new(),
+            factors: false,
+        }
+    }
+
+    pub fn is_rule(&self) -> bool {
+        self.role == Role::Rule
+    }
+
+    pub fn has_fallback(&self) -> bool {
+        self.productions.iter().any(Production::is_fallback)
+    }
+
+    /// The productions that lookahead chooses among, with their indices.
+    pub fn choices(&self) -> impl Iterator<Item = (usize, &Production)> {
+        self.productions.iter().enumerate().filter(|(_, production)| !production.is_fallback())
+    }
+
+    pub fn decides(&self) -> bool {
+        self.productions.len() != 1 || self.productions[0].is_gated() || self.has_fallback()
+    }
+}
+
+impl std::ops::Index<NonterminalId> for Core {
+    type Output = Nonterminal;
+
+    fn index(&self, id: NonterminalId) -> &Nonterminal {
+        &self.nonterminals[id]
+    }
+}
+
+impl std::ops::IndexMut<NonterminalId> for Core {
+    fn index_mut(&mut self, id: NonterminalId) -> &mut Nonterminal {
+        &mut self.nonterminals[id]
+    }
+}
+
+impl Core {
+    pub fn add(&mut self, nonterminal: Nonterminal) -> NonterminalId {
+        self.nonterminals.push(nonterminal);
+        self.nonterminals.len() - 1
+    }
+
+    pub fn ids(&self) -> std::ops::Range<NonterminalId> {
+        0..self.nonterminals.len()
+    }
+
+    pub fn call_graph(&self) -> Graph {
+        self.nonterminals
+            .iter()
+            .map(|nonterminal| {
+                nonterminal.productions.iter().flat_map(Production::callees).collect()
+            })
+            .collect()
+    }
+
+    /// The helper that `symbol` calls, if it calls one.
+    pub fn helper(&self, symbol: Symbol) -> Option<NonterminalId> {
+        symbol.callee().filter(|&callee| !self[callee].is_rule())
+    }
+
+    /// What the analysis takes `symbol` to call. An operand counts as its atom or prefix operator alone:
+    /// the operators after it are those that follow anyway, and precedence only says who applies them.
+    pub fn analysed_callee(&self, symbol: Symbol) -> Option<NonterminalId> {
+        match symbol {
+            Symbol::Operand { rule, .. } => self[rule].productions[0].callees().next(),
+            _ => symbol.callee(),
+        }
+    }
+
+    /// The symbol that can stand for both, if they match and build the same.
+    pub fn unified(&self, left: Symbol, right: Symbol) -> Option<Symbol> {
+        if left == right {
+            return Some(left);
+        }
+        let spelling =
+            |symbol| self.helper(symbol).and_then(|helper| self[helper].spelling.as_ref());
+        let ((left_text, left_is_used), (right_text, _)) = spelling(left).zip(spelling(right))?;
+        (left_text == right_text).then_some(if *left_is_used { left } else { right })
+    }
+
+    /// As [`Mark::effect`], for any symbol.
+    pub fn effect(&self, symbol: Symbol) -> (usize, usize) {
+        match symbol {
+            Symbol::Mark(mark) => mark.effect(),
+            _ => (symbol.callee().map_or(0, |callee| self[callee].inherits), 1),
+        }
+    }
+
+    /// For each of `symbols`, how many values from before the first it touches.
+    pub fn reach_below(&self, symbols: &[Symbol]) -> impl Iterator<Item = usize> {
+        symbols.iter().scan(0isize, |height, &symbol| {
+            let (taken, left) = self.effect(symbol);
+            let lowest = *height - taken as isize;
+            *height = lowest + left as isize;
+            Some(if taken == 0 { 0 } else { (-lowest).max(0) as usize })
+        })
+    }
+
+    /// Drops what no entry uses, and keeps the order of the rest.
+    pub fn prune(&mut self) {
+        let reached = graph::reachable(&self.call_graph(), self.entries.iter().copied());
+        let ids: Vec<NonterminalId> = reached
+            .iter()
+            .scan(0, |next, &kept| Some(std::mem::replace(next, *next + usize::from(kept))))
+            .collect();
+        let mut keep = reached.iter();
+        self.nonterminals.retain(|_| keep.next() == Some(&true));
+        for nonterminal in &mut self.nonterminals {
+            nonterminal.unrolled.clear();
+            let symbols =
+                nonterminal.productions.iter_mut().flat_map(|production| &mut production.symbols);
+            symbols.filter_map(Symbol::callee_mut).for_each(|callee| *callee = ids[*callee]);
+        }
+        self.entries.iter_mut().for_each(|entry| *entry = ids[*entry]);
+    }
+}

@@ -1,0 +1,70 @@
+//! From token declarations to a deterministic automaton.
+//!
+//! The automaton reads classes of characters, not bytes: a Unicode identifier is two states this
+//! way and hundreds the other, and macros run unoptimised.
+
+mod alphabet;
+mod automaton;
+mod minimize;
+mod nfa;
+mod pattern;
+mod vocabulary;
+
+pub use automaton::{Automaton, DEAD, State};
+pub use vocabulary::{END, ERROR, ModeChange, Role, Token, Vocabulary};
+
+use crate::reports::Report;
+use crate::util::Kind;
+use nfa::Nfa;
+
+/// Builds the automaton, and reports the patterns that are wrong or can never win.
+pub fn build(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
+    let mut nfa = Nfa::new(vocabulary.mode_count);
+    let mut included = Vec::new();
+    for (kind, token) in vocabulary.kinds().filter(|(_, token)| token.spelling.is_some()) {
+        match pattern::parse(token, vocabulary.bytes)
+            .and_then(|hir| nfa.add(kind, token, &hir, vocabulary.bytes))
+        {
+            Ok(()) => included.push(kind),
+            Err(report) => reports.push(*report),
+        }
+    }
+    match Automaton::new(&nfa, vocabulary) {
+        Ok((automaton, beaten_by)) => {
+            reports.extend(
+                included
+                    .into_iter()
+                    .filter(|&kind| !automaton.accepts.contains(&Some(kind)))
+                    .map(|kind| never_wins(vocabulary, kind, beaten_by[usize::from(kind)])),
+            );
+            automaton
+        }
+        Err(kind) => {
+            let report = Report::malformed(
+                vocabulary[kind].span,
+                "the lexer's automaton grows too large with this pattern",
+            );
+            reports.push(report.help("a counted repetition after something that overlaps it, as in `[ab]*a[ab]{20}`, does that; check the count in an action, or use `#[scan]`"));
+            Automaton::empty(vocabulary.mode_count)
+        }
+    }
+}
+
+fn never_wins(vocabulary: &Vocabulary, kind: Kind, winner: Option<Kind>) -> Report {
+    let token = &vocabulary[kind];
+    let report =
+        Report::malformed(token.span, format!("{} can never be matched", token.described()));
+    let Some(winner) = winner.map(|winner| &vocabulary[winner]) else {
+        return report.note("no text matches its pattern");
+    };
+    let report = report.note(format!(
+        "all the text that it matches goes to others, such as {} on line {}",
+        winner.described(),
+        winner.span.start().line
+    ));
+    match winner.role {
+        _ if winner.scanner.is_some() => report.note("the opening of a `#[scan]` token beats every match without a scanner"),
+        Role::Literal => report.note("where two match the same text, a literal beats a pattern"),
+        _ => report.help("where two patterns match the same text the earlier one wins, so declare this one first"),
+    }
+}

@@ -1,0 +1,93 @@
+//! The analysis and code generation behind `llk_grammar::grammar!`, as an ordinary library, so that
+//! tests can call it without rustc. Depend on `llk-grammar`: this crate's interface is not stable.
+//!
+//! Data moves one way, and each stage says at its top what holds after it:
+//!
+//! ```text
+//! tokens → syntax → lower → rewrite → analysis → codegen
+//!            └→ lexer ────────────────────│─────────↑
+//!                                         └→ reports
+//! ```
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod analysis;
+mod check;
+mod codegen;
+mod ir;
+mod lexer;
+mod lower;
+mod reports;
+mod rewrite;
+mod sets;
+mod syntax;
+mod util;
+
+pub use reports::{Example, Fix, Place, Report, Topic};
+pub use sets::RuleSets;
+
+use analysis::{Budget, GRAMMAR_BUDGET};
+use check::{Checked, Subject};
+use lexer::{Automaton, Vocabulary};
+use lower::Changes;
+use proc_macro2::TokenStream;
+
+/// What a grammar expands to.
+pub struct Expansion {
+    /// The parser, or stubs if there are errors. Warnings are raised from here; errors are not.
+    pub tokens: TokenStream,
+    /// Errors and warnings, in the order of the source.
+    pub reports: Vec<Report>,
+}
+
+/// Expands the body of a `grammar!`. The runtime crate's path may come first, in square brackets.
+pub fn expand(input: TokenStream) -> Expansion {
+    compile(input, |subject, checked, automaton, reports| Expansion {
+        tokens: codegen::generate(subject, checked, automaton, &reports),
+        reports,
+    })
+}
+
+/// The errors and warnings of a grammar, without generating code.
+pub fn check(input: TokenStream) -> Vec<Report> {
+    compile(input, |_, _, _, reports| reports)
+}
+
+/// The nullable, FIRST, FOLLOW and predict sets of the rules as written, even if they have conflicts.
+pub fn sets(input: TokenStream) -> Vec<RuleSets> {
+    compile(input, |subject, checked, _, _| sets::rule_sets(subject, &checked.lowered))
+}
+
+fn compile<T>(
+    input: TokenStream,
+    finish: impl FnOnce(&Subject<'_>, &Checked<'_>, &Automaton, Vec<Report>) -> T,
+) -> T {
+    let (grammar, mut reports) = syntax::parse(input);
+    if let Some(name) = grammar.header.name.as_ref().filter(|_| {
+        reports.is_empty() && grammar.rules.iter().all(|rule| rule.visibility.is_none())
+    }) {
+        reports.push(
+            Report::malformed(name, format!("`{name}` has no entry point"))
+                .help("mark a rule `pub`, and it becomes a function that parses it"),
+        );
+    }
+    let vocabulary = Vocabulary::new(&grammar, &mut reports);
+    let damaged = !reports.is_empty();
+    let automaton = lexer::build(&vocabulary, &mut reports);
+
+    let subject = Subject {
+        grammar: &grammar,
+        vocabulary: &vocabulary,
+        accepted: vocabulary.accepted(),
+        damaged,
+    };
+    let changes = Changes::default();
+    let checked = subject.check(&changes, None, &Budget::new(GRAMMAR_BUDGET));
+    reports.extend(checked.lowered.reports.iter().cloned());
+    reports.extend(reports::word_findings(&subject, &checked, &automaton));
+
+    // A rule is lowered once for each use of a template or a level, and says the same each time.
+    reports.sort_by_cached_key(|report| (report.place.first.start(), report.to_string()));
+    reports.dedup_by_key(|report| (report.place.first.start(), report.to_string()));
+    finish(&subject, &checked, &automaton, reports)
+}

@@ -1,0 +1,343 @@
+//! Lowers alternatives and their items.
+
+use super::types::Ty;
+use super::{Build, Code, Lowering, Purpose, Reduction};
+use crate::ir::{AnnotationId, CodeId, Mark, Origin, Production, Role, Symbol, Way};
+use crate::reports::{Place, Report};
+use crate::syntax::Detail;
+use crate::syntax::ast::{Alternative, Binding, Ending, Form, Item, NodeId, Output, Term};
+use crate::util::rust::{names_in, plain};
+use proc_macro2::{Group, Ident};
+use quote::ToTokens;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Position {
+    Rule,
+    /// In a group, whose value may be unused.
+    Group {
+        used: bool,
+    },
+}
+
+/// The items whose values make the value of an alternative without an ending.
+pub fn valued_items(alternative: &Alternative) -> Vec<usize> {
+    let lone = alternative.terms().count() == 1;
+    let valued = |(_, (binding, term)): &(usize, (Option<&Binding>, &Term))| {
+        lone || binding.is_some() || !matches!(term.form, Form::Literal(_))
+    };
+    alternative.terms().enumerate().filter(valued).map(|(index, _)| index).collect()
+}
+
+impl Lowering<'_> {
+    pub(super) fn choice(
+        &mut self,
+        alternatives: &[Alternative],
+        position: Position,
+    ) -> Vec<Production> {
+        let mut productions: Vec<Production> = alternatives
+            .iter()
+            .enumerate()
+            .map(|(index, alternative)| self.alternative(alternative, index, position))
+            .collect();
+        self.move_tried_alternative(&mut productions);
+        productions
+    }
+
+    pub(super) fn move_tried_alternative(&self, productions: &mut [Production]) {
+        let find =
+            |node| productions.iter().position(|production| Some(production.origin.node) == node);
+        if let (Some(first), Some(last)) = (find(self.changes.before), find(self.changes.tries))
+            && first < last
+        {
+            productions[first..=last].rotate_right(1);
+        }
+    }
+
+    pub(super) fn origin(&self, way: Way, node: NodeId, place: Place, text: String) -> Origin {
+        Origin { way, node, place, text, with_try: None, rule: self.instance().index }
+    }
+
+    pub(super) fn alternative(
+        &mut self,
+        alternative: &Alternative,
+        index: usize,
+        position: Position,
+    ) -> Production {
+        let outer_scope = self.scope.len();
+        let used = match position {
+            Position::Rule => !matches!(self.instance().rule.output, Output::Unit),
+            Position::Group { used } => used,
+        };
+        let is_struct =
+            position == Position::Rule && matches!(self.instance().rule.output, Output::Struct(_));
+        let valued = if used && !is_struct && matches!(alternative.ending, Ending::None) {
+            valued_items(alternative)
+        } else {
+            Vec::new()
+        };
+        let tries = self.annotation(AnnotationId::Try(alternative.id), alternative.tries);
+
+        let mut symbols = Vec::new();
+        let mut bindings: Vec<Option<(Binding, bool)>> = Vec::new();
+        for item in &alternative.items {
+            let first_code = self.mentioned.len();
+            let mut lowered = Vec::new();
+            match item {
+                Item::Commit => lowered.push(Symbol::Mark(Mark::Commit)),
+                Item::Code(code) if self.is_ebnf_repetition(code) => lowered.push(Symbol::Error),
+                Item::Code(code) => {
+                    lowered.push(Symbol::Mark(Mark::Code(self.code(code, &[], Purpose::Statement))))
+                }
+                Item::Term(binding, term) => {
+                    let is_named =
+                        binding.as_ref().is_some_and(|binding| !binding.names().is_empty());
+                    self.term(term, is_named || valued.contains(&bindings.len()), &mut lowered);
+                }
+            }
+            self.bind_early(first_code, &mut bindings, &mut symbols);
+            symbols.append(&mut lowered);
+            if let Item::Term(binding, term) = item {
+                bindings.push(binding.clone().map(|binding| (binding, false)));
+                if let Some(binding) = binding {
+                    let ty = self.type_of(term);
+                    self.scope.push((binding.clone(), ty));
+                }
+            }
+        }
+        if tries.is_some() && !symbols.contains(&Symbol::Mark(Mark::Commit)) {
+            symbols.push(Symbol::Mark(Mark::Commit));
+        }
+
+        let build = self.build(alternative, position, valued);
+        self.scope.truncate(outer_scope);
+        let (node, ty) = if position == Position::Rule {
+            (Some(self.current), self.instance().ty.clone())
+        } else {
+            (None, Ty::Unknown)
+        };
+        let reductions = &mut self.out.semantics.reductions;
+        symbols.push(Symbol::Mark(Mark::Reduce {
+            reduction: reductions.len(),
+            items: bindings.len(),
+        }));
+        reductions.push(Reduction {
+            node,
+            bindings,
+            build,
+            ty,
+            used,
+            span: alternative.place.first,
+        });
+
+        let guard = alternative.guard.as_ref().map(|guard| {
+            self.code(
+                &guard.code,
+                guard.next.as_slice(),
+                if guard.after_operand { Purpose::OperatorGuard } else { Purpose::Guard },
+            )
+        });
+        let origin = self.origin(
+            Way::Alternative(index),
+            alternative.id,
+            alternative.place,
+            alternative.spelled(Detail::Shape),
+        );
+        Production {
+            symbols,
+            origin: Rc::new(origin),
+            guard,
+            tries,
+            greedy: self.greedy_rule(),
+            level: 0,
+        }
+    }
+
+    /// Makes the bindings that code from `first_code` on refers to. The others wait for the reduction,
+    /// so that alternatives with different bindings can still share a prefix.
+    fn bind_early(
+        &mut self,
+        first_code: usize,
+        bindings: &mut [Option<(Binding, bool)>],
+        symbols: &mut Vec<Symbol>,
+    ) {
+        let (codes, count) = (&self.out.semantics.codes, bindings.len());
+        let is_mentioned = |name: &&Ident| {
+            self.mentioned[first_code..]
+                .iter()
+                .any(|&code| codes[code].names.contains(&plain(name)))
+        };
+        for (index, entry) in bindings.iter_mut().enumerate() {
+            if let Some((binding, early @ false)) = entry
+                && binding.names().iter().any(is_mentioned)
+            {
+                *early = true;
+                let known = &mut self.out.semantics.bindings;
+                let text = binding.to_token_stream().to_string();
+                let id = *self.binding_ids.entry((self.current, text)).or_insert_with(|| {
+                    known.push(binding.clone());
+                    known.len() - 1
+                });
+                symbols.push(Symbol::Mark(Mark::Bind { binding: id, depth: count - 1 - index }));
+            }
+        }
+    }
+
+    fn build(
+        &mut self,
+        alternative: &Alternative,
+        position: Position,
+        valued: Vec<usize>,
+    ) -> Build {
+        let declared = match (&self.instance().ty, &self.instance().rule.output) {
+            (&Ty::Declared(tree), Output::Enum(_) | Output::Struct(_))
+                if position == Position::Rule =>
+            {
+                Some((tree, self.out.semantics.trees.types[tree].is_enum))
+            }
+            _ => None,
+        };
+        match (&alternative.ending, declared) {
+            (Ending::Action(action), _) => {
+                let code = self.code(&action.code, &action.given, Purpose::Action);
+                match self
+                    .passed_on(alternative, &action.code)
+                    .filter(|_| !action.fallible && action.given.is_empty())
+                {
+                    Some(last) => Build::Items(vec![last]),
+                    None => Build::Action(action.clone(), code),
+                }
+            }
+            (Ending::Variant(name), Some((tree, true))) => {
+                self.declare_variant(tree, name, alternative)
+            }
+            (Ending::None, Some((tree, false))) => self.declare_variant(
+                tree,
+                &self.out.semantics.trees.types[tree].name.clone(),
+                alternative,
+            ),
+            (Ending::Variant(name), _) => {
+                if !matches!(self.instance().ty, Ty::Unknown) {
+                    let report = Report::malformed(
+                        name,
+                        format!(
+                            "`=> {name}` declares a variant, which only an alternative of an `-> enum` rule can do"
+                        ),
+                    );
+                    self.report(
+                        report.help(format!("for a Rust expression, write `=> {{ {name} }}`")),
+                    );
+                }
+                Build::Unit
+            }
+            (Ending::None, _) if valued.is_empty() && position != Position::Rule => Build::Unit,
+            (Ending::None, _)
+                if matches!(self.instance().rule.output, Output::Unit)
+                    && position == Position::Rule =>
+            {
+                Build::Unit
+            }
+            (Ending::None, _) => Build::Items(valued),
+        }
+    }
+
+    /// The index of the last item, if it is this rule again and the action merely names its value.
+    /// Such a rule can be a loop.
+    fn passed_on(&self, alternative: &Alternative, action: &Group) -> Option<usize> {
+        let Some(Item::Term(Some(Binding::Name { name, .. }), term)) = alternative.items.last()
+        else {
+            return None;
+        };
+        let is_self = matches!(&term.form, Form::Name(reference) if reference.name == self.instance().rule.name);
+        (is_self && *name == action.stream().to_string()).then(|| alternative.terms().count() - 1)
+    }
+
+    pub(super) fn term(&mut self, term: &Term, used: bool, symbols: &mut Vec<Symbol>) {
+        let symbol = match &term.form {
+            Form::Literal(literal) => self
+                .vocabulary
+                .literal(&literal.bytes)
+                .map_or(Symbol::Error, |kind| self.token(term, kind)),
+            Form::Name(reference) => self.reference(term, reference),
+            Form::Error | Form::Broken => Symbol::Error,
+            Form::Spanned(inner) => {
+                self.term(inner, used, symbols);
+                Symbol::Mark(Mark::Spanned)
+            }
+            Form::Group(alternatives) => {
+                let group = self.helper(Role::Group, 0);
+                self.out.core[group].productions =
+                    self.choice(alternatives, Position::Group { used });
+                self.spelled_call(group, term, used)
+            }
+            Form::Repeat(repeat) => {
+                let helper = self.repetition(term, repeat, used);
+                self.spelled_call(helper, term, used)
+            }
+        };
+        symbols.push(symbol);
+    }
+
+    fn spelled_call(&mut self, helper: usize, term: &Term, used: bool) -> Symbol {
+        self.out.core[helper].spelling = Some((term.spelled(Detail::Exact).into(), used));
+        Symbol::Call(helper, None)
+    }
+
+    pub(super) fn code(&mut self, tokens: &Group, given: &[Ident], purpose: Purpose) -> CodeId {
+        let fresh = self.out.semantics.codes.len();
+        let shared =
+            self.factors_anywhere && matches!(purpose, Purpose::Statement | Purpose::Arguments);
+        let id = if shared {
+            *self.code_ids.entry((self.current, tokens.to_string())).or_insert(fresh)
+        } else {
+            fresh
+        };
+        let is_guard = !purpose.sees_bindings();
+        if id == fresh {
+            let names = names_in(tokens.stream());
+            if is_guard {
+                self.check_guard(tokens, &names, given);
+            }
+            let scope = if is_guard { Vec::new() } else { self.scope.clone() };
+            self.out.semantics.codes.push(Code {
+                tokens: tokens.clone(),
+                names,
+                scope,
+                given: given.into(),
+                instance: self.current,
+                purpose,
+            });
+        }
+        if !is_guard {
+            self.mentioned.push(id);
+        }
+        id
+    }
+
+    /// Only the plainest case is caught, since a name may also be a method or a field. rustc finds the rest.
+    fn check_guard(&mut self, tokens: &Group, names: &[String], given: &[Ident]) {
+        let first = tokens
+            .stream()
+            .into_iter()
+            .find(|token| !matches!(token, proc_macro2::TokenTree::Punct(_)))
+            .map(|token| token.to_string());
+        let shared =
+            self.grammar.header.parameters.iter().map(|parameter| &parameter.name).chain(given);
+        let Some(first) =
+            first.filter(|first| names.contains(first) && shared.clone().all(|name| name != first))
+        else {
+            return;
+        };
+        if self.instance().parameters.iter().any(|(name, _)| *name == first) {
+            let report = Report::malformed(
+                tokens.span(),
+                format!("a guard cannot see `{first}`, a parameter of its rule"),
+            );
+            self.report(
+                report
+                    .note("guards also run during speculation, where no arguments are evaluated")
+                    .help("keep what it needs in a parameter of the header"),
+            );
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Works out the types that `-> enum` and `-> struct` rules declare: fields, generics and boxes.
+
+use super::types::{Piece, Ty};
+use super::{Build, Lowering};
+use crate::reports::Report;
+use crate::syntax::ast::{Alternative, Binding, Form, Grammar, Output, RustAttribute};
+use crate::util::graph::{self, Graph};
+use crate::util::{Kind, TokenSet};
+use proc_macro2::{Ident, TokenTree};
+
+#[derive(Default)]
+pub struct Trees {
+    pub types: Vec<TreeType>,
+}
+
+pub struct TreeType {
+    pub name: Ident,
+    pub is_enum: bool,
+    pub attributes: Vec<RustAttribute>,
+    /// A struct has one, named as it is.
+    pub variants: Vec<Variant>,
+    pub borrows_input: bool,
+    /// Indices into the header's generics.
+    pub generics: Vec<usize>,
+    /// The declared types that it must hold in a `Box`.
+    pub boxed: Vec<usize>,
+}
+
+pub struct Variant {
+    pub name: Ident,
+    pub attributes: Vec<RustAttribute>,
+    pub fields: Vec<(Ident, Ty)>,
+}
+
+impl Trees {
+    pub(super) fn declare(grammar: &Grammar, reports: &mut Vec<Report>) -> Self {
+        let mut trees = Self::default();
+        for rule in &grammar.rules {
+            let (Output::Enum(name) | Output::Struct(name)) = &rule.output else { continue };
+            let is_enum = matches!(rule.output, Output::Enum(_));
+            if grammar.header.name.as_ref() == Some(name) {
+                reports.push(Report::malformed(
+                    name,
+                    format!("`{name}` is already the name of the grammar"),
+                ));
+                continue;
+            }
+            let index = trees.find(name).unwrap_or_else(|| {
+                trees.types.push(TreeType {
+                    name: name.clone(),
+                    is_enum,
+                    attributes: Vec::new(),
+                    variants: Vec::new(),
+                    borrows_input: false,
+                    generics: Vec::new(),
+                    boxed: Vec::new(),
+                });
+                trees.types.len() - 1
+            });
+            if trees.types[index].is_enum != is_enum {
+                reports.push(Report::malformed(
+                    name,
+                    format!("`{name}` is declared both as an enum and as a struct"),
+                ));
+            }
+            trees.types[index].attributes.extend(rule.attributes.rust.iter().cloned());
+        }
+        trees
+    }
+
+    pub fn find(&self, name: &Ident) -> Option<usize> {
+        self.types.iter().position(|tree| tree.name == *name)
+    }
+
+    /// Settles generics and boxes, once all the fields are known.
+    pub(super) fn finish(&mut self, grammar: &Grammar) {
+        // Generics are numbered from 1, after `'input`.
+        let mut used = vec![TokenSet::default(); self.types.len()];
+        let mut mentions: Graph = vec![Vec::new(); self.types.len()];
+        let mut holds: Graph = mentions.clone();
+        for (index, tree) in self.types.iter().enumerate() {
+            for (_, ty) in tree.variants.iter().flat_map(|variant| &variant.fields) {
+                held_by_value(ty, &mut holds[index]);
+                ty.walk(&mut |ty| match ty {
+                    Ty::Text => used[index].insert(0),
+                    Ty::Declared(other) => mentions[index].push(*other),
+                    Ty::Written(pieces, _) => note_generics(grammar, pieces, &mut used[index]),
+                    _ => {}
+                });
+            }
+        }
+        graph::propagate(&mentions, &mut used);
+        for (tree, used) in self.types.iter_mut().zip(used) {
+            tree.borrows_input = used.contains(0);
+            tree.generics = used
+                .kinds()
+                .into_iter()
+                .filter_map(|number| usize::from(number).checked_sub(1))
+                .collect();
+        }
+        for cycle in graph::cycles(&holds) {
+            cycle.iter().for_each(|&tree| self.types[tree].boxed.clone_from(&cycle));
+        }
+    }
+}
+
+/// Adds the declared types that a value of `ty` holds directly.
+pub fn held_by_value(ty: &Ty, held: &mut Vec<usize>) {
+    match ty.shape() {
+        Ty::Declared(tree) => held.push(*tree),
+        Ty::Option(inner) | Ty::Spanned(inner) => held_by_value(inner, held),
+        Ty::Tuple(parts) => parts.iter().for_each(|part| held_by_value(part, held)),
+        _ => {}
+    }
+}
+
+fn note_generics(grammar: &Grammar, pieces: &[Piece], used: &mut TokenSet) {
+    let mut is_lifetime = false;
+    for piece in pieces {
+        match piece {
+            Piece::Group(_, _, inside) => note_generics(grammar, inside, used),
+            Piece::Token(TokenTree::Ident(name)) if is_lifetime && name == "input" => {
+                used.insert(0)
+            }
+            Piece::Token(TokenTree::Ident(name)) => {
+                let found = grammar.header.generics.iter().position(|generic| match generic {
+                    syn::GenericParam::Lifetime(generic) => {
+                        is_lifetime && generic.lifetime.ident == *name
+                    }
+                    syn::GenericParam::Type(generic) => generic.ident == *name,
+                    syn::GenericParam::Const(generic) => generic.ident == *name,
+                });
+                found.into_iter().for_each(|index| used.insert(index as Kind + 1));
+            }
+            _ => {}
+        }
+        is_lifetime =
+            matches!(piece, Piece::Token(TokenTree::Punct(punct)) if punct.as_char() == '\'');
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn declare_variant(
+        &mut self,
+        tree: usize,
+        name: &Ident,
+        alternative: &Alternative,
+    ) -> Build {
+        let mut fields = Vec::new();
+        for (binding, term) in alternative.terms() {
+            if let Some(binding) = binding.filter(|binding| !binding.names().is_empty()) {
+                let ty = self.required_type(term, "for a field");
+                self.add_fields(binding, &ty, &mut fields);
+            }
+        }
+        let is_broken = alternative.terms().any(|(_, term)| matches!(term.form, Form::Broken));
+        let variants = &mut self.out.semantics.trees.types[tree].variants;
+        let Some(index) = variants.iter().position(|variant| variant.name == *name) else {
+            variants.push(Variant {
+                name: name.clone(),
+                attributes: alternative.attributes.clone(),
+                fields,
+            });
+            return Build::Tree(tree, variants.len() - 1);
+        };
+        let earlier = &variants[index];
+        let agrees = |(name, ty): &(Ident, Ty)| {
+            earlier.fields.iter().any(|(other, other_ty)| {
+                other == name
+                    && (other_ty.fingerprint() == ty.fingerprint()
+                        || !ty.is_known()
+                        || !other_ty.is_known())
+            })
+        };
+        if !is_broken && (earlier.fields.len() != fields.len() || !fields.iter().all(agrees)) {
+            let names: Vec<String> =
+                earlier.fields.iter().map(|(name, _)| name.to_string()).collect();
+            let report = Report::malformed(alternative.place, format!("this gives `{name}` other fields than it has elsewhere"))
+                .note(format!("on line {} it has {}", earlier.name.span().start().line, if names.is_empty() { "none".into() } else { crate::reports::name_list(&names) }))
+                .help("alternatives that share a variant or a struct must bind the same names to the same types");
+            self.report(report);
+        }
+        Build::Tree(tree, index)
+    }
+
+    fn add_fields(&mut self, binding: &Binding, ty: &Ty, fields: &mut Vec<(Ident, Ty)>) {
+        match (binding, ty.shape()) {
+            (Binding::Ignored, _) => {}
+            (Binding::Name { name, .. }, _) if fields.iter().any(|(other, _)| other == name) => {
+                self.report(Report::malformed(name, format!("there are two fields named `{name}`")))
+            }
+            (Binding::Name { name, .. }, _) => fields.push((name.clone(), ty.clone())),
+            (Binding::Tuple(parts, _), Ty::Tuple(types)) if parts.len() == types.len() => {
+                parts.iter().zip(types).for_each(|(part, ty)| self.add_fields(part, ty, fields))
+            }
+            (Binding::Tuple(parts, span), shape) => {
+                if !matches!(shape, Ty::Unknown) {
+                    self.report(Report::malformed(
+                        *span,
+                        format!(
+                            "these fields need a value that is spelled as a tuple of {}",
+                            parts.len()
+                        ),
+                    ));
+                }
+                parts.iter().for_each(|part| self.add_fields(part, &Ty::Unknown, fields));
+            }
+        }
+    }
+}

@@ -1,0 +1,338 @@
+//! Words a conflict: its kind, an input that shows it, and the fixes that were seen to work.
+
+use super::fixes::Verdict;
+use super::{Example, Fix, Place, Report, Reporter, Topic, clipped};
+use crate::analysis::{Conflict, Finding, Witness};
+use crate::ir::{AnnotationId, Origin, Way};
+use crate::lexer::END;
+use crate::lower::Changes;
+use crate::syntax::MAX_K;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sort {
+    Duplicates,
+    Ambiguity,
+    /// One side matches nothing, and what follows looks like the other.
+    Optional,
+    EndlessPrefix,
+    SameBeginning,
+}
+
+fn is_alternative(origin: &Origin) -> bool {
+    matches!(origin.way, Way::Alternative(_))
+}
+
+fn sort_of(conflict: &Conflict) -> Sort {
+    let [first, second] = &conflict.sides;
+    match &conflict.witness {
+        _ if is_alternative(first)
+            && is_alternative(second)
+            && first.text == second.text
+            && first.node != second.node =>
+        {
+            Sort::Duplicates
+        }
+        Some(Witness { ambiguous: true, .. }) => Sort::Ambiguity,
+        Some(Witness { follower: Some(_), .. }) => Sort::Optional,
+        _ if !is_alternative(second) => Sort::Optional,
+        Some(Witness { endless_prefix: true, .. }) => Sort::EndlessPrefix,
+        _ => Sort::SameBeginning,
+    }
+}
+
+/// Both alternatives where they are neighbours, or else the one to look at first.
+fn place_of([first, second]: &[std::rc::Rc<Origin>; 2]) -> Place {
+    match (first.way, second.way) {
+        (Way::Alternative(left), Way::Alternative(right))
+            if first.rule == second.rule
+                && right == left + 1
+                && second.place.line().wrapping_sub(first.place.line()) <= 2 =>
+        {
+            first.place.to(second.place)
+        }
+        (_, Way::Alternative(_)) => second.place,
+        _ => first.place,
+    }
+}
+
+impl Reporter<'_> {
+    pub(super) fn conflict(&self, finding: &Finding, conflict: &Conflict) -> Report {
+        let sort = sort_of(conflict);
+        let example = conflict
+            .witness
+            .as_ref()
+            .map(|witness| self.example(conflict, witness))
+            .unwrap_or_default();
+        let mut report = Report::new(
+            Topic::Conflict(example),
+            place_of(&conflict.sides),
+            self.headline(conflict, sort),
+        );
+        if conflict.sides.iter().all(|side| is_alternative(side)) {
+            let mut lines: Vec<String> = conflict
+                .sides
+                .iter()
+                .map(|side| format!("line {}: {}", side.place.line(), clipped(&side.text)))
+                .collect();
+            lines.extend((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
+            report = report.note(format!("the alternatives are\n  {}", lines.join("\n  ")));
+        }
+        if let Some(witness) = &conflict.witness {
+            report = report.note(self.shown_inputs(conflict, witness, sort));
+            if let Some(note) =
+                self.follower(conflict, witness).filter(|_| sort != Sort::Duplicates)
+            {
+                report = report.note(note);
+            }
+        }
+        if sort == Sort::Duplicates {
+            return report.help("remove one of them, or put a guard on the first to choose between them: `if { … }`");
+        }
+        self.add_fixes(report, finding, conflict, sort)
+    }
+
+    fn headline(&self, conflict: &Conflict, sort: Sort) -> String {
+        let [first, second] = &conflict.sides;
+        let (rule, k) = (self.rule_name(first.rule), self.subject.grammar.header.k);
+        let optional = match conflict.witness.as_ref().and_then(|witness| witness.follower.as_ref())
+        {
+            _ if second.way == Way::Pass => {
+                format!("`{}` may stop or go on", clipped(&second.text))
+            }
+            _ if second.way == Way::Finish => {
+                format!("`{}` may end or go on", self.rule_name(second.rule))
+            }
+            Some(&(side, _)) => format!(
+                "the alternative `{}` can match nothing",
+                clipped(&conflict.sides[side].text)
+            ),
+            None => String::new(),
+        };
+        let problem = match sort {
+            Sort::Duplicates => "two alternatives are duplicates".into(),
+            Sort::Ambiguity => "the grammar is ambiguous, so one input has two parses".into(),
+            Sort::Optional => format!("{optional}, and what follows it can begin the same way"),
+            Sort::EndlessPrefix => "two alternatives have a common prefix of any length".into(),
+            Sort::SameBeginning if k == 1 => {
+                "two alternatives can begin with the same token".into()
+            }
+            Sort::SameBeginning => format!("two alternatives can begin with the same {k} tokens"),
+        };
+        format!("conflict in `{rule}`: {problem}")
+    }
+
+    fn example(&self, conflict: &Conflict, witness: &Witness) -> Example {
+        let texts = |tokens: &[_]| tokens.iter().map(|&kind| self.sample(kind)).collect();
+        Example {
+            entry: self.instance_name(witness.entry),
+            rule: self.rule_name(conflict.sides[0].rule),
+            prefix: texts(&witness.readings[0].tokens[..witness.prefix]),
+            continuations: witness
+                .readings
+                .each_ref()
+                .map(|reading| texts(&reading.tokens[witness.prefix..])),
+            ambiguous: witness.ambiguous,
+        }
+    }
+
+    /// What a side does, to follow an input.
+    fn way(&self, origin: &Origin) -> String {
+        let text = clipped(&origin.text);
+        match origin.way {
+            Way::Alternative(_) => format!("by `{text}`"),
+            Way::Match => format!("if `{text}` goes on"),
+            Way::Pass => format!("if `{text}` stops"),
+            Way::Finish => format!("if `{}` ends", self.rule_name(origin.rule)),
+        }
+    }
+
+    fn shown_inputs(&self, conflict: &Conflict, witness: &Witness, sort: Sort) -> String {
+        let Witness { readings, prefix, .. } = witness;
+        let entry = self.instance_name(witness.entry);
+        let table = |inputs: [String; 2]| {
+            let width = inputs.iter().map(|input| input.chars().count()).max().unwrap_or(0);
+            [0, 1]
+                .map(|side| {
+                    format!("\n  {:width$}    {}", inputs[side], self.way(&conflict.sides[side]))
+                })
+                .concat()
+        };
+        let marked = readings.each_ref().map(|reading| self.marked_input(reading, *prefix));
+        if sort == Sort::Duplicates {
+            return format!("both match at the • in this input of `{entry}`:\n  {}", marked[0]);
+        }
+        if witness.ambiguous {
+            let parses = [0, 1]
+                .map(|side| self.bracketed_input(&readings[side], &readings[1 - side], *prefix));
+            return format!(
+                "this input of `{entry}` can be read in two ways from the • on:\n  {}\nnamely as{}",
+                marked[0],
+                table(parses)
+            );
+        }
+        let seen = if conflict.word.len() == 1 {
+            "the next token is".into()
+        } else {
+            format!("the next {} tokens are", conflict.word.len())
+        };
+        format!(
+            "the choice is made at the •, but in these inputs of `{entry}` {seen} the same:{}",
+            table(marked)
+        )
+    }
+
+    fn follower(&self, conflict: &Conflict, witness: &Witness) -> Option<String> {
+        let (side, source) = witness.follower.as_ref()?;
+        let source = source.as_ref()?;
+        let next = witness.readings[*side].tokens.get(witness.prefix).copied().unwrap_or(END);
+        let (token, rule) = (self.subject.vocabulary[next].spelled(), self.rule_name(source.rule));
+        let place = match source.way {
+            Way::Finish => format!("an operator of `{rule}`"),
+            Way::Match => format!(
+                "another round of `{}` in `{rule}` on line {}",
+                clipped(&source.text),
+                source.place.line()
+            ),
+            _ => format!("`{rule} = {}` on line {}", clipped(&source.text), source.place.line()),
+        };
+        Some(format!(
+            "{}, the `{token}` after it comes from {place}",
+            self.way(&conflict.sides[*side]).replacen("by ", "with ", 1)
+        ))
+    }
+
+    fn add_fixes(
+        &self,
+        mut report: Report,
+        finding: &Finding,
+        conflict: &Conflict,
+        sort: Sort,
+    ) -> Report {
+        let mut fixes = Vec::new();
+        if sort != Sort::Ambiguity {
+            match self.least_k(finding, &Changes::default()) {
+                Ok(k) => fixes.push((
+                    Fix::Lookahead(k),
+                    format!(
+                        "look further ahead, with `k = {k}` in the header: `{}`",
+                        self.header_with(k)
+                    ),
+                )),
+                Err(Verdict::Fails) if sort == Sort::EndlessPrefix => {
+                    report = report.note("more lookahead will not help")
+                }
+                Err(Verdict::Fails) => {
+                    report = report.note(format!(
+                        "more lookahead will not help: even `k = {MAX_K}`, the most, is not enough"
+                    ))
+                }
+                Err(_) => {}
+            }
+            fixes.extend(self.factor_fix(finding, conflict));
+        }
+        let (greedy, tried) =
+            (self.greedy_fix(finding, conflict, sort), self.try_fix(finding, conflict, sort));
+        fixes.extend(
+            if sort == Sort::Ambiguity { [greedy, tried] } else { [tried, greedy] }
+                .into_iter()
+                .flatten(),
+        );
+        if conflict.later_is_gated {
+            report = report
+                .note("a guard or a `try` settles a conflict only with the alternatives after it");
+        }
+        if fixes.is_empty() {
+            report = report.note(if self.budget.spend(0).is_ok() {
+                "no annotation alone removes this: the two ways need something to tell them apart"
+            } else {
+                "fixes were not tried, since the work budget is spent; mend the other errors first"
+            });
+        }
+        for (index, (fix, help)) in fixes.into_iter().enumerate() {
+            report.fixes.push(fix);
+            report = report.help(if index == 0 { help } else { format!("or {help}") });
+        }
+        report
+    }
+
+    fn factor_fix(&self, finding: &Finding, conflict: &Conflict) -> Option<(Fix, String)> {
+        let rule = conflict.sides[0].rule;
+        let name = self.rule_name(rule);
+        let works = self.works(finding, &Changes { factor: vec![rule], ..Changes::default() });
+        works.then(|| {
+            (
+                Fix::Factor(name.clone()),
+                format!(
+                    "put `#[factor]` on `{name}`, to parse the common part once and choose after it"
+                ),
+            )
+        })
+    }
+
+    fn greedy_fix(
+        &self,
+        finding: &Finding,
+        conflict: &Conflict,
+        sort: Sort,
+    ) -> Option<(Fix, String)> {
+        let [first, second] = &conflict.sides;
+        let (name, text) = (self.rule_name(first.rule), clipped(&first.text));
+        let (id, fix, action) = match second.way {
+            Way::Pass => (
+                AnnotationId::GreedyItem(second.node),
+                Fix::GreedyItem,
+                format!("write `#[greedy] {}`, to go on whenever it can", clipped(&second.text)),
+            ),
+            _ if matches!(sort, Sort::Ambiguity | Sort::Optional) => (
+                AnnotationId::GreedyRule(first.rule),
+                Fix::GreedyRule(name.clone()),
+                format!("put `#[greedy]` on `{name}`, to prefer `{text}`"),
+            ),
+            _ => return None,
+        };
+        if !self.works(finding, &Changes { greedy: Some(id), ..Changes::default() }) {
+            return None;
+        }
+        let effect = match &conflict.witness {
+            Some(witness) if !witness.ambiguous => format!(
+                "this changes the language: `{}` is then an error",
+                self.plain_input(&witness.readings[1], witness.prefix)
+            ),
+            _ => {
+                "the first reading then wins; an input that only the second fits would be an error"
+                    .into()
+            }
+        };
+        Some((fix, format!("{action}\n({effect})")))
+    }
+
+    fn try_fix(&self, finding: &Finding, conflict: &Conflict, sort: Sort) -> Option<(Fix, String)> {
+        let [first, second] = &conflict.sides;
+        // The same tokens by one side then more by the other: a `try` on the shorter would hide the longer.
+        let hides = |tried: usize| {
+            conflict.witness.as_ref().is_some_and(|witness| {
+                !witness.ambiguous
+                    && witness.readings[1 - tried]
+                        .tokens
+                        .starts_with(&witness.readings[tried].tokens)
+            })
+        };
+        let in_place = Changes { tries: Some(first.node), ..Changes::default() };
+        let moved =
+            Changes { tries: Some(second.node), before: Some(first.node), ..Changes::default() };
+        let mut options = vec![(first, None, in_place)];
+        if is_alternative(first) && is_alternative(second) && sort != Sort::Ambiguity {
+            options.insert(usize::from(!hides(0)), (second, Some(clipped(&first.text)), moved));
+        }
+        let (tried, before, _) =
+            options.into_iter().find(|(_, _, changes)| self.works(finding, changes))?;
+        let text = clipped(&tried.text);
+        let action = match &before {
+            Some(before) => format!("move `{text}` in front of `{before}` and write `try {text}`"),
+            None if is_alternative(tried) => format!("write `try {text}`"),
+            None => format!("write `{}`", tried.with_try.as_deref().map(clipped)?),
+        };
+        let effect = "to backtrack if it does not match\n(this can change the language: wherever it does match, it is taken)";
+        Some((Fix::Try { alternative: tried.text.clone(), before }, format!("{action}, {effect}")))
+    }
+}

@@ -1,0 +1,124 @@
+//! Verifies a fix by checking the grammar again with it.
+
+use super::Reporter;
+use crate::analysis::Finding;
+use crate::check::Checked;
+use crate::ir::{Origin, Way};
+use crate::lower::Changes;
+use crate::syntax::MAX_K;
+use crate::syntax::ast::NodeId;
+
+/// Steps allowed for trying one fix.
+const TRIAL_BUDGET: usize = 1_500_000;
+
+/// Identifies an error by its place in the source, so that it can be recognised in another run.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Cause {
+    sort: std::mem::Discriminant<Finding>,
+    places: Vec<(NodeId, Way)>,
+    /// The indices of the rules involved.
+    pub rules: Vec<usize>,
+}
+
+impl Cause {
+    pub(super) fn of(finding: &Finding, checked: &Checked<'_>) -> Option<Self> {
+        let index_of = |&instance: &usize| checked.lowered.semantics.instances[instance].index;
+        let (origins, mut rules): (Vec<&Origin>, Vec<usize>) = match finding {
+            Finding::Dead(rules) => (Vec::new(), rules.iter().map(index_of).collect()),
+            Finding::LeftRecursion(cycle) => {
+                (Vec::new(), cycle.rules.iter().map(index_of).collect())
+            }
+            Finding::Conflict(conflict) => {
+                (vec![&conflict.sides[0], &conflict.sides[1]], Vec::new())
+            }
+            Finding::Shadowed(_, _, origin)
+            | Finding::EmptyRepetition(origin)
+            | Finding::TooComplex(origin)
+            | Finding::StrandedError(origin) => (vec![origin], Vec::new()),
+            Finding::MisplacedGuard(_) | Finding::Unneeded(_) | Finding::NotLeftRecursive(_) => {
+                return None;
+            }
+        };
+        rules.extend(origins.iter().map(|origin| origin.rule));
+        rules.sort_unstable();
+        rules.dedup();
+        let mut places: Vec<(NodeId, Way)> =
+            origins.iter().map(|origin| (origin.node, origin.way)).collect();
+        places.sort_unstable();
+        Some(Self { sort: std::mem::discriminant(finding), places, rules })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Works,
+    Fails,
+    /// The budget ran out.
+    Unknown,
+}
+
+impl Reporter<'_> {
+    /// Whether `changes` remove `finding` and add no error to the rules involved.
+    pub(super) fn verify(&self, finding: &Finding, changes: &Changes) -> Verdict {
+        let Some(cause) = Cause::of(finding, self.checked).filter(|_| self.budget.spend(0).is_ok())
+        else {
+            return Verdict::Unknown;
+        };
+        // Left recursion hides the conflicts that its rules' beginnings cause elsewhere.
+        let everywhere: Vec<usize> = (0..self.subject.grammar.rules.len()).collect();
+        let focus =
+            if matches!(finding, Finding::LeftRecursion(_)) { &everywhere } else { &cause.rules };
+        let again = self
+            .budget
+            .share(TRIAL_BUDGET, |budget| self.subject.check(changes, Some(focus), budget));
+        if again.analysis.findings.iter().any(|finding| matches!(finding, Finding::TooComplex(_))) {
+            return Verdict::Unknown;
+        }
+        let known: Vec<Cause> = self
+            .checked
+            .analysis
+            .findings
+            .iter()
+            .filter_map(|finding| Cause::of(finding, self.checked))
+            .collect();
+        let mut remaining =
+            again.analysis.findings.iter().filter_map(|finding| Cause::of(finding, &again));
+        let is_ours = |other: &Cause| {
+            *other == cause
+                || !known.contains(other)
+                    && other.rules.iter().any(|rule| cause.rules.contains(rule))
+        };
+        if again.lowered.reports.len() > self.checked.lowered.reports.len()
+            || remaining.any(|other| is_ours(&other))
+        {
+            Verdict::Fails
+        } else {
+            Verdict::Works
+        }
+    }
+
+    /// The least greater `k` that works together with `changes`, or why there is none.
+    pub(super) fn least_k(&self, finding: &Finding, changes: &Changes) -> Result<usize, Verdict> {
+        let with = |k| self.verify(finding, &Changes { k: Some(k), ..changes.clone() });
+        let current = self.subject.grammar.header.k;
+        if current == MAX_K || with(MAX_K) == Verdict::Fails {
+            return Err(Verdict::Fails);
+        }
+        let mut verdicts = (current + 1..=MAX_K).map(|k| (k, with(k)));
+        verdicts
+            .find(|&(_, verdict)| verdict != Verdict::Fails)
+            .filter(|&(_, verdict)| verdict == Verdict::Works)
+            .map(|(k, _)| k)
+            .ok_or(Verdict::Unknown)
+    }
+
+    pub(super) fn works(&self, finding: &Finding, changes: &Changes) -> bool {
+        self.verify(finding, changes) == Verdict::Works
+    }
+
+    pub(super) fn header_with(&self, k: usize) -> String {
+        let header = &self.subject.grammar.header;
+        let name = header.name.as_ref().map_or("Name".into(), ToString::to_string);
+        format!("grammar {name}<{}k = {k}>", if header.generics.is_empty() { "" } else { "…, " })
+    }
+}

@@ -1,0 +1,81 @@
+//! Writes example inputs out as text.
+
+use super::Reporter;
+use crate::analysis::Reading;
+use crate::lexer::ERROR;
+use crate::util::Kind;
+
+/// The most tokens shown before the decision, and after it.
+const SHOWN_BEFORE: usize = 16;
+const SHOWN_AFTER: usize = 20;
+/// The most brackets shown in one parse.
+const MAX_BRACKETS: usize = 4;
+
+impl Reporter<'_> {
+    pub(super) fn sample(&self, kind: Kind) -> String {
+        let token = &self.subject.vocabulary[kind];
+        match &self.samples[usize::from(kind)] {
+            _ if kind == ERROR => "…".into(),
+            Some(sample) if token.scanner.is_some() => format!("{sample}…"),
+            Some(sample) if !token.is_literal => sample.clone(),
+            _ => token.name.clone(),
+        }
+    }
+
+    fn words(&self, tokens: &[Kind]) -> Vec<String> {
+        let visible =
+            |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+        tokens.iter().map(|&kind| self.sample(kind).chars().map(visible).collect()).collect()
+    }
+
+    fn joined(&self, mut words: Vec<String>, decision: usize, mark: bool) -> String {
+        if words.len() > decision + SHOWN_AFTER {
+            words.splice(decision + SHOWN_AFTER.., ["…".into()]);
+        }
+        if mark {
+            words.insert(decision, "•".into());
+        }
+        if decision > SHOWN_BEFORE {
+            words.splice(..decision - SHOWN_BEFORE, ["…".into()]);
+        }
+        words.join(if self.spaced { " " } else { "" })
+    }
+
+    pub(super) fn plain_input(&self, reading: &Reading, decision: usize) -> String {
+        self.joined(self.words(&reading.tokens), decision, false)
+    }
+
+    /// With a dot where the decision is made.
+    pub(super) fn marked_input(&self, reading: &Reading, decision: usize) -> String {
+        self.joined(self.words(&reading.tokens), decision, true)
+    }
+
+    /// With brackets around the matches of rules that `other` does not have.
+    pub(super) fn bracketed_input(
+        &self,
+        reading: &Reading,
+        other: &Reading,
+        decision: usize,
+    ) -> String {
+        let rule_of = |reduction: usize| self.checked.lowered.semantics.reductions[reduction].node;
+        let mut words = self.words(&reading.tokens);
+        let mut nodes: Vec<_> = reading
+            .nodes
+            .iter()
+            .filter_map(|(reduction, range)| Some((rule_of(*reduction)?, range)))
+            .collect();
+        nodes.dedup();
+        nodes.retain(|&(rule, range)| {
+            !range.is_empty()
+                && !other
+                    .nodes
+                    .iter()
+                    .any(|(reduction, theirs)| theirs == range && rule_of(*reduction) == Some(rule))
+        });
+        for &(rule, range) in &nodes[nodes.len().saturating_sub(MAX_BRACKETS)..] {
+            words[range.start].insert_str(0, &format!("⟨{}: ", self.instance_name(rule)));
+            words[range.end - 1].push('⟩');
+        }
+        self.joined(words, decision, false)
+    }
+}

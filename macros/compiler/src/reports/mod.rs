@@ -1,0 +1,166 @@
+//! Puts findings into words.
+
+mod conflict;
+mod fixes;
+mod inputs;
+mod recursion;
+mod report;
+mod warnings;
+
+pub(crate) use report::name_list;
+pub use report::{Example, Fix, Place, Report, Topic};
+
+use crate::analysis::{Budget, Finding};
+use crate::check::{Checked, Subject};
+use crate::ir::{Annotation, AnnotationId, InstanceId, Origin, Way};
+use crate::lexer::Automaton;
+use crate::util::hash::Set;
+use fixes::Cause;
+
+/// Steps allowed for verifying the fixes of all the reports together.
+const FIXES_BUDGET: usize = 8_000_000;
+/// Quoted grammar text is cut to this many characters.
+const MAX_QUOTE: usize = 60;
+
+struct Reporter<'a> {
+    subject: &'a Subject<'a>,
+    checked: &'a Checked<'a>,
+    /// A text for each kind of token.
+    samples: Vec<Option<String>>,
+    /// Whether a space may stand between tokens.
+    spaced: bool,
+    budget: Budget,
+}
+
+pub(crate) fn word_findings(
+    subject: &Subject<'_>,
+    checked: &Checked<'_>,
+    automaton: &Automaton,
+) -> Vec<Report> {
+    let findings = &checked.analysis.findings;
+    let samples =
+        if findings.is_empty() { Vec::new() } else { automaton.samples(subject.vocabulary.len()) };
+    let spaced = subject.grammar.external.is_some()
+        || subject.vocabulary.kinds().any(|(_, token)| token.role == crate::lexer::Role::Skip);
+    let reporter =
+        Reporter { subject, checked, samples, spaced, budget: Budget::new(FIXES_BUDGET) };
+    // Copies of a rule, for templates or contexts, repeat its findings.
+    let mut causes = Set::default();
+    let distinct = findings
+        .iter()
+        .filter(|finding| Cause::of(finding, checked).is_none_or(|cause| causes.insert(cause)));
+    let mut reports: Vec<Report> =
+        distinct.filter_map(|finding| reporter.report(finding)).collect();
+    if !subject.damaged && checked.lowered.reports.is_empty() {
+        reports.extend(reporter.warnings());
+    }
+    reports
+}
+
+impl Reporter<'_> {
+    fn report(&self, finding: &Finding) -> Option<Report> {
+        Some(match finding {
+            Finding::Conflict(conflict) => self.conflict(finding, conflict),
+            Finding::LeftRecursion(cycle) => self.left_recursion(finding, cycle),
+            Finding::Dead(rules) => self.dead(rules),
+            Finding::EmptyRepetition(origin) => empty_repetition(origin),
+            Finding::TooComplex(origin) => self.too_complex(origin),
+            Finding::Shadowed(annotation, winner, loser) => self.shadowed(*annotation, winner, loser),
+            Finding::StrandedError(origin) => Report::malformed(origin.place, "no mistake can lead to this `error`")
+                .note("an alternative with `error` takes over from a sibling that begins as it does and then fails; it has one `error`, and no guard or `try`")
+                .help("make it a choice at the place that may be broken, as in `\"{\" (statement* | error) \"}\"`"),
+            Finding::MisplacedGuard(guard) => Report::malformed(self.checked.lowered.semantics.codes[*guard].tokens.span(), "a guard goes at the start of an alternative, or after an operator's left operand")
+                .help("to guard the rest of an alternative, make it a group: `a (if { … } b)`"),
+            Finding::Unneeded(annotation) => self.unneeded(*annotation),
+            Finding::NotLeftRecursive(rule) => self.not_left_recursive(*rule)?,
+        })
+    }
+
+    fn instance_name(&self, instance: InstanceId) -> String {
+        clipped(&self.checked.lowered.semantics.instances[instance].spelled)
+    }
+
+    fn rule_name(&self, index: usize) -> String {
+        self.subject.grammar.rules[index].name.to_string()
+    }
+
+    fn dead(&self, rules: &[InstanceId]) -> Report {
+        let names: Vec<String> = rules.iter().map(|&rule| self.instance_name(rule)).collect();
+        let (subject, cause) = match names.len() {
+            1 => (
+                format!("the rule `{}`", names[0]),
+                format!("each of its alternatives needs another `{}`", names[0]),
+            ),
+            _ => (
+                format!("the rules {}", name_list(&names)),
+                "each of their alternatives needs one of them again".into(),
+            ),
+        };
+        Report::new(Topic::Dead(names), &self.checked.lowered.semantics.instances[rules[0]].rule.name, format!("{subject} can never end, and so can match no input"))
+            .note(cause)
+            .help("add an alternative that does not recurse, or make the recursive part optional with `?`")
+    }
+
+    fn too_complex(&self, origin: &Origin) -> Report {
+        let (rule, k) = (self.rule_name(origin.rule), self.subject.grammar.header.k);
+        Report::new(Topic::TooComplex, origin.place, format!("the decision at `{}` in `{rule}` is too complex to analyse with `k = {k}`", clipped(&origin.text)))
+            .note("its alternatives begin alike in so many ways that the analysis ran out of its work budget")
+            .help("lower `k` in the header, or let the alternatives part sooner")
+    }
+
+    fn shadowed(&self, annotation: Annotation, winner: &Origin, loser: &Origin) -> Report {
+        let (name, winning) = (annotation_name(annotation), clipped(&winner.text));
+        let headline = match loser.way {
+            Way::Pass => format!(
+                "{name} never lets `{}` stop, so what follows it can never match",
+                clipped(&loser.text)
+            ),
+            Way::Finish => format!(
+                "{name} never lets `{}` finish, so what follows it can never match",
+                self.rule_name(loser.rule)
+            ),
+            _ => format!(
+                "{name} makes the alternative `{}` impossible to reach",
+                clipped(&loser.text)
+            ),
+        };
+        let report = Report::new(Topic::Shadowed, loser.place, headline);
+        match annotation.id {
+            AnnotationId::Try(_) => report
+                .note(format!("wherever it could match, `try {winning}` on line {} matches first, and is taken", winner.place.line()))
+                .help("put the longer alternative first, and `try` on that one"),
+            _ => report.note(format!("wherever it could, `{winning}` on line {} fits the lookahead too, and is preferred", winner.place.line())),
+        }
+    }
+}
+
+fn empty_repetition(origin: &Origin) -> Report {
+    let text = clipped(&origin.text);
+    if origin.way == Way::Match {
+        Report::new(
+            Topic::EmptyRepetition,
+            origin.place,
+            format!("the body of the repetition `{text}` can match nothing"),
+        )
+        .note("it could go round for ever without reading a token")
+        .help("make the body need at least one token: `*` already allows none")
+    } else {
+        Report::new(
+            Topic::EmptyRepetition,
+            origin.place,
+            format!("the operator `{text}` can match nothing after its left operand"),
+        )
+        .note("it could be applied for ever without reading a token")
+    }
+}
+
+fn annotation_name(annotation: Annotation) -> &'static str {
+    if matches!(annotation.id, AnnotationId::Try(_)) { "`try`" } else { "`#[greedy]`" }
+}
+
+fn clipped(text: &str) -> String {
+    match text.char_indices().nth(MAX_QUOTE) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}

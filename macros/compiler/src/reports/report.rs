@@ -1,0 +1,206 @@
+//! A message for the grammar's author.
+
+use proc_macro2::Span;
+use std::fmt;
+
+/// A stretch of the grammar. Stable Rust cannot join spans, so both ends are kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    /// Its first token.
+    pub first: Span,
+    /// Its last token.
+    pub last: Span,
+}
+
+impl Place {
+    pub(crate) fn to(self, end: Self) -> Self {
+        Self { first: self.first, last: end.last }
+    }
+
+    /// The line on which it begins, from 1.
+    pub fn line(self) -> usize {
+        self.first.start().line
+    }
+}
+
+impl From<Span> for Place {
+    fn from(span: Span) -> Self {
+        Self { first: span, last: span }
+    }
+}
+
+impl From<&proc_macro2::Ident> for Place {
+    fn from(name: &proc_macro2::Ident) -> Self {
+        name.span().into()
+    }
+}
+
+/// What a [`Report`] is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Topic {
+    /// The grammar is not well formed.
+    Malformed,
+    /// A decision is not LL(k).
+    Conflict(Example),
+    /// These rules are left-recursive.
+    LeftRecursion(Vec<String>),
+    /// These rules derive nothing.
+    Dead(Vec<String>),
+    /// Something that can match nothing is repeated.
+    EmptyRepetition,
+    /// An annotation makes an alternative impossible to reach.
+    Shadowed,
+    /// The analysis ran out of its work budget.
+    TooComplex,
+    /// A warning: no entry point uses this rule.
+    Unreachable(String),
+    /// A warning: a token, a mode or an annotation is not needed.
+    Unneeded,
+}
+
+/// The inputs that a conflict report shows, as the texts of their tokens.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Example {
+    /// The entry rule that they are inputs of.
+    pub entry: String,
+    /// The rule that holds the decision.
+    pub rule: String,
+    /// The input before the decision.
+    pub prefix: Vec<String>,
+    /// The rest of the input, by each of the two alternatives.
+    pub continuations: [Vec<String>; 2],
+    /// Whether they are one input with two parses.
+    pub ambiguous: bool,
+}
+
+/// A change to the grammar that removes a problem. Alternatives are numbered from 0 in their rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fix {
+    /// `k = n` in the header.
+    Lookahead(usize),
+    /// `#[factor]` on a rule.
+    Factor(String),
+    /// `#[left_recursive]` on each of these rules, and perhaps more.
+    LeftRecursive {
+        /// The rules on the cycle.
+        rules: Vec<String>,
+        /// Whether they need `#[factor]` too.
+        factor: bool,
+        /// The lookahead that they then need, if it is more than the header's.
+        k: Option<usize>,
+    },
+    /// `precedence` in place of a rule's alternatives.
+    Precedence(String),
+    /// `#[greedy]` on a rule.
+    GreedyRule(String),
+    /// `#[greedy]` before the item that the report points at.
+    GreedyItem,
+    /// `try` on an alternative, given by its text.
+    Try {
+        /// The alternative.
+        alternative: String,
+        /// The alternative that it must first be moved in front of.
+        before: Option<String>,
+    },
+}
+
+/// An error or a warning.
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// What it is about.
+    pub topic: Topic,
+    /// Where it points.
+    pub place: Place,
+    /// The verified fixes that it offers, best first.
+    pub fixes: Vec<Fix>,
+    headline: String,
+    details: Vec<(&'static str, String)>,
+}
+
+impl Report {
+    pub(crate) fn new(topic: Topic, place: impl Into<Place>, headline: impl Into<String>) -> Self {
+        Self {
+            topic,
+            place: place.into(),
+            fixes: Vec::new(),
+            headline: headline.into(),
+            details: Vec::new(),
+        }
+    }
+
+    pub(crate) fn malformed(place: impl Into<Place>, headline: impl Into<String>) -> Self {
+        Self::new(Topic::Malformed, place, headline)
+    }
+
+    pub(crate) fn note(mut self, text: impl Into<String>) -> Self {
+        self.details.push(("note", text.into()));
+        self
+    }
+
+    pub(crate) fn help(mut self, text: impl Into<String>) -> Self {
+        self.details.push(("help", text.into()));
+        self
+    }
+
+    /// Adds the nearest of `names`, if `written` may be a slip for it.
+    pub(crate) fn did_you_mean<'a>(
+        self,
+        written: &str,
+        names: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let scored = names
+            .into_iter()
+            .map(|name| (edit_distance(&written.to_lowercase(), &name.to_lowercase()), name));
+        match scored.min().filter(|&(distance, _)| {
+            distance <= written.len().div_ceil(3) && distance < written.len()
+        }) {
+            Some((_, name)) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    /// Whether it stops the build.
+    pub fn is_error(&self) -> bool {
+        !matches!(self.topic, Topic::Unreachable(_) | Topic::Unneeded)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.headline)?;
+        self.details.iter().try_for_each(|(label, text)| {
+            write!(f, "\n{label}: {}", text.replace('\n', "\n      "))
+        })
+    }
+}
+
+/// Counts insertions, deletions, replacements and swaps of neighbours.
+fn edit_distance(left: &str, right: &str) -> usize {
+    let (left, right): (Vec<char>, Vec<char>) =
+        (left.chars().take(64).collect(), right.chars().take(64).collect());
+    let mut table = vec![(0..=right.len()).collect::<Vec<_>>(); left.len() + 1];
+    for i in 1..=left.len() {
+        table[i][0] = i;
+        for j in 1..=right.len() {
+            let replace = table[i - 1][j - 1] + usize::from(left[i - 1] != right[j - 1]);
+            table[i][j] = replace.min(table[i - 1][j] + 1).min(table[i][j - 1] + 1);
+            if i > 1 && j > 1 && (left[i - 1], left[i - 2]) == (right[j - 2], right[j - 1]) {
+                table[i][j] = table[i][j].min(table[i - 2][j - 2] + 1);
+            }
+        }
+    }
+    table[left.len()][right.len()]
+}
+
+/// `a`, `a and b`, `a, b and c`, each between backticks.
+pub(crate) fn name_list(names: &[String]) -> String {
+    const MOST: usize = 8;
+    let mut quoted: Vec<String> = names.iter().take(MOST).map(|name| format!("`{name}`")).collect();
+    if names.len() > MOST {
+        quoted.push(format!("{} more", names.len() - MOST));
+    }
+    match quoted.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => quoted.concat(),
+    }
+}

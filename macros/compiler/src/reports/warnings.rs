@@ -1,0 +1,150 @@
+//! Warns of what a grammar does not need.
+
+use super::fixes::Cause;
+use super::{Report, Reporter, Topic, annotation_name};
+use crate::analysis::Finding;
+use crate::ir::Annotation;
+use crate::lower::Changes;
+use crate::util::graph;
+
+impl Reporter<'_> {
+    pub(super) fn warnings(&self) -> Vec<Report> {
+        let mut reports = self.unreachable_rules();
+        self.subject.vocabulary.warn_of_unused(
+            self.subject.grammar,
+            &self.checked.lowered.used_tokens,
+            &mut reports,
+        );
+        if !self.checked.analysis.findings.iter().any(Finding::is_error) {
+            reports.extend(self.needless_factoring());
+        }
+        reports
+    }
+
+    fn unreachable_rules(&self) -> Vec<Report> {
+        let (core, rules) = (&self.checked.lowered.core, &self.subject.grammar.rules);
+        let reached = graph::reachable(&core.call_graph(), core.entries.iter().copied());
+        let mut used = vec![false; rules.len()];
+        for instance in &self.checked.lowered.semantics.instances {
+            used[instance.index] |= reached[instance.nonterminal];
+        }
+        let unused = rules.iter().zip(used).filter(|(_, used)| !used);
+        unused
+            .map(|(rule, _)| {
+                Report::new(
+                    Topic::Unreachable(rule.name.to_string()),
+                    &rule.name,
+                    format!("the rule `{}` is unreachable: no `pub` rule leads to it", rule.name),
+                )
+            })
+            .collect()
+    }
+
+    pub(super) fn unneeded(&self, annotation: Annotation) -> Report {
+        Report::new(
+            Topic::Unneeded,
+            annotation.span,
+            format!(
+                "this {} is not needed: lookahead already decides",
+                annotation_name(annotation)
+            ),
+        )
+    }
+
+    pub(super) fn not_left_recursive(&self, index: usize) -> Option<Report> {
+        let grammar = self.subject.grammar;
+        if let Some(span) = grammar.rules[index].attributes.left_recursive {
+            return Some(Report::new(
+                Topic::Unneeded,
+                span,
+                format!(
+                    "this `#[left_recursive]` is not needed: `{}` is not left-recursive",
+                    self.rule_name(index)
+                ),
+            ));
+        }
+        let count = self
+            .checked
+            .analysis
+            .findings
+            .iter()
+            .filter(|finding| matches!(finding, Finding::NotLeftRecursive(_)))
+            .count();
+        let span =
+            grammar.header.attributes.left_recursive.filter(|_| count == grammar.rules.len())?;
+        Some(Report::new(
+            Topic::Unneeded,
+            span,
+            "this `#[left_recursive]` is not needed: no rule is left-recursive",
+        ))
+    }
+
+    fn needless_factoring(&self) -> Vec<Report> {
+        let grammar = self.subject.grammar;
+        let marked = |&index: &usize| {
+            grammar.rules[index].attributes.factor.or(grammar.header.attributes.factor).is_some()
+        };
+        let marked: Vec<usize> = (0..grammar.rules.len()).filter(marked).collect();
+        if marked.is_empty() {
+            return Vec::new();
+        }
+        // On a left-recursive cycle, one rule's annotation serves the others too.
+        let grown = self
+            .checked
+            .analysis
+            .core
+            .nonterminals
+            .iter()
+            .filter(|nonterminal| nonterminal.role == crate::ir::Role::Growth);
+        let mut recursive: Vec<usize> = grown
+            .map(|state| self.checked.lowered.semantics.instances[state.instance].index)
+            .collect();
+        recursive.extend(
+            self.checked
+                .analysis
+                .core
+                .nonterminals
+                .iter()
+                .filter(|nonterminal| nonterminal.role == crate::ir::Role::Growth)
+                .flat_map(|state| &state.productions)
+                .map(|production| production.origin.rule),
+        );
+        let changes = Changes { without_factor: true, ..Changes::default() };
+        let without = self.subject.check(
+            &changes,
+            Some(&[marked.as_slice(), &recursive].concat()),
+            &self.budget,
+        );
+        let troubled: Vec<usize> = without
+            .analysis
+            .findings
+            .iter()
+            .filter(|finding| finding.is_error())
+            .filter_map(|finding| Cause::of(finding, &without))
+            .flat_map(|cause| cause.rules)
+            .collect();
+        let is_needed = |index: usize| {
+            troubled.contains(&index)
+                || recursive.contains(&index)
+                    && troubled.iter().any(|rule| recursive.contains(rule))
+                || self.budget.spend(0).is_err()
+        };
+        let header =
+            grammar.header.attributes.factor.filter(|_| !marked.iter().copied().any(is_needed));
+        let rules = marked
+            .iter()
+            .filter(|&&index| !is_needed(index))
+            .filter_map(|&index| grammar.rules[index].attributes.factor);
+        header
+            .into_iter()
+            .chain(rules)
+            .map(|span| {
+                Report::new(
+                    Topic::Unneeded,
+                    span,
+                    "this `#[factor]` is not needed: lookahead already decides",
+                )
+            })
+            .collect()
+    }
+}

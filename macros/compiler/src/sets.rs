@@ -1,0 +1,95 @@
+//! The textbook sets of the rules as written, by name.
+
+use crate::analysis::Flat;
+use crate::check::Subject;
+use crate::ir::{Role, Way};
+use crate::lexer::{END, ERROR};
+use crate::lower::Lowered;
+use crate::util::{Kind, TokenSet, graph};
+
+/// The sets of one rule, for one token of lookahead. `$` is the end of the input.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RuleSets {
+    /// The rule's name.
+    pub name: String,
+    /// Whether it can match nothing.
+    pub nullable: bool,
+    /// The tokens that can begin it.
+    pub first: Vec<String>,
+    /// The tokens that can come after it.
+    pub follow: Vec<String>,
+    /// Each alternative, and its predict set.
+    pub alternatives: Vec<(String, Vec<String>)>,
+}
+
+/// A name for each kind. A literal goes without quotes where that cannot mislead.
+pub(crate) fn token_names(subject: &Subject<'_>) -> Vec<String> {
+    let is_taken = |text: &str| {
+        matches!(text, "$" | "ε")
+            || subject.vocabulary.named(text).is_some()
+            || subject.grammar.rules.iter().any(|rule| rule.name == text)
+    };
+    let name = |(kind, token): (Kind, &crate::lexer::Token)| match kind {
+        END => "$".into(),
+        _ if is_taken(&token.name)
+            || token.name.contains(|c: char| c.is_whitespace() || c.is_control()) =>
+        {
+            token.spelled()
+        }
+        _ => token.name.clone(),
+    };
+    subject.vocabulary.kinds().map(name).collect()
+}
+
+/// Sorted, with the end last.
+pub(crate) fn named(names: &[String], set: &TokenSet) -> Vec<String> {
+    let mut named: Vec<String> = set
+        .kinds()
+        .into_iter()
+        .filter(|&kind| kind != ERROR)
+        .map(|kind| names[usize::from(kind)].clone())
+        .collect();
+    named.sort_by(|left, right| (left == "$", left).cmp(&(right == "$", right)));
+    named.dedup();
+    named
+}
+
+pub(crate) fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<RuleSets> {
+    let (core, names) = (&lowered.core, token_names(subject));
+    let whole = Flat::new(core, &subject.accepted);
+    // What follows a rule in an unreachable one follows it in no sentence.
+    let reached = graph::reachable(&core.call_graph(), core.entries.iter().copied());
+    let mut live = core.clone();
+    core.ids().filter(|&id| !reached[id]).for_each(|id| live[id].productions.clear());
+    let flat = Flat { follow: Flat::new(&live, &subject.accepted).follow, ..whole };
+
+    let sets = |instance: &crate::lower::Instance<'_>| {
+        let id = instance.nonterminal;
+        let parts = core[id]
+            .productions
+            .iter()
+            .flat_map(|production| production.callees())
+            .filter(|&part| matches!(core[part].role, Role::Operand | Role::Operators));
+        let choices = [id].into_iter().chain(parts).flat_map(|part| {
+            core[part].choices().map(move |(index, production)| (part, index, &production.origin))
+        });
+        let alternatives = choices.filter(|(.., origin)| origin.way != Way::Finish).map(
+            |(part, index, origin)| {
+                let predict = if reached[id] {
+                    named(&names, &flat.predict(part, index))
+                } else {
+                    Vec::new()
+                };
+                (if origin.text == "()" { "ε".into() } else { origin.text.clone() }, predict)
+            },
+        );
+        RuleSets {
+            name: instance.spelled.clone(),
+            nullable: flat.is_nullable(id),
+            first: named(&names, &flat.first[id]),
+            follow: named(&names, &flat.follow[id]),
+            alternatives: alternatives.collect(),
+        }
+    };
+    lowered.semantics.instances.iter().map(sets).collect()
+}

@@ -1,0 +1,267 @@
+//! Parses alternatives: `try`, guards, items, bindings and endings.
+
+use super::ast::{Action, Alternative, Binding, Ending, Form, Guard, Item, Term};
+use super::attributes::{self, Site};
+use super::header::rust_name;
+use super::tokens::{Parsed, Tokens};
+use super::{Parser, starts_statement};
+use crate::reports::Report;
+use proc_macro2::{Delimiter, Group, Ident};
+
+/// Bounds the recursion over a tuple binding.
+const MAX_BINDING_NESTING: usize = 16;
+
+fn ends_alternative(tokens: &Tokens) -> bool {
+    tokens.is_done()
+        || tokens.is_symbol(0, "|")
+        || tokens.is_symbol(0, "/")
+        || tokens.is_symbol(0, ";")
+        || starts_statement(tokens, 0)
+}
+
+impl Parser {
+    pub(super) fn alternatives(&mut self, tokens: &mut Tokens) -> Vec<Alternative> {
+        tokens.eat("|");
+        let mut alternatives = vec![self.alternative(tokens)];
+        loop {
+            if tokens.eat("/") {
+                let report = Report::malformed(
+                    tokens.last_span(),
+                    "alternatives are separated by `|`, not `/`",
+                );
+                self.reports.push(report.note(
+                    "their order does not matter: one that overlaps another is a compile error",
+                ));
+            } else if !tokens.eat("|") {
+                return alternatives;
+            }
+            alternatives.push(self.alternative(tokens));
+        }
+    }
+
+    /// The alternatives that fill a pair of brackets.
+    pub(super) fn enclosed_alternatives(&mut self, group: &Group) -> Vec<Alternative> {
+        let mut tokens = Tokens::inside(group);
+        let mut alternatives = self.alternatives(&mut tokens);
+        if let Err(report) = tokens.expect_end("`|` or the closing bracket") {
+            self.reports.push(*report);
+            alternatives.push(Alternative::of(self.broken(&tokens)));
+        }
+        alternatives
+    }
+
+    fn broken(&mut self, tokens: &Tokens) -> Term {
+        Term { id: self.fresh_id(), place: tokens.span().into(), form: Form::Broken }
+    }
+
+    fn alternative(&mut self, tokens: &mut Tokens) -> Alternative {
+        let mut bodies = Vec::new();
+        while !attributes::is_greedy(tokens, 0)
+            && !starts_statement(tokens, 0)
+            && let Some(body) = attributes::take_one(tokens)
+        {
+            bodies.push(body);
+        }
+        let attributes = attributes::interpret(&bodies, Site::Alternative, &mut self.reports).rust;
+        let start = tokens.at;
+        let mut alternative = Alternative {
+            id: self.fresh_id(),
+            place: tokens.span().into(),
+            attributes,
+            tries: None,
+            guard: None,
+            items: Vec::new(),
+            ending: Ending::None,
+        };
+        let mut last_item = start;
+        let result = self.items(tokens, &mut alternative).and_then(|()| {
+            last_item = tokens.at;
+            self.ending(tokens, &mut alternative)
+        });
+        // Reports point at what is matched, not at the action.
+        let end = std::mem::replace(&mut tokens.at, last_item);
+        alternative.place = tokens.place_from(start);
+        tokens.at = end;
+        if let Err(report) = result {
+            self.reports.push(*report);
+            self.salvage(tokens, &mut alternative);
+        }
+        if let Some(attribute) = alternative.attributes.iter().find(|attribute| {
+            !attribute.is_doc() && !matches!(alternative.ending, Ending::Variant(_))
+        }) {
+            self.reports.push(Report::malformed(
+                attribute.body.span(),
+                "only an alternative that ends in `=> Variant` can have attributes",
+            ));
+        }
+        alternative
+    }
+
+    fn items(&mut self, tokens: &mut Tokens, alternative: &mut Alternative) -> Parsed<()> {
+        let mut written = false;
+        while !ends_alternative(tokens) && !tokens.is_symbol(0, "=>") {
+            let misplaced = |message: &str| Box::new(Report::malformed(tokens.span(), message));
+            if tokens.is_word(0, "try") {
+                if alternative.tries.is_some()
+                    || alternative.items.len() > 1
+                    || !alternative.items.is_empty() && alternative.guard.is_none()
+                {
+                    return Err(Box::new(misplaced("`try` goes at the start of an alternative").help("to speculate on a part of one, make that part a group: `(try a b | c)`")));
+                }
+                alternative.tries = tokens.eat_ident().map(|word| word.span());
+            } else if tokens.is_word(0, "if") {
+                if alternative.guard.is_some() || alternative.items.len() > 1 {
+                    return Err(misplaced(
+                        "an alternative can have one guard: at its start, or after an operator's left operand",
+                    ));
+                }
+                alternative.guard = Some(guard(tokens, !alternative.items.is_empty())?);
+            } else if tokens.is_symbol(0, "~") {
+                if alternative.tries.is_none()
+                    || alternative.items.iter().any(|item| matches!(item, Item::Commit))
+                {
+                    return Err(Box::new(misplaced("`~` ends the speculative part of an alternative that begins with `try`, once").help("items in a sequence need nothing between them")));
+                }
+                tokens.skip();
+                alternative.items.push(Item::Commit);
+            } else if let Some(code) = tokens.eat_group(Delimiter::Brace) {
+                alternative.items.push(Item::Code(code));
+                written = true;
+            } else {
+                let greedy = attributes::take_greedy(tokens);
+                let binding = binding(tokens)?;
+                let term = self.term(tokens, greedy).inspect_err(|_| {
+                    alternative.items.push(Item::Term(binding.clone(), self.broken(tokens)))
+                })?;
+                let is_nothing = matches!(&term.form, Form::Group(inside) if inside.is_empty());
+                if !is_nothing || binding.is_some() {
+                    alternative.items.push(Item::Term(binding, self.filled(term)));
+                }
+                written = true;
+            }
+        }
+        if !written {
+            let place = if tokens.is_symbol(0, "=>") || tokens.is_symbol(0, "|") {
+                tokens.span()
+            } else {
+                tokens.last_span()
+            };
+            return Err(Box::new(
+                Report::malformed(place, "an alternative is missing here")
+                    .help("the alternative that matches nothing is written `()`"),
+            ));
+        }
+        Ok(())
+    }
+
+    fn ending(&mut self, tokens: &mut Tokens, alternative: &mut Alternative) -> Parsed<()> {
+        if !tokens.eat("=>") {
+            return Ok(());
+        }
+        let fallible = tokens.eat("?");
+        let given = if tokens.is_symbol(0, "|") {
+            closure_parameters(tokens, 2, "an action is given at most `|span, text|`")?
+        } else {
+            Vec::new()
+        };
+        let start = tokens.at;
+        let needs_braces = |tokens: &mut Tokens| {
+            tokens.at = start;
+            Box::new(tokens.expected("an action in braces").help("write `=> { … }`"))
+        };
+        alternative.ending = match tokens.eat_group(Delimiter::Brace) {
+            Some(code) => Ending::Action(Action { fallible, given, code }),
+            None if fallible || !given.is_empty() => return Err(needs_braces(tokens)),
+            None => match rust_name(tokens, "") {
+                Ok(variant) if ends_alternative(tokens) => Ending::Variant(variant),
+                _ => return Err(needs_braces(tokens)),
+            },
+        };
+        if ends_alternative(tokens) {
+            Ok(())
+        } else {
+            Err(tokens.expected("`|` or `;` after the action"))
+        }
+    }
+
+    /// Skips the rest of a broken alternative, but keeps its bindings and blocks for the editor.
+    fn salvage(&mut self, tokens: &mut Tokens, alternative: &mut Alternative) {
+        alternative.items.insert(0, Item::Term(None, self.broken(tokens)));
+        (alternative.tries, alternative.guard) = (None, None);
+        alternative.items.retain(|item| !matches!(item, Item::Commit));
+        while !ends_alternative(tokens) || tokens.is_symbol(0, "/") {
+            let start = tokens.at;
+            if tokens.is_symbol(0, "=>") && self.ending(tokens, alternative).is_ok() {
+                return;
+            }
+            tokens.at = start;
+            if let Ok(Some(binding)) = binding(tokens) {
+                alternative.items.push(Item::Term(Some(binding), self.broken(tokens)));
+            } else {
+                tokens.at = start;
+                tokens.skip();
+            }
+        }
+    }
+}
+
+fn guard(tokens: &mut Tokens, after_operand: bool) -> Parsed<Guard> {
+    tokens.skip();
+    let next = if tokens.is_symbol(0, "|") {
+        closure_parameters(tokens, 1, "a guard is given only `|next|`")?.pop()
+    } else {
+        None
+    };
+    let code = tokens.expect_block("the guard's condition in braces").map_err(|report| {
+        Box::new(report.help("the keyword of your language is written `\"if\"`"))
+    })?;
+    Ok(Guard { next, code, after_operand })
+}
+
+fn closure_parameters(tokens: &mut Tokens, most: usize, too_many: &str) -> Parsed<Vec<Ident>> {
+    tokens.skip();
+    let mut names = Vec::new();
+    while !tokens.eat("|") {
+        names.push(match tokens.eat_word("_") {
+            Some(ignored) => ignored,
+            None => rust_name(tokens, "a name")?,
+        });
+        if !tokens.is_symbol(0, "|") {
+            tokens.expect(",")?;
+        }
+    }
+    match names.get(most) {
+        Some(extra) => Err(Box::new(Report::malformed(extra, too_many))),
+        None => Ok(names),
+    }
+}
+
+fn binding(tokens: &mut Tokens) -> Parsed<Option<Binding>> {
+    let is_pattern =
+        tokens.ident_at(0).is_some() || tokens.group_at(0, Delimiter::Parenthesis).is_some();
+    if !(tokens.is_word(0, "mut") || is_pattern && tokens.is_colon(1)) {
+        return Ok(None);
+    }
+    let binding = pattern(tokens, 0)?;
+    tokens.expect(":")?;
+    Ok(Some(binding))
+}
+
+fn pattern(tokens: &mut Tokens, nesting: usize) -> Parsed<Binding> {
+    if nesting < MAX_BINDING_NESTING
+        && let Some(group) = tokens.eat_group(Delimiter::Parenthesis)
+    {
+        return Ok(Binding::Tuple(
+            Tokens::inside(&group).list(|part| pattern(part, nesting + 1))?,
+            group.span(),
+        ));
+    }
+    if tokens.eat_word("_").is_some() {
+        return Ok(Binding::Ignored);
+    }
+    let mutable = tokens.eat_word("mut");
+    Ok(Binding::Name {
+        mutable,
+        name: rust_name(tokens, "a name to bind that is no Rust keyword")?,
+    })
+}

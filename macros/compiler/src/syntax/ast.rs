@@ -1,0 +1,328 @@
+//! The grammar as written.
+
+use crate::reports::Place;
+use proc_macro2::{Group, Ident, Span, TokenStream};
+
+/// Identifies an alternative or a term in the source. Copies made for templates keep it.
+pub type NodeId = usize;
+
+pub struct Grammar {
+    /// The path of the runtime crate.
+    pub runtime: TokenStream,
+    pub header: Header,
+    pub tokens: Vec<TokenDeclaration>,
+    /// The modes other than `main`.
+    pub modes: Vec<Ident>,
+    pub external: Option<ExternalTokens>,
+    pub rules: Vec<Rule>,
+}
+
+pub struct Header {
+    pub attributes: Attributes,
+    pub visibility: TokenStream,
+    /// `None` if the header is missing or broken before its name.
+    pub name: Option<Ident>,
+    pub generics: Vec<syn::GenericParam>,
+    pub k: usize,
+    pub parameters: Vec<Parameter>,
+    /// Whether its generics and parameters could all be read.
+    pub is_complete: bool,
+}
+
+#[derive(Clone)]
+pub struct Parameter {
+    pub name: Ident,
+    pub ty: syn::Type,
+}
+
+/// Every attribute that the language has. Each place allows some of them.
+#[derive(Clone, Default)]
+pub struct Attributes {
+    pub bytes: Option<Span>,
+    pub explain: Option<Span>,
+    pub factor: Option<Span>,
+    pub greedy: Option<Span>,
+    pub ignore_case: Option<Span>,
+    pub keep_bom: Option<Span>,
+    pub left_recursive: Option<Span>,
+    pub pop: Option<Span>,
+    pub label: Option<String>,
+    pub reject: Option<String>,
+    pub push: Option<Ident>,
+    pub scan: Option<TokenStream>,
+    pub soft: Vec<Ident>,
+    /// Rust's own attributes, doc comments included.
+    pub rust: Vec<RustAttribute>,
+}
+
+#[derive(Clone)]
+pub struct RustAttribute {
+    pub name: String,
+    /// What stands between the square brackets.
+    pub body: Group,
+}
+
+#[derive(Clone)]
+pub struct Literal {
+    pub bytes: Vec<u8>,
+    pub span: Span,
+}
+
+pub struct TokenDeclaration {
+    pub attributes: Attributes,
+    /// 0 is `main`; the others index [`Grammar::modes`] from 1.
+    pub mode: usize,
+    pub form: TokenForm,
+}
+
+pub enum TokenForm {
+    Literal(Literal),
+    /// The pattern is missing after a syntax error.
+    Named(Ident, Option<Literal>),
+    Skip(Literal),
+}
+
+pub struct ExternalTokens {
+    pub ty: syn::Type,
+    pub tokens: Vec<ExternalToken>,
+}
+
+pub struct ExternalToken {
+    pub attributes: Attributes,
+    pub name: Result<Ident, Literal>,
+    pub pattern: TokenStream,
+    pub condition: TokenStream,
+    /// Its value's type and expression, if that is not its text.
+    pub value: Option<(syn::Type, TokenStream)>,
+}
+
+#[derive(Clone)]
+pub struct Rule {
+    pub attributes: Attributes,
+    /// Present for an entry point.
+    pub visibility: Option<TokenStream>,
+    pub name: Ident,
+    pub templates: Vec<Ident>,
+    pub parameters: Vec<Parameter>,
+    pub output: Output,
+    pub body: Body,
+    /// Whether a syntax error came before its alternatives, so that its uses cannot be checked.
+    pub broken: bool,
+}
+
+#[derive(Clone)]
+pub enum Output {
+    Unit,
+    Written(Box<syn::Type>),
+    Enum(Ident),
+    Struct(Ident),
+    Unknown,
+}
+
+#[derive(Clone)]
+pub enum Body {
+    Choice(Vec<Alternative>),
+    Precedence(Vec<Level>),
+}
+
+#[derive(Clone)]
+pub struct Level {
+    pub fixity: Fixity,
+    pub name: Option<Ident>,
+    pub alternatives: Vec<Alternative>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fixity {
+    Left,
+    Right,
+    Nonassoc,
+    Prefix,
+    Postfix,
+    Atom,
+}
+
+#[derive(Clone)]
+pub struct Alternative {
+    pub id: NodeId,
+    pub place: Place,
+    /// For the variant that it declares.
+    pub attributes: Vec<RustAttribute>,
+    pub tries: Option<Span>,
+    pub guard: Option<Guard>,
+    pub items: Vec<Item>,
+    pub ending: Ending,
+}
+
+#[derive(Clone)]
+pub struct Guard {
+    pub next: Option<Ident>,
+    pub code: Group,
+    /// Whether it was written after the first item, which must then be a left operand.
+    pub after_operand: bool,
+}
+
+#[derive(Clone)]
+pub enum Item {
+    Term(Option<Binding>, Term),
+    Code(Group),
+    /// `~`
+    Commit,
+}
+
+#[derive(Clone)]
+pub enum Binding {
+    Name { mutable: Option<Ident>, name: Ident },
+    Ignored,
+    Tuple(Vec<Binding>, Span),
+}
+
+#[derive(Clone)]
+pub enum Ending {
+    None,
+    Action(Action),
+    Variant(Ident),
+}
+
+#[derive(Clone)]
+pub struct Action {
+    pub fallible: bool,
+    /// The names for the span and the text, as far as they are given.
+    pub given: Vec<Ident>,
+    pub code: Group,
+}
+
+#[derive(Clone)]
+pub struct Term {
+    pub id: NodeId,
+    pub place: Place,
+    pub form: Form,
+}
+
+#[derive(Clone)]
+pub enum Form {
+    Literal(Literal),
+    Name(Reference),
+    Group(Vec<Alternative>),
+    Spanned(Box<Term>),
+    Repeat(Box<Repeat>),
+    Error,
+    /// What a syntax error left of an item. It never matches.
+    Broken,
+}
+
+#[derive(Clone)]
+pub struct Reference {
+    pub name: Ident,
+    pub level: Option<Ident>,
+    pub templates: Vec<Term>,
+    pub arguments: Option<Group>,
+}
+
+#[derive(Clone)]
+pub struct Repeat {
+    pub element: Term,
+    pub count: Count,
+    pub separator: Option<Term>,
+    /// `%%`
+    pub trailing: bool,
+    pub greedy: Option<Span>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Count {
+    Optional,
+    Any,
+    AtLeastOne,
+}
+
+impl Grammar {
+    pub fn uses_factor(&self) -> bool {
+        self.header.attributes.factor.is_some()
+            || self.rules.iter().any(|rule| rule.attributes.factor.is_some())
+    }
+}
+
+impl Alternative {
+    pub fn terms(&self) -> impl DoubleEndedIterator<Item = (Option<&Binding>, &Term)> {
+        self.items.iter().filter_map(|item| {
+            if let Item::Term(binding, term) = item { Some((binding.as_ref(), term)) } else { None }
+        })
+    }
+
+    /// An alternative of just `term`.
+    pub fn of(term: Term) -> Self {
+        Self {
+            id: term.id,
+            place: term.place,
+            attributes: Vec::new(),
+            tries: None,
+            guard: None,
+            items: vec![Item::Term(None, term)],
+            ending: Ending::None,
+        }
+    }
+}
+
+impl Body {
+    pub fn alternatives(&self) -> Vec<&Alternative> {
+        match self {
+            Self::Choice(alternatives) => alternatives.iter().collect(),
+            Self::Precedence(levels) => {
+                levels.iter().flat_map(|level| &level.alternatives).collect()
+            }
+        }
+    }
+}
+
+impl Binding {
+    pub fn names(&self) -> Vec<&Ident> {
+        match self {
+            Self::Name { name, .. } => vec![name],
+            Self::Ignored => Vec::new(),
+            Self::Tuple(parts, _) => parts.iter().flat_map(Self::names).collect(),
+        }
+    }
+}
+
+impl quote::ToTokens for Binding {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        tokens.extend(match self {
+            Self::Name { mutable, name } => quote::quote!(#mutable #name),
+            Self::Ignored => quote::quote!(_),
+            Self::Tuple(parts, span) => quote::quote_spanned!(*span=> (#(#parts,)*)),
+        });
+    }
+}
+
+impl quote::ToTokens for RustAttribute {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let body = &self.body;
+        tokens.extend(quote::quote_spanned!(body.span()=> # #body));
+    }
+}
+
+impl Term {
+    /// Calls `visit` on it and on every term inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        match &self.form {
+            Form::Name(reference) => reference.templates.iter().for_each(|term| term.walk(visit)),
+            Form::Group(alternatives) => alternatives
+                .iter()
+                .flat_map(Alternative::terms)
+                .for_each(|(_, term)| term.walk(visit)),
+            Form::Spanned(inner) => inner.walk(visit),
+            Form::Repeat(repeat) => [&repeat.element]
+                .into_iter()
+                .chain(&repeat.separator)
+                .for_each(|term| term.walk(visit)),
+            Form::Literal(_) | Form::Error | Form::Broken => {}
+        }
+    }
+
+    /// The term under any `@`.
+    pub fn unspanned(&self) -> &Self {
+        if let Form::Spanned(inner) = &self.form { inner.unspanned() } else { self }
+    }
+}

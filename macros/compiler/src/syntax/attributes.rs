@@ -1,0 +1,163 @@
+//! Parses attributes, and checks that each stands where it means something.
+
+use super::ast::{Attributes, RustAttribute};
+use super::tokens::{Parsed, Tokens};
+use crate::reports::Report;
+use proc_macro2::{Delimiter, Group, Ident, Span};
+
+/// Where attributes stand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Site {
+    Header,
+    Token,
+    Skip,
+    ExternalToken,
+    Rule,
+    /// A rule that declares a type.
+    TreeRule,
+    Alternative,
+    Mode,
+}
+
+use Site::{Alternative, ExternalToken, Header, Rule, Skip, Token, TreeRule};
+
+/// Each attribute, where it may stand, and those places in words.
+const KNOWN: &[(&str, &[Site], &str)] = &[
+    ("bytes", &[Header], "the header"),
+    ("explain", &[Header], "the header"),
+    ("keep_bom", &[Header], "the header"),
+    ("factor", &[Header, Rule, TreeRule], "a rule or the header"),
+    ("left_recursive", &[Header, Rule, TreeRule], "a rule or the header"),
+    ("greedy", &[Rule, TreeRule], "a rule, or a `?`, `*` or `+` item"),
+    ("ignore_case", &[Header, Token, Skip], "a token or the header"),
+    ("label", &[Token, Skip, ExternalToken, Rule, TreeRule], "a token or a rule"),
+    ("push", &[Token, Skip], "a token"),
+    ("pop", &[Token, Skip], "a token"),
+    ("scan", &[Token, Skip], "a token or a skip"),
+    ("soft", &[Token, ExternalToken], "a literal token, as in `#[soft(NAME)] token \"type\";`"),
+    ("reject", &[Token, ExternalToken], "a token"),
+];
+
+impl RustAttribute {
+    pub fn is_lint(&self) -> bool {
+        matches!(self.name.as_str(), "allow" | "warn" | "deny" | "forbid" | "expect")
+    }
+
+    pub fn is_doc(&self) -> bool {
+        self.name == "doc"
+    }
+}
+
+pub fn is_greedy(tokens: &Tokens, ahead: usize) -> bool {
+    tokens.is_symbol(ahead, "#")
+        && tokens
+            .group_at(ahead + 1, Delimiter::Bracket)
+            .is_some_and(|body| Tokens::inside(body).is_word(0, "greedy"))
+}
+
+pub fn take_greedy(tokens: &mut Tokens) -> Option<Span> {
+    if is_greedy(tokens, 0) { take_one(tokens).map(|body| body.span()) } else { None }
+}
+
+/// Takes the brackets of one attribute.
+pub fn take_one(tokens: &mut Tokens) -> Option<Group> {
+    let body = tokens.group_at(1, Delimiter::Bracket).filter(|_| tokens.is_symbol(0, "#"))?.clone();
+    tokens.at += 2;
+    Some(body)
+}
+
+pub fn interpret(bodies: &[Group], site: Site, reports: &mut Vec<Report>) -> Attributes {
+    let mut attributes = Attributes::default();
+    for body in bodies {
+        if let Err(report) = attributes.add(body, site) {
+            reports.push(*report);
+        }
+    }
+    attributes
+}
+
+impl Attributes {
+    fn add(&mut self, body: &Group, site: Site) -> Parsed<()> {
+        let mut tokens = Tokens::inside(body);
+        tokens.eat("::");
+        let name = tokens.expect_ident("the name of an attribute")?;
+        let text = name.to_string();
+        let Some((_, sites, places)) = KNOWN.iter().find(|(known, ..)| *known == text) else {
+            return self.add_rust(RustAttribute { name: text, body: body.clone() }, &name, site);
+        };
+        if !sites.contains(&site) {
+            return Err(Box::new(
+                Report::malformed(&name, format!("`#[{text}]` cannot stand here"))
+                    .help(format!("it goes on {places}")),
+            ));
+        }
+        let flag = Some(name.span());
+        match text.as_str() {
+            "bytes" => self.bytes = flag,
+            "explain" => self.explain = flag,
+            "factor" => self.factor = flag,
+            "greedy" => self.greedy = flag,
+            "ignore_case" => self.ignore_case = flag,
+            "keep_bom" => self.keep_bom = flag,
+            "left_recursive" => self.left_recursive = flag,
+            "pop" => self.pop = flag,
+            "label" => self.label = Some(string_value(&mut tokens)?),
+            "reject" => self.reject = Some(string_value(&mut tokens)?),
+            "push" => {
+                let mut inside = arguments(&mut tokens, "`(mode)`")?;
+                self.push = Some(inside.expect_ident("the name of a mode")?);
+                inside.expect_end("`)`")?;
+            }
+            "scan" => {
+                let path: syn::Path = arguments(&mut tokens, "`(function)`")?
+                    .rust("the path of a function", |_| false)?;
+                self.scan = Some(quote::ToTokens::into_token_stream(path));
+            }
+            _ => self.soft.extend(
+                arguments(&mut tokens, "`(NAME)`")?
+                    .list(|list| list.expect_ident("the name of a token"))?,
+            ),
+        }
+        tokens.expect_end("`]`")
+    }
+
+    fn add_rust(&mut self, attribute: RustAttribute, name: &Ident, site: Site) -> Parsed<()> {
+        let report = Report::malformed(name, format!("unknown attribute `{name}`"));
+        let suggestion =
+            report.clone().did_you_mean(&attribute.name, KNOWN.iter().map(|(known, ..)| *known));
+        let is_slip = suggestion.to_string() != report.to_string();
+        if attribute.name == "cfg" {
+            return Err(Box::new(
+                Report::malformed(name, "`#[cfg]` does not work inside a grammar")
+                    .help("put it on the whole `grammar!`, or use a guard: `if { cfg!(…) }`"),
+            ));
+        }
+        if attribute.is_doc()
+            || attribute.is_lint()
+            || matches!(site, TreeRule | Alternative) && !is_slip
+            || site == Header && attribute.name == "derive"
+        {
+            self.rust.push(attribute);
+            return Ok(());
+        }
+        Err(Box::new(if site == Rule && !is_slip {
+            report.note("Rust's own attributes go on a rule that declares a type, with `-> enum` or `-> struct`")
+        } else {
+            suggestion
+        }))
+    }
+}
+
+fn string_value(tokens: &mut Tokens) -> Parsed<String> {
+    if !tokens.eat("=") {
+        return Err(tokens.expected("`= \"…\"`"));
+    }
+    Ok(tokens.expect_string("a string")?.text())
+}
+
+fn arguments(tokens: &mut Tokens, what: &str) -> Parsed<Tokens> {
+    tokens
+        .eat_group(Delimiter::Parenthesis)
+        .map(|group| Tokens::inside(&group))
+        .ok_or_else(|| tokens.expected(what))
+}

@@ -1,0 +1,159 @@
+//! Parses `token`, `skip`, `mode` and `tokens`.
+
+use super::Parser;
+use super::ast::{ExternalToken, ExternalTokens, TokenDeclaration, TokenForm};
+use super::attributes::{self, Site};
+use super::rules::definable_name;
+use super::tokens::{Parsed, Tokens};
+use crate::reports::Report;
+use proc_macro2::{Delimiter, Group, TokenStream};
+
+/// A mode is a byte at run time.
+const MAX_MODES: usize = 256;
+
+impl Parser {
+    pub(super) fn token_declaration(
+        &mut self,
+        tokens: &mut Tokens,
+        bodies: &[Group],
+        mode: usize,
+    ) -> Parsed<()> {
+        tokens.skip();
+        let attributes = attributes::interpret(bodies, Site::Token, &mut self.reports);
+        let mut declare = |form| {
+            self.grammar.tokens.push(TokenDeclaration {
+                attributes: attributes.clone(),
+                mode,
+                form,
+            })
+        };
+        if tokens.is_literal(0) {
+            loop {
+                declare(TokenForm::Literal(tokens.expect_string("a literal")?));
+                if !tokens.eat(",") || tokens.is_symbol(0, ";") {
+                    break;
+                }
+            }
+        } else {
+            let name = definable_name(tokens, "the token's name")?;
+            let pattern = tokens
+                .expect("=")
+                .and_then(|()| tokens.expect_string("a pattern in a string, as in `r\"[0-9]+\"`"));
+            declare(TokenForm::Named(name, pattern.clone().ok()));
+            pattern?;
+        }
+        self.end_statement(tokens, "this token")
+    }
+
+    pub(super) fn skip_declaration(
+        &mut self,
+        tokens: &mut Tokens,
+        bodies: &[Group],
+        mode: usize,
+    ) -> Parsed<()> {
+        tokens.skip();
+        let attributes = attributes::interpret(bodies, Site::Skip, &mut self.reports);
+        let form = TokenForm::Skip(
+            tokens.expect_string("a pattern in a string, as in `skip r\"\\s+\";`")?,
+        );
+        self.grammar.tokens.push(TokenDeclaration { attributes, mode, form });
+        self.end_statement(tokens, "this `skip`")
+    }
+
+    pub(super) fn mode(&mut self, tokens: &mut Tokens, bodies: &[Group]) -> Parsed<()> {
+        tokens.skip();
+        attributes::interpret(bodies, Site::Mode, &mut self.reports);
+        let name = tokens.expect_ident("the mode's name")?;
+        let block = tokens.expect_block("`{` and the mode's tokens")?;
+        let modes = &mut self.grammar.modes;
+        if name == "main" {
+            self.reports.push(
+                Report::malformed(&name, "the mode `main` needs no block")
+                    .note("everything outside a `mode` block is in it"),
+            );
+        } else if modes.contains(&name) {
+            self.reports
+                .push(Report::malformed(&name, format!("the mode `{name}` is defined twice")));
+        } else if modes.len() + 1 == MAX_MODES {
+            self.reports.push(Report::malformed(
+                &name,
+                format!("a grammar can have at most {MAX_MODES} modes"),
+            ));
+        } else {
+            modes.push(name);
+            let mode = modes.len();
+            self.statements(&mut Tokens::inside(&block), mode);
+        }
+        Ok(())
+    }
+
+    pub(super) fn external_tokens(&mut self, tokens: &mut Tokens, bodies: &[Group]) -> Parsed<()> {
+        let keyword = tokens.span();
+        tokens.skip();
+        attributes::interpret(bodies, Site::Mode, &mut self.reports);
+        let ty = tokens.rust("the type of the tokens", |tokens| {
+            tokens.group_at(0, Delimiter::Brace).is_some()
+        })?;
+        let mut inside = Tokens::inside(&tokens.expect_block("`{` and the tokens")?);
+        let mut external = ExternalTokens { ty, tokens: Vec::new() };
+        while !inside.is_done() {
+            match self.external_token(&mut inside) {
+                Ok(token) => external.tokens.push(token),
+                Err(report) => self.reports.push(*report),
+            }
+            while !inside.is_done() && !inside.eat(",") {
+                inside.skip();
+            }
+        }
+        if self.grammar.external.replace(external).is_some() {
+            self.reports
+                .push(Report::malformed(keyword, "a grammar can have only one `tokens` block"));
+        }
+        Ok(())
+    }
+
+    fn external_token(&mut self, tokens: &mut Tokens) -> Parsed<ExternalToken> {
+        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+        let attributes = attributes::interpret(&bodies, Site::ExternalToken, &mut self.reports);
+        let name = if tokens.is_literal(0) {
+            Err(tokens.expect_string("a literal")?)
+        } else {
+            Ok(definable_name(tokens, "a literal or a token's name")?)
+        };
+        let ty = if name.is_ok() && tokens.eat(":") {
+            Some(tokens.rust("the type of its value", |tokens| tokens.is_equals(0))?)
+        } else {
+            None
+        };
+        tokens.expect("=")?;
+        let pattern =
+            code_until(tokens, |tokens| tokens.is_symbol(0, "=>") || tokens.is_word(0, "if"));
+        if pattern.is_empty() {
+            return Err(tokens.expected("a pattern, as in `Token::Plus`"));
+        }
+        let condition = code_until(tokens, |tokens| tokens.is_symbol(0, "=>"));
+        let arrow = tokens.span();
+        let expression =
+            tokens.eat("=>").then(|| code_until(tokens, |_| false)).filter(|code| !code.is_empty());
+        if ty.is_some() != expression.is_some() {
+            let report = Report::malformed(
+                arrow,
+                "a token with a value needs a name, a type and an expression",
+            );
+            return Err(Box::new(report.help("write `NUMBER: f64 = Token::Number(n) => n`")));
+        }
+        Ok(ExternalToken { attributes, name, pattern, condition, value: ty.zip(expression) })
+    }
+}
+
+/// Takes Rust code up to a comma, or to where `stop` holds.
+fn code_until(tokens: &mut Tokens, stop: impl Fn(&Tokens) -> bool) -> TokenStream {
+    let start = tokens.at;
+    while !tokens.is_done() && !tokens.is_symbol(0, ",") && !stop(tokens) {
+        if tokens.eat("::") && tokens.eat("<") {
+            tokens.take_until(|tokens| tokens.is_symbol(0, ">"));
+        }
+        tokens.skip();
+    }
+    tokens.stream_from(start)
+}

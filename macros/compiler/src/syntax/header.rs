@@ -1,0 +1,145 @@
+//! Parses `pub grammar Name<'a, T, k = 2>(parameters);`.
+
+use super::Parser;
+use super::ast::{Attributes, Header, Parameter};
+use super::attributes::{self, Site};
+use super::tokens::{Parsed, Tokens};
+use crate::reports::Report;
+use crate::util::rust::is_path_keyword;
+use proc_macro2::{Delimiter, Group, Ident, TokenStream};
+
+pub const MAX_K: usize = 8;
+const DEFAULT_K: usize = 3;
+
+pub fn missing() -> Header {
+    Header {
+        attributes: Attributes::default(),
+        visibility: TokenStream::new(),
+        name: None,
+        generics: Vec::new(),
+        k: DEFAULT_K,
+        parameters: Vec::new(),
+        is_complete: false,
+    }
+}
+
+impl Parser {
+    pub(super) fn header(&mut self, tokens: &mut Tokens) -> Parsed<()> {
+        let start = tokens.at;
+        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+        let visibility = visibility(tokens).unwrap_or_default();
+        if tokens.eat_word("grammar").is_none() {
+            let report =
+                Report::malformed(tokens.span(), "a grammar begins with a header that names it")
+                    .help("write `pub grammar Name;` first");
+            tokens.at = start;
+            return Err(Box::new(report));
+        }
+        let header = &mut self.grammar.header;
+        header.attributes = attributes::interpret(&bodies, Site::Header, &mut self.reports);
+        header.visibility = visibility;
+        header.name = Some(rust_name(tokens, "the grammar's name")?);
+        if tokens.eat("<") {
+            while !tokens.eat(">") {
+                if tokens.is_word(0, "k") && tokens.is_equals(1) {
+                    tokens.at += 2;
+                    match lookahead(tokens) {
+                        Ok(k) => header.k = k,
+                        Err(report) => self.reports.push(*report),
+                    }
+                } else {
+                    header.generics.extend(generic(tokens)?);
+                }
+                if !tokens.is_symbol(0, ">") {
+                    tokens.expect(",")?;
+                }
+            }
+            header
+                .generics
+                .sort_by_key(|generic| !matches!(generic, syn::GenericParam::Lifetime(_)));
+        }
+        if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
+            header.parameters = parameters(&list)?;
+        }
+        header.is_complete = true;
+        self.end_statement(tokens, "the header")
+    }
+}
+
+pub fn visibility(tokens: &mut Tokens) -> Option<TokenStream> {
+    let start = tokens.at;
+    tokens.eat_word("pub")?;
+    tokens.eat_group(Delimiter::Parenthesis);
+    Some(tokens.stream_from(start))
+}
+
+/// A name that the expansion uses as it is.
+pub fn rust_name(tokens: &mut Tokens, what: &str) -> Parsed<Ident> {
+    let usable = |name: &&Ident| {
+        !is_path_keyword(&name.to_string()) && syn::parse2::<Ident>(quote::quote!(#name)).is_ok()
+    };
+    match tokens.ident_at(0).filter(usable) {
+        Some(_) => tokens.expect_ident(what),
+        None => Err(tokens.expected(what)),
+    }
+}
+
+fn lookahead(tokens: &mut Tokens) -> Parsed<usize> {
+    let start = tokens.at;
+    let value = tokens.take_until(|tokens| tokens.is_symbol(0, ",") || tokens.is_symbol(0, ">"));
+    let k = syn::parse2::<syn::LitInt>(value)
+        .and_then(|k| k.base10_parse())
+        .ok()
+        .filter(|k| (1..=MAX_K).contains(k));
+    k.ok_or_else(|| {
+        Box::new(Report::malformed(
+            tokens.place_from(start),
+            format!("`k` must be a number from 1 to {MAX_K}"),
+        ))
+    })
+}
+
+/// `None` for `'input`, which is always declared.
+fn generic(tokens: &mut Tokens) -> Parsed<Option<syn::GenericParam>> {
+    let start = tokens.at;
+    let generic = tokens.rust("a generic parameter or `k = …`", |tokens| {
+        tokens.is_symbol(0, ",") || tokens.is_symbol(0, ">")
+    })?;
+    match &generic {
+        syn::GenericParam::Lifetime(lifetime)
+            if lifetime.lifetime.ident == "input" && lifetime.bounds.is_empty() =>
+        {
+            Ok(None)
+        }
+        syn::GenericParam::Type(syn::TypeParam { default: Some(_), .. })
+        | syn::GenericParam::Const(syn::ConstParam { default: Some(_), .. }) => Err(Box::new(
+            Report::malformed(
+                tokens.place_from(start),
+                "a grammar's generic parameters cannot have defaults",
+            )
+            .help("the lookahead is written `k = 2`"),
+        )),
+        _ => Ok(Some(generic)),
+    }
+}
+
+pub fn parameters(list: &Group) -> Parsed<Vec<Parameter>> {
+    let mut names: Vec<Ident> = Vec::new();
+    Tokens::inside(list).list(|tokens| {
+        if let Some(word) = tokens.eat_word("mut") {
+            return Err(Box::new(Report::malformed(&word, "a parameter cannot be `mut`").help(
+                "for something that actions change, pass a reference: `count: &mut usize`",
+            )));
+        }
+        let name = rust_name(tokens, "a parameter, as in `name: Type`")?;
+        if names.contains(&name) {
+            return Err(Box::new(Report::malformed(
+                &name,
+                format!("there are two parameters named `{name}`"),
+            )));
+        }
+        names.push(name.clone());
+        tokens.expect(":")?;
+        Ok(Parameter { name, ty: tokens.rust("a type", |tokens| tokens.is_symbol(0, ","))? })
+    })
+}

@@ -1,0 +1,153 @@
+//! Parses the macro's input. Afterwards there is always a [`Grammar`], however broken the input was:
+//! what could be read is in it, and what could not has been reported.
+
+mod alternatives;
+pub mod ast;
+mod attributes;
+mod declarations;
+mod header;
+mod rules;
+mod spelling;
+mod terms;
+mod tokens;
+
+pub use header::MAX_K;
+pub use spelling::Detail;
+
+use crate::reports::Report;
+use ast::{Grammar, NodeId};
+use proc_macro2::{Delimiter, Group, Span, TokenStream};
+use tokens::{Parsed, Tokens};
+
+struct Parser {
+    grammar: Grammar,
+    reports: Vec<Report>,
+    next_id: NodeId,
+    /// How many terms enclose the current one.
+    nesting: usize,
+}
+
+pub fn parse(input: TokenStream) -> (Grammar, Vec<Report>) {
+    let mut tokens = Tokens::new(input, Span::call_site());
+    let runtime = tokens
+        .eat_group(Delimiter::Bracket)
+        .map_or_else(|| quote::quote!(::llk_grammar), |path| path.stream());
+    let grammar = Grammar {
+        runtime,
+        header: header::missing(),
+        tokens: Vec::new(),
+        modes: Vec::new(),
+        external: None,
+        rules: Vec::new(),
+    };
+    let mut parser = Parser { grammar, reports: Vec::new(), next_id: 0, nesting: 0 };
+    let start = tokens.at;
+    if let Err(report) = parser.header(&mut tokens) {
+        parser.reports.push(*report);
+        if tokens.at > start || !starts_statement(&tokens, 0) {
+            skip_statement(&mut tokens);
+        }
+    }
+    parser.statements(&mut tokens, 0);
+    (parser.grammar, parser.reports)
+}
+
+impl Parser {
+    fn statements(&mut self, tokens: &mut Tokens, mode: usize) {
+        while !tokens.is_done() {
+            let start = tokens.at;
+            if tokens.eat(";") {
+                continue;
+            }
+            let attributes: Vec<Group> =
+                std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+            if let Err(report) = self.statement(tokens, &attributes, mode) {
+                self.reports.push(*report);
+                if tokens.at == start {
+                    tokens.skip();
+                }
+                skip_statement(tokens);
+            }
+        }
+    }
+
+    /// `token`, `skip`, `mode` and `tokens` are keywords only where no rule of that name could stand.
+    fn statement(&mut self, tokens: &mut Tokens, attributes: &[Group], mode: usize) -> Parsed<()> {
+        let declares = |word| {
+            tokens.is_word(0, word) && (tokens.is_literal(1) || tokens.ident_at(1).is_some())
+        };
+        if declares("token") {
+            self.token_declaration(tokens, attributes, mode)
+        } else if declares("skip") {
+            self.skip_declaration(tokens, attributes, mode)
+        } else if mode != 0 {
+            Err(tokens.expected("`token` or `skip` in a mode"))
+        } else if declares("mode") {
+            self.mode(tokens, attributes)
+        } else if declares("tokens")
+            || tokens.is_word(0, "tokens")
+                && (tokens.is_symbol(1, "&")
+                    || tokens.is_symbol(1, "::") && !tokens.is_symbol(1, "::="))
+        {
+            self.external_tokens(tokens, attributes)
+        } else {
+            self.rule(tokens, attributes)
+        }
+    }
+
+    fn end_statement(&mut self, tokens: &mut Tokens, what: &str) -> Parsed<()> {
+        if tokens.eat(";") {
+            return Ok(());
+        }
+        let declares = (tokens.is_word(0, "token") || tokens.is_word(0, "skip"))
+            && tokens.is_literal(1)
+            || tokens.is_symbol(0, "#");
+        if !tokens.is_done() && !declares && !starts_statement(tokens, 0) {
+            return Err(tokens.expected("`;`"));
+        }
+        self.reports.push(Report::malformed(
+            tokens.last_span(),
+            format!("missing `;` at the end of {what}"),
+        ));
+        Ok(())
+    }
+
+    fn fresh_id(&mut self) -> NodeId {
+        self.next_id += 1;
+        self.next_id
+    }
+}
+
+/// Whether what lies ahead can only be the beginning of a rule or a declaration.
+fn starts_statement(tokens: &Tokens, mut ahead: usize) -> bool {
+    while tokens.is_symbol(ahead, "#") && tokens.group_at(ahead + 1, Delimiter::Bracket).is_some() {
+        ahead += 2;
+    }
+    let Some(word) = tokens.ident_at(ahead).map(ToString::to_string) else { return false };
+    let named = tokens.ident_at(ahead + 1).is_some();
+    match word.as_str() {
+        "pub" => return true,
+        "token" if named && tokens.is_equals(ahead + 2) => return true,
+        _ => ahead += 1,
+    }
+    if tokens.is_symbol(ahead, "<") {
+        ahead += 1;
+        while tokens.ident_at(ahead).is_some() || tokens.is_symbol(ahead, ",") {
+            ahead += 1;
+        }
+        ahead += 1;
+    }
+    ahead += usize::from(tokens.group_at(ahead, Delimiter::Bracket).is_some());
+    tokens.is_equals(ahead) || tokens.is_symbol(ahead, "->") || tokens.is_symbol(ahead, "::=")
+}
+
+fn skip_statement(tokens: &mut Tokens) {
+    while !tokens.is_done() && !tokens.eat(";") {
+        // The last word of a type also stands before an `=`.
+        let inside_type = matches!(tokens.previous(), Some(proc_macro2::TokenTree::Punct(punct)) if punct.as_char() != '?' && punct.as_char() != '*' && punct.as_char() != '+');
+        if (tokens.begins_line() || !inside_type) && starts_statement(tokens, 0) {
+            return;
+        }
+        tokens.skip();
+    }
+}

@@ -1,0 +1,215 @@
+//! Parses a rule's head, and `precedence`.
+
+use super::ast::{Alternative, Attributes, Body, Fixity, Form, Level, Output, Rule, Term};
+use super::attributes::{self, Site};
+use super::header::{parameters, rust_name, visibility};
+use super::tokens::{Parsed, Tokens};
+use super::{Parser, starts_statement};
+use crate::reports::Report;
+use proc_macro2::{Delimiter, Group, Ident};
+
+/// A level is a byte at run time, and an operand may ask for one more than the tightest.
+const MAX_LEVELS: usize = 250;
+
+const FIXITIES: [(&str, Fixity); 6] = [
+    ("left", Fixity::Left),
+    ("right", Fixity::Right),
+    ("nonassoc", Fixity::Nonassoc),
+    ("prefix", Fixity::Prefix),
+    ("postfix", Fixity::Postfix),
+    ("atom", Fixity::Atom),
+];
+
+pub fn is_reserved(name: &Ident) -> bool {
+    matches!(name.to_string().as_str(), "pub" | "try" | "if" | "error" | "mut" | "precedence" | "_")
+}
+
+pub fn definable_name(tokens: &mut Tokens, what: &str) -> Parsed<Ident> {
+    let name = tokens.expect_ident(what)?;
+    if is_reserved(&name) {
+        return Err(Box::new(Report::malformed(
+            &name,
+            format!("`{name}` is reserved, and cannot be a name"),
+        )));
+    }
+    Ok(name)
+}
+
+impl Parser {
+    pub(super) fn rule(&mut self, tokens: &mut Tokens, bodies: &[Group]) -> Parsed<()> {
+        let visibility = visibility(tokens);
+        if (tokens.is_word(0, "rule") || tokens.is_word(0, "fn")) && tokens.ident_at(1).is_some() {
+            self.reports.push(
+                Report::malformed(tokens.span(), "a rule needs no keyword")
+                    .help("write `name -> Type = …;`"),
+            );
+            tokens.skip();
+        }
+        let name =
+            definable_name(tokens, "a rule, `token` or `skip`").inspect_err(|_| tokens.skip())?;
+        let placeholder = Term { id: self.fresh_id(), place: (&name).into(), form: Form::Broken };
+        let body = Body::Choice(vec![Alternative::of(placeholder)]);
+        let mut rule = Rule {
+            attributes: Attributes::default(),
+            visibility,
+            name,
+            templates: Vec::new(),
+            parameters: Vec::new(),
+            output: Output::Unknown,
+            body,
+            broken: true,
+        };
+        let result = self.rule_after_name(tokens, &mut rule);
+        let site = if matches!(rule.output, Output::Unit | Output::Written(_)) {
+            Site::Rule
+        } else {
+            Site::TreeRule
+        };
+        rule.attributes = attributes::interpret(bodies, site, &mut self.reports);
+        self.grammar.rules.push(rule);
+        result
+    }
+
+    fn rule_after_name(&mut self, tokens: &mut Tokens, rule: &mut Rule) -> Parsed<()> {
+        if !tokens.is_symbol(0, "<-") && tokens.eat("<") {
+            while !tokens.eat(">") {
+                let name = definable_name(tokens, "a template parameter")?;
+                if rule.templates.contains(&name) {
+                    return Err(Box::new(Report::malformed(
+                        &name,
+                        format!("there are two parameters named `{name}`"),
+                    )));
+                }
+                rule.templates.push(name);
+                if !tokens.is_symbol(0, ">") {
+                    tokens.expect(",")?;
+                }
+            }
+        }
+        if let Some(list) = tokens.eat_group(Delimiter::Bracket) {
+            rule.parameters = parameters(&list)?;
+        }
+        if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
+            self.reports.push(Report::malformed(list.span(), "a rule takes no parentheses").help(
+                "its parameters, if it has any, go in square brackets: `name[depth: usize]`",
+            ));
+        }
+        let output = output(tokens)?;
+        if !tokens.is_equals(0) {
+            let start = tokens.at;
+            let Some(habit) = ["::=", ":=", "<-", ":"].into_iter().find(|habit| tokens.eat(habit))
+            else {
+                let report = Report::malformed(
+                    tokens.last_span(),
+                    format!(
+                        "the rule `{}` is incomplete: expected `=` and its alternatives after this",
+                        rule.name
+                    ),
+                );
+                return Err(Box::new(report));
+            };
+            self.reports.push(Report::malformed(
+                tokens.place_from(start),
+                format!("a rule is defined with `=`, not `{habit}`"),
+            ));
+        }
+        tokens.eat("=");
+        (rule.output, rule.broken) = (output, false);
+        rule.body = match tokens.eat_word("precedence") {
+            Some(_) => Body::Precedence(self.levels(&tokens.expect_block("`{` and the levels")?)),
+            None => Body::Choice(self.alternatives(tokens)),
+        };
+        self.end_statement(tokens, &format!("the rule `{}`", rule.name))
+    }
+
+    fn levels(&mut self, block: &Group) -> Vec<Level> {
+        let mut tokens = Tokens::inside(block);
+        let mut levels: Vec<Level> = Vec::new();
+        let errors = self.reports.len();
+        while !tokens.is_done() {
+            match self.level(&mut tokens, &levels) {
+                Ok(level) => levels.push(level),
+                Err(report) => {
+                    self.reports.push(*report);
+                    while !tokens.is_done() && tokens.eat_group(Delimiter::Brace).is_none() {
+                        tokens.skip();
+                    }
+                }
+            }
+            let _ = tokens.eat(",") || tokens.eat(";");
+        }
+        if levels.iter().all(|level| level.fixity != Fixity::Atom) {
+            if self.reports.len() == errors {
+                self.reports.push(Report::malformed(block.span_close(), "`precedence` needs an `atom` level last").note("it lists what the operators apply to, as in `atom { NUMBER | \"(\" expr \")\" }`"));
+            }
+            let placeholder =
+                Term { id: self.fresh_id(), place: block.span().into(), form: Form::Broken };
+            levels.push(Level {
+                fixity: Fixity::Atom,
+                name: None,
+                alternatives: vec![Alternative::of(placeholder)],
+            });
+        }
+        levels
+    }
+
+    fn level(&mut self, tokens: &mut Tokens, looser: &[Level]) -> Parsed<Level> {
+        let Some(&(_, fixity)) = FIXITIES.iter().find(|(word, _)| tokens.is_word(0, word)) else {
+            let written = tokens.ident_at(0).map(ToString::to_string).unwrap_or_default();
+            let report =
+                tokens.expected("`left`, `right`, `nonassoc`, `prefix`, `postfix` or `atom`");
+            return Err(Box::new(report.did_you_mean(&written, FIXITIES.map(|(word, _)| word))));
+        };
+        let keyword = tokens.span();
+        tokens.skip();
+        if looser.len() == MAX_LEVELS {
+            return Err(Box::new(Report::malformed(
+                keyword,
+                format!("`precedence` can have at most {MAX_LEVELS} levels"),
+            )));
+        }
+        if fixity != Fixity::Atom && looser.last().is_some_and(|last| last.fixity == Fixity::Atom) {
+            self.reports.push(
+                Report::malformed(keyword, "this level comes after `atom`")
+                    .note("levels go from the loosest to the tightest, and `atom` is last"),
+            );
+        }
+        let name = tokens.eat_ident();
+        if let Some(name) = name.as_ref().filter(|_| looser.iter().any(|level| level.name == name))
+        {
+            self.reports
+                .push(Report::malformed(name, format!("there are two levels named `{name}`")));
+        }
+        let block = tokens.expect_block("`{` and the level's alternatives")?;
+        Ok(Level { fixity, name, alternatives: self.enclosed_alternatives(&block) })
+    }
+}
+
+fn output(tokens: &mut Tokens) -> Parsed<Output> {
+    if !tokens.eat("->") {
+        return Ok(Output::Unit);
+    }
+    if tokens.eat_word("enum").is_some() {
+        return rust_name(tokens, "the enum's name").map(Output::Enum);
+    }
+    if tokens.eat_word("struct").is_some() {
+        return rust_name(tokens, "the struct's name").map(Output::Struct);
+    }
+    // A half-typed rule runs into the next one, which begins on a line of its own.
+    let start = tokens.at;
+    let ends = |tokens: &Tokens| {
+        let after_word = matches!(tokens.previous(), Some(proc_macro2::TokenTree::Ident(word)) if word != "dyn" && word != "mut" && word != "impl")
+            && !(tokens.at >= 2 && is_lifetime(tokens));
+        tokens.is_equals(0)
+            || tokens.is_symbol(0, "::=")
+            || tokens.at > start
+                && starts_statement(tokens, 0)
+                && (after_word || tokens.begins_line())
+    };
+    tokens.rust("a type", ends).map(|ty| Output::Written(Box::new(ty)))
+}
+
+/// Whether the last two tokens are a lifetime.
+fn is_lifetime(tokens: &Tokens) -> bool {
+    tokens.stream_from(tokens.at - 2).to_string().starts_with('\'')
+}

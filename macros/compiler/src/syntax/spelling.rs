@@ -1,0 +1,125 @@
+//! Writes parts of a grammar out again.
+
+use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Term};
+use quote::ToTokens;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// What is matched, for people to read.
+    Shape,
+    /// Bindings and code too, so that equal spellings behave alike.
+    Exact,
+}
+
+impl Literal {
+    pub fn text(&self) -> String {
+        String::from_utf8(self.bytes.clone())
+            .unwrap_or_else(|_| self.bytes.escape_ascii().to_string())
+    }
+
+    pub fn spelled(&self) -> String {
+        match std::str::from_utf8(&self.bytes) {
+            Ok(text) => format!("{text:?}"),
+            Err(_) => format!("b\"{}\"", self.bytes.escape_ascii()),
+        }
+    }
+}
+
+impl Term {
+    pub fn spelled(&self, detail: Detail) -> String {
+        let exact = detail == Detail::Exact;
+        match &self.form {
+            Form::Literal(literal) => literal.spelled(),
+            Form::Name(reference) => {
+                let mut text = reference.name.to_string();
+                if let Some(level) = &reference.level {
+                    text += &format!("::{level}");
+                }
+                if !reference.templates.is_empty() {
+                    let arguments: Vec<String> =
+                        reference.templates.iter().map(|term| term.spelled(detail)).collect();
+                    text += &format!("<{}>", arguments.join(", "));
+                }
+                text + &reference
+                    .arguments
+                    .as_ref()
+                    .filter(|_| exact)
+                    .map(ToString::to_string)
+                    .unwrap_or_default()
+            }
+            Form::Group(alternatives)
+                if alternatives.len() == 1 && alternatives[0].items.is_empty() && !exact =>
+            {
+                "()".into()
+            }
+            Form::Group(alternatives) => format!(
+                "({})",
+                alternatives
+                    .iter()
+                    .map(|alternative| alternative.spelled(detail))
+                    .collect::<Vec<_>>()
+                    .join(" | ")
+            ),
+            Form::Spanned(inner) if exact => format!("@({})", inner.spelled(detail)),
+            Form::Spanned(inner) => inner.spelled(detail),
+            Form::Repeat(repeat) => {
+                let mut text = repeat.element.spelled(detail);
+                if exact {
+                    text = format!(
+                        "{}({text})",
+                        if repeat.greedy.is_some() { "#[greedy]" } else { "" }
+                    );
+                }
+                text.push(match repeat.count {
+                    Count::Optional => '?',
+                    Count::Any => '*',
+                    Count::AtLeastOne => '+',
+                });
+                if let Some(separator) = &repeat.separator {
+                    text += if repeat.trailing { " %% " } else { " % " };
+                    text += &separator.spelled(detail);
+                }
+                text
+            }
+            Form::Error => "error".into(),
+            Form::Broken => "…".into(),
+        }
+    }
+}
+
+impl Alternative {
+    pub fn spelled(&self, detail: Detail) -> String {
+        if detail == Detail::Shape {
+            let terms: Vec<String> = self.terms().map(|(_, term)| term.spelled(detail)).collect();
+            return if terms.is_empty() { "()".into() } else { terms.join(" ") };
+        }
+        let mut words: Vec<String> = self.tries.iter().map(|_| "try".into()).collect();
+        words.extend(
+            self.guard
+                .iter()
+                .map(|guard| format!("if |{}| {}", guard.next.to_token_stream(), guard.code)),
+        );
+        words.extend(self.items.iter().map(|item| match item {
+            Item::Term(None, term) => term.spelled(detail),
+            Item::Term(Some(binding), term) => {
+                format!("{}:{}", binding.to_token_stream(), term.spelled(detail))
+            }
+            Item::Code(code) => code.to_string(),
+            Item::Commit => "~".into(),
+        }));
+        match &self.ending {
+            Ending::None => {}
+            Ending::Action(action) => {
+                let given: Vec<String> = action.given.iter().map(ToString::to_string).collect();
+                words.push(format!(
+                    "=>{} |{}| {}",
+                    if action.fallible { "?" } else { "" },
+                    given.join(","),
+                    action.code
+                ));
+            }
+            Ending::Variant(name) => words.push(format!("=> {name}")),
+        }
+        words.join(" ")
+    }
+}

@@ -1,0 +1,283 @@
+//! A position in a list of Rust tokens.
+
+use super::ast::Literal;
+use crate::reports::{Place, Report};
+use crate::util::rust::any_token;
+use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
+
+pub type Parsed<T> = Result<T, Box<Report>>;
+
+/// Bounds syn's recursion, and our own over types.
+const MAX_TYPE_NESTING: usize = 48;
+
+pub struct Tokens {
+    list: Vec<TokenTree>,
+    pub at: usize,
+    /// Where to point when there are no tokens.
+    outside: Span,
+}
+
+impl Tokens {
+    /// Opens the invisible groups that `macro_rules!` puts around its fragments, except around an
+    /// expression after `=>`, which becomes a block.
+    pub fn new(stream: TokenStream, outside: Span) -> Self {
+        let mut list: Vec<TokenTree> = Vec::new();
+        let mut streams = vec![stream.into_iter()];
+        while let Some(stream) = streams.last_mut() {
+            match stream.next() {
+                Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None => {
+                    let after_arrow = matches!(list.as_slice(), [.., a, b] | [.., a, b, TokenTree::Punct(_)] if is_punct(a, '=') && is_punct(b, '>'));
+                    let inner: Vec<TokenTree> = group.stream().into_iter().take(2).collect();
+                    let is_whole = match inner.as_slice() {
+                        [TokenTree::Group(only)] => {
+                            matches!(only.delimiter(), Delimiter::Brace | Delimiter::None)
+                        }
+                        [TokenTree::Ident(only)] => {
+                            only.to_string().starts_with(char::is_uppercase)
+                        }
+                        _ => false,
+                    };
+                    if after_arrow && !is_whole {
+                        let mut block = Group::new(Delimiter::Brace, group.stream());
+                        block.set_span(group.span());
+                        list.push(block.into());
+                    } else {
+                        streams.push(group.stream().into_iter());
+                    }
+                }
+                Some(token) => list.push(token),
+                None => drop(streams.pop()),
+            }
+        }
+        Self { list, at: 0, outside }
+    }
+
+    pub fn inside(group: &Group) -> Self {
+        Self::new(group.stream(), group.span())
+    }
+
+    pub fn peek(&self, ahead: usize) -> Option<&TokenTree> {
+        self.list.get(self.at + ahead)
+    }
+
+    pub fn previous(&self) -> Option<&TokenTree> {
+        self.list.get(self.at.checked_sub(1)?)
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.at >= self.list.len()
+    }
+
+    pub fn skip(&mut self) {
+        self.at = self.list.len().min(self.at + 1);
+    }
+
+    /// The next token's span, or the last one's at the end.
+    pub fn span(&self) -> Span {
+        self.peek(0).or(self.list.last()).map_or(self.outside, TokenTree::span)
+    }
+
+    pub fn begins_line(&self) -> bool {
+        self.last_span().end().line < self.span().start().line
+    }
+
+    pub fn last_span(&self) -> Span {
+        self.previous().map_or(self.outside, TokenTree::span)
+    }
+
+    /// From the token at `start` to the last one taken.
+    pub fn place_from(&self, start: usize) -> Place {
+        match self.list.get(start).filter(|_| start < self.at) {
+            Some(first) => Place { first: first.span(), last: self.last_span() },
+            None => self.span().into(),
+        }
+    }
+
+    pub fn stream_from(&self, start: usize) -> TokenStream {
+        self.list[start..self.at].iter().cloned().collect()
+    }
+
+    pub fn is_symbol(&self, ahead: usize, symbol: &str) -> bool {
+        let last = symbol.len() - 1;
+        symbol.bytes().enumerate().all(|(index, c)| {
+            matches!(self.peek(ahead + index), Some(TokenTree::Punct(punct)) if punct.as_char() == c as char && (index == last || punct.spacing() == Spacing::Joint))
+        })
+    }
+
+    /// An `=` that is no part of `=>`.
+    pub fn is_equals(&self, ahead: usize) -> bool {
+        self.is_symbol(ahead, "=") && !self.is_symbol(ahead, "=>")
+    }
+
+    /// A `:` that is no part of `::`.
+    pub fn is_colon(&self, ahead: usize) -> bool {
+        self.is_symbol(ahead, ":") && !self.is_symbol(ahead, "::")
+    }
+
+    pub fn eat(&mut self, symbol: &str) -> bool {
+        let found = self.is_symbol(0, symbol);
+        self.at += if found { symbol.len() } else { 0 };
+        found
+    }
+
+    pub fn ident_at(&self, ahead: usize) -> Option<&Ident> {
+        if let Some(TokenTree::Ident(ident)) = self.peek(ahead) { Some(ident) } else { None }
+    }
+
+    pub fn is_word(&self, ahead: usize, word: &str) -> bool {
+        self.ident_at(ahead).is_some_and(|ident| ident == word)
+    }
+
+    pub fn is_literal(&self, ahead: usize) -> bool {
+        matches!(self.peek(ahead), Some(TokenTree::Literal(_)))
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> Option<Ident> {
+        if self.is_word(0, word) { self.eat_ident() } else { None }
+    }
+
+    pub fn eat_ident(&mut self) -> Option<Ident> {
+        let ident = self.ident_at(0)?.clone();
+        self.at += 1;
+        Some(ident)
+    }
+
+    pub fn group_at(&self, ahead: usize, delimiter: Delimiter) -> Option<&Group> {
+        match self.peek(ahead) {
+            Some(TokenTree::Group(group)) if group.delimiter() == delimiter => Some(group),
+            _ => None,
+        }
+    }
+
+    pub fn eat_group(&mut self, delimiter: Delimiter) -> Option<Group> {
+        let group = self.group_at(0, delimiter)?.clone();
+        self.at += 1;
+        Some(group)
+    }
+
+    pub fn expected(&self, what: &str) -> Box<Report> {
+        let found = match self.peek(0) {
+            None => " after this".into(),
+            Some(TokenTree::Group(group)) => {
+                format!(", found `{}`", group.to_string().chars().next().unwrap_or('('))
+            }
+            Some(token) => format!(", found `{token}`"),
+        };
+        Box::new(Report::malformed(self.span(), format!("expected {what}{found}")))
+    }
+
+    pub fn expect(&mut self, symbol: &str) -> Parsed<()> {
+        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+    }
+
+    pub fn expect_ident(&mut self, what: &str) -> Parsed<Ident> {
+        self.eat_ident().ok_or_else(|| self.expected(what))
+    }
+
+    pub fn expect_block(&mut self, what: &str) -> Parsed<Group> {
+        self.eat_group(Delimiter::Brace).ok_or_else(|| self.expected(what))
+    }
+
+    pub fn expect_end(&self, what: &str) -> Parsed<()> {
+        if self.is_done() { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    pub fn expect_string(&mut self, what: &str) -> Parsed<Literal> {
+        let Some(TokenTree::Literal(token)) = self.peek(0) else { return Err(self.expected(what)) };
+        let span = token.span();
+        let quotes = |text: String| {
+            Box::new(
+                Report::malformed(span, "literals and patterns go in double quotes")
+                    .help(format!("write `{text:?}`")),
+            )
+        };
+        let bytes = match syn::parse2::<syn::Lit>(TokenTree::from(token.clone()).into()) {
+            Ok(syn::Lit::Str(text)) if text.suffix().is_empty() => text.value().into_bytes(),
+            Ok(syn::Lit::ByteStr(text)) if text.suffix().is_empty() => text.value(),
+            Ok(syn::Lit::Char(c)) => return Err(quotes(c.value().into())),
+            Ok(syn::Lit::Byte(c)) => return Err(quotes(char::from(c.value()).into())),
+            Ok(syn::Lit::Int(number)) => return Err(quotes(number.to_string())),
+            _ => return Err(self.expected(what)),
+        };
+        self.at += 1;
+        Ok(Literal { bytes, span })
+    }
+
+    /// Takes tokens up to the first place outside angle brackets where `stop` holds.
+    pub fn take_until(&mut self, stop: impl Fn(&Self) -> bool) -> TokenStream {
+        let (start, mut open) = (self.at, 0usize);
+        while !(self.is_done() || self.is_symbol(0, ";") || open == 0 && stop(self)) {
+            if !self.eat("->") {
+                open = (open + usize::from(self.is_symbol(0, "<")))
+                    .saturating_sub(self.is_symbol(0, ">").into());
+                self.at += 1;
+            }
+        }
+        self.stream_from(start)
+    }
+
+    /// Parses a piece of Rust that ends where `stop` holds. After an error, it has not moved.
+    pub fn rust<T: syn::parse::Parse>(
+        &mut self,
+        what: &str,
+        stop: impl Fn(&Self) -> bool,
+    ) -> Parsed<T> {
+        let start = self.at;
+        let stream = self.take_until(stop);
+        let (empty, place) = (self.at == start, self.place_from(start));
+        let result = if empty {
+            Err(self.expected(what))
+        } else if nests_too_deeply(&stream) {
+            Err(Box::new(
+                Report::malformed(place, "this is too long or too deeply nested")
+                    .help("give it a name with a `type` alias"),
+            ))
+        } else {
+            syn::parse2(stream).map_err(|error| {
+                Box::new(Report::malformed(place.first, format!("expected {what}: {error}")))
+            })
+        };
+        if result.is_err() {
+            self.at = start;
+        }
+        result
+    }
+
+    /// Parses all the tokens as a list with commas.
+    pub fn list<T>(mut self, mut element: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut elements = Vec::new();
+        while !self.is_done() {
+            elements.push(element(&mut self)?);
+            if !self.is_done() {
+                self.expect(",")?;
+            }
+        }
+        Ok(elements)
+    }
+}
+
+fn is_punct(token: &TokenTree, c: char) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == c)
+}
+
+/// Errs on the high side: it counts every token that could open a level.
+fn nests_too_deeply(code: &TokenStream) -> bool {
+    let mut openers = 0;
+    let mut layer = vec![code.clone()];
+    for _ in 0..MAX_TYPE_NESTING {
+        layer = layer
+            .into_iter()
+            .flatten()
+            .filter_map(|token| {
+                if let TokenTree::Group(group) = token { Some(group.stream()) } else { None }
+            })
+            .collect();
+    }
+    !layer.is_empty()
+        || any_token(code.clone(), &mut |token| {
+            openers += usize::from(
+                matches!(token, TokenTree::Punct(punct) if "<&*-!".contains(punct.as_char())),
+            );
+            openers > MAX_TYPE_NESTING
+        })
+}

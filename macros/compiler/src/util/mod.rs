@@ -1,0 +1,8 @@
+//! Data structures and algorithms that know nothing of grammars.
+
+pub mod graph;
+pub mod hash;
+pub mod rust;
+mod token_set;
+
+pub use token_set::{Kind, TokenSet};

@@ -1,0 +1,61 @@
+//! Questions about Rust code that can be answered from its tokens alone.
+
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+
+/// Whether any token, at any depth, passes `test`.
+pub fn any_token(code: TokenStream, test: &mut impl FnMut(&TokenTree) -> bool) -> bool {
+    let mut pending = vec![code];
+    while let Some(stream) = pending.pop() {
+        for token in stream {
+            match token {
+                TokenTree::Group(group) => pending.push(group.stream()),
+                token if test(&token) => return true,
+                _ => {}
+            }
+        }
+    }
+    false
+}
+
+/// An identifier's text, without `r#`.
+pub fn plain(name: &Ident) -> String {
+    let text = name.to_string();
+    text.strip_prefix("r#").map(str::to_owned).unwrap_or(text)
+}
+
+/// The names that some code may refer to, format strings included.
+pub fn names_in(code: TokenStream) -> Vec<String> {
+    let mut names = Vec::new();
+    any_token(code, &mut |token| {
+        match token {
+            TokenTree::Ident(name) => names.push(plain(name)),
+            TokenTree::Literal(literal) => {
+                let text = literal.to_string();
+                for hole in text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
+                {
+                    names.extend(
+                        hole.split(|c: char| c != '_' && !c.is_alphanumeric()).map(str::to_owned),
+                    );
+                }
+            }
+            _ => {}
+        }
+        false
+    });
+    names
+}
+
+/// Whether `name` cannot be an identifier even with `r#`.
+pub fn is_path_keyword(name: &str) -> bool {
+    matches!(name, "self" | "Self" | "super" | "crate" | "_")
+}
+
+/// An identifier for any name but a path keyword.
+pub fn identifier(name: &str, span: Span) -> Ident {
+    const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
+    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        Ident::new_raw(name, span)
+    } else {
+        Ident::new(name, span)
+    }
+}

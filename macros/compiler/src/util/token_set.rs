@@ -1,0 +1,96 @@
+//! Sets of tokens, as bits. Macros run unoptimised, so the hot loops here avoid iterator adapters.
+
+/// Identifies a kind of token.
+pub type Kind = u16;
+
+/// Equal sets compare equal, since no word at the end is ever zero.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct TokenSet(Vec<u64>);
+
+impl TokenSet {
+    pub fn insert(&mut self, kind: Kind) {
+        let word = usize::from(kind / 64);
+        if word >= self.0.len() {
+            self.0.resize(word + 1, 0);
+        }
+        self.0[word] |= 1 << (kind % 64);
+    }
+
+    pub fn contains(&self, kind: Kind) -> bool {
+        let (words, word) = (self.0.as_slice(), (kind / 64) as usize);
+        word < words.len() && words[word] >> (kind % 64) & 1 != 0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn add_all(&mut self, other: &Self) {
+        if other.0.len() > self.0.len() {
+            self.0.resize(other.0.len(), 0);
+        }
+        let (words, others, mut index) = (self.0.as_mut_slice(), other.0.as_slice(), 0);
+        while index < others.len() {
+            words[index] |= others[index];
+            index += 1;
+        }
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let (words, others, mut index) = (self.0.as_slice(), other.0.as_slice(), 0);
+        while index < words.len() && index < others.len() {
+            if words[index] & others[index] != 0 {
+                return true;
+            }
+            index += 1;
+        }
+        false
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(Kind) -> bool) {
+        *self = self.kinds().into_iter().filter(|&kind| keep(kind)).collect();
+    }
+
+    /// The members as inclusive ranges, in ascending order.
+    pub fn ranges(&self) -> Vec<(Kind, Kind)> {
+        let (mut ranges, mut base): (Vec<(Kind, Kind)>, u32) = (Vec::new(), 0);
+        for &word in &self.0 {
+            let mut rest = word;
+            while rest != 0 {
+                let low = rest.trailing_zeros();
+                let end = low + (rest >> low).trailing_ones();
+                match ranges.last_mut() {
+                    Some((_, last)) if u32::from(*last) + 1 == base + low => {
+                        *last = (base + end - 1) as Kind
+                    }
+                    _ => ranges.push(((base + low) as Kind, (base + end - 1) as Kind)),
+                }
+                rest &= u64::MAX.checked_shl(end).unwrap_or(0);
+            }
+            base += 64;
+        }
+        ranges
+    }
+
+    /// The members, in ascending order.
+    pub fn kinds(&self) -> Vec<Kind> {
+        let (mut kinds, mut base) = (Vec::new(), 0);
+        for &word in &self.0 {
+            let mut rest = word;
+            while rest != 0 {
+                kinds.push((base + rest.trailing_zeros()) as Kind);
+                rest &= rest - 1;
+            }
+            base += 64;
+        }
+        kinds
+    }
+}
+
+impl FromIterator<Kind> for TokenSet {
+    fn from_iter<I: IntoIterator<Item = Kind>>(kinds: I) -> Self {
+        let mut set = Self::default();
+        kinds.into_iter().for_each(|kind| set.insert(kind));
+        set
+    }
+}

@@ -1,0 +1,24 @@
+//! [`Error`] as a `miette` diagnostic.
+
+use super::{Error, ErrorKind};
+use alloc::boxed::Box;
+use core::fmt::Display;
+use miette::{Diagnostic, LabeledSpan};
+
+impl Diagnostic for Error {
+    fn code<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
+        Some(Box::new(match self.kind() {
+            ErrorKind::UnexpectedToken => "llk_grammar::unexpected_token",
+            ErrorKind::UnexpectedEnd => "llk_grammar::unexpected_end",
+            ErrorKind::InvalidToken => "llk_grammar::invalid_token",
+            ErrorKind::TooDeep => "llk_grammar::too_deep",
+            ErrorKind::Action => "llk_grammar::action",
+        }))
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        let label =
+            LabeledSpan::new_primary_with_span(Some(self.message().into()), self.span().range());
+        Some(Box::new(core::iter::once(label)))
+    }
+}

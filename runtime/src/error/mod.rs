@@ -1,0 +1,177 @@
+//! What a parser says about bad input.
+
+#[cfg(feature = "miette")]
+mod diagnostic;
+mod render;
+pub(crate) mod visible;
+pub(crate) mod wording;
+
+use crate::Span;
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+/// The error of a failed `=>?` action.
+pub type ActionError = Box<dyn core::error::Error + Send + Sync>;
+
+/// A mistake in the input: what it is, where, and what could have stood there.
+///
+/// ```
+/// llk_grammar::grammar! {
+///     grammar Pair;
+///     pub pair = "(" "x" ("," "x")? ")";
+/// }
+///
+/// let error = Pair::pair("(x(").unwrap_err();
+/// assert_eq!(error.to_string(), "1:3: expected `)` or `,`, found `(`");
+/// assert_eq!(error.span().range(), 2..3);
+/// ```
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    span: Span,
+    line: usize,
+    column: usize,
+    expected: Vec<Expected>,
+    message: String,
+    source: Option<Arc<dyn core::error::Error + Send + Sync>>,
+}
+
+/// The broad cause of an [`Error`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A token that cannot stand where it does.
+    UnexpectedToken,
+    /// The input stops too early.
+    UnexpectedEnd,
+    /// Text that is no token, or a token marked `#[reject]`.
+    InvalidToken,
+    /// The input nests more deeply than the limits allow.
+    TooDeep,
+    /// A `=>?` action returned an error.
+    Action,
+}
+
+/// Something that could have stood where an [`Error`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Expected {
+    /// A literal token, by its text. It prints between backticks.
+    Literal(&'static str),
+    /// A token or a rule, by its label or its name.
+    Named(&'static str),
+    /// The end of the input.
+    End,
+}
+
+impl fmt::Display for Expected {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Literal(text) => write!(f, "`{}`", visible::Visible(text.as_bytes())),
+            Self::Named(name) => f.write_str(name),
+            Self::End => f.write_str("end of input"),
+        }
+    }
+}
+
+impl Error {
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The first token at which the input stops being the beginning of a valid one, or the empty
+    /// span at the end. For a failed action, the span of its alternative.
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// The line, from 1. `\n`, `\r\n` and a lone `\r` each end a line.
+    pub fn line(&self) -> usize {
+        self.0.line
+    }
+
+    /// The column, from 1, in characters.
+    pub fn column(&self) -> usize {
+        self.0.column
+    }
+
+    /// All that could stand there and nothing else: literals, then names, then the end.
+    pub fn expected(&self) -> impl ExactSizeIterator<Item = Expected> + Clone + '_ {
+        self.0.expected.iter().copied()
+    }
+
+    /// The message without its place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The error that a `=>?` action returned, for downcasting.
+    pub fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+
+    /// The message and the source line with a caret, the way rustc shows them.
+    ///
+    /// `name` says where `source`, the parsed input, came from. A long line is cut to the part
+    /// around the mistake, and control characters are escaped.
+    ///
+    /// ```
+    /// # llk_grammar::grammar! { grammar Pair; pub pair = "(" "x" ")"; }
+    /// let error = Pair::pair("(xx)").unwrap_err();
+    /// assert_eq!(error.render("demo", "(xx)"), "\
+    /// error: expected `)`, found `x`
+    ///  --> demo:1:3
+    ///   |
+    /// 1 | (xx)
+    ///   |   ^");
+    /// ```
+    pub fn render(&self, name: impl fmt::Display, source: impl AsRef<[u8]>) -> String {
+        render::render(self, &alloc::format!("{name}"), source.as_ref())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}: {}", self.line(), self.column(), self.message())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Error")
+            .field("kind", &self.kind())
+            .field("span", &self.span().range())
+            .field("message", &format_args!("{self}"))
+            .finish()
+    }
+}
+
+/// Actions' own errors are compared by their messages.
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind(), self.span(), self.line(), self.column(), self.message(), &self.0.expected)
+            == (
+                other.kind(),
+                other.span(),
+                other.line(),
+                other.column(),
+                other.message(),
+                &other.0.expected,
+            )
+    }
+}
+
+impl Eq for Error {}
+
+impl core::error::Error for Error {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        Self::source(self)
+    }
+}

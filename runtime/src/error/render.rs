@@ -1,0 +1,72 @@
+//! Draws an error under its source line.
+
+use super::Error;
+use super::visible::{Unit, Visible, byte_length, units, write_unit};
+use crate::input::BYTE_ORDER_MARK;
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
+/// The most characters shown before, in and after the span.
+const CONTEXT: usize = 48;
+/// More bytes than that many characters take, so that the work does not grow with the line.
+const REACH: usize = 4 * (CONTEXT + 2);
+
+fn ends_line(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+pub(super) fn render(error: &Error, name: &str, source: &[u8]) -> String {
+    let start = error.span().start.min(source.len());
+
+    let mut before = &source[start.saturating_sub(REACH)..start];
+    if start <= REACH {
+        before = before.strip_prefix(BYTE_ORDER_MARK).unwrap_or(before);
+    }
+    let before: Vec<Unit> = units(before.rsplit(ends_line).next().unwrap_or_default()).collect();
+    let after = &source[start..source.len().min(start + 2 * REACH)];
+    let after: Vec<Unit> = units(after.split(ends_line).next().unwrap_or_default()).collect();
+
+    let mut line = String::new();
+    let mut indent = 0;
+    if before.len() > CONTEXT {
+        line.push('…');
+        indent += 1;
+    }
+    for &unit in &before[before.len().saturating_sub(CONTEXT)..] {
+        indent += draw(&mut line, unit);
+    }
+    let (mut carets, mut marked, mut offset) = (0, 0, start);
+    for (index, &unit) in after.iter().enumerate() {
+        if index >= marked + CONTEXT {
+            line.push('…');
+            break;
+        }
+        let width = draw(&mut line, unit);
+        if offset < error.span().end && marked < CONTEXT {
+            carets += width;
+            marked += 1;
+        }
+        offset += byte_length(unit);
+    }
+
+    let number = error.line().to_string();
+    let gutter = " ".repeat(number.len());
+    format!(
+        "error: {}\n{gutter}--> {}:{number}:{}\n{gutter} |\n{}\n{gutter} | {}{}",
+        error.message(),
+        Visible(name.as_bytes()),
+        error.column(),
+        format!("{number} | {line}").trim_end(),
+        " ".repeat(indent),
+        "^".repeat(carets.max(1)),
+    )
+}
+
+fn draw(line: &mut String, unit: Unit) -> usize {
+    if unit == Ok('\t') {
+        line.push_str("    ");
+        return 4;
+    }
+    write_unit(line, unit).unwrap_or(0)
+}

@@ -1,0 +1,142 @@
+//! Makes up text for tokens, by walking the lexer's automaton.
+
+use crate::lexer::DEAD;
+use crate::tables::{Kind, Role, Tables};
+use alloc::collections::BTreeMap;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+const UNREACHABLE: usize = usize::MAX;
+
+/// `SplitMix64`. Its output is part of what a seed means, so it must not change with a dependency.
+pub(super) struct Random(pub u64);
+
+impl Random {
+    pub(super) fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mut mixed = self.0;
+        mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ mixed >> 31) % bound as u64) as usize
+    }
+
+    pub(super) fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
+        items.get(self.below(items.len().max(1)))
+    }
+}
+
+pub(super) struct Samples {
+    tables: &'static Tables,
+    /// For each class, some of its characters: the printable ASCII ones, if it has any.
+    members: Vec<Vec<char>>,
+    predecessors: Vec<Vec<u16>>,
+    /// For a kind, how many characters each state is from accepting it.
+    distances: BTreeMap<Kind, Vec<usize>>,
+}
+
+impl Samples {
+    /// Under `#[bytes]`, `text` is false, and only ASCII is used so that the result is a `String`.
+    pub(super) fn new(tables: &'static Tables, text: bool) -> Self {
+        let lexicon = &tables.lexicon;
+        let mut members = alloc::vec![Vec::new(); lexicon.class_count];
+        let run_starts = (0..lexicon.classes.len() / 2)
+            .map(|run| lexicon.classes.get(2 * run))
+            .filter(|&unit| text && unit > 0x7f);
+        for unit in (0x20..0x7f).chain([0x0a, 0x09, 0x0d]).chain(run_starts).chain(0..0x80) {
+            let class: &mut Vec<char> = &mut members[lexicon.class_of(unit)];
+            if class.is_empty() || (0x20..0x7f).contains(&unit) {
+                class.extend(char::from_u32(unit as u32));
+            }
+        }
+        let mut predecessors = alloc::vec![Vec::new(); lexicon.states.len()];
+        for state in 1..lexicon.states.len() as u16 {
+            for class in (0..lexicon.class_count).filter(|&class| !members[class].is_empty()) {
+                predecessors[usize::from(lexicon.next_state(state, class))].push(state);
+            }
+        }
+        Self { tables, members, predecessors, distances: BTreeMap::new() }
+    }
+
+    fn measure(&mut self, kind: Kind) {
+        let lexicon = &self.tables.lexicon;
+        self.distances.entry(kind).or_insert_with(|| {
+            let mut distances = alloc::vec![UNREACHABLE; lexicon.states.len()];
+            let mut queue: Vec<u16> = (1..lexicon.states.len() as u16)
+                .filter(|&state| lexicon.accepted(state) == Some(kind))
+                .collect();
+            queue.iter().for_each(|&state| distances[usize::from(state)] = 0);
+            let mut next = 0;
+            while let Some(&state) = queue.get(next) {
+                next += 1;
+                for &before in &self.predecessors[usize::from(state)] {
+                    if distances[usize::from(before)] == UNREACHABLE {
+                        distances[usize::from(before)] = distances[usize::from(state)] + 1;
+                        queue.push(before);
+                    }
+                }
+            }
+            distances
+        });
+    }
+
+    /// Text that the automaton takes for `kind` from `state`. It wanders for `extra` characters.
+    pub(super) fn text(
+        &mut self,
+        random: &mut Random,
+        kind: Kind,
+        mut state: u16,
+        extra: usize,
+    ) -> Option<String> {
+        self.measure(kind);
+        let (lexicon, distances, info) =
+            (&self.tables.lexicon, &self.distances[&kind], self.tables.token(kind));
+        if distances[usize::from(state)] == UNREACHABLE {
+            return None;
+        }
+        if info.role == Role::Literal {
+            return Some(info.name.into());
+        }
+        let mut text = String::new();
+        for length in 0.. {
+            let here = distances[usize::from(state)];
+            let leads_on = |&class: &usize| {
+                let next = lexicon.next_state(state, class);
+                next != DEAD
+                    && distances[usize::from(next)]
+                        < if length < extra { UNREACHABLE } else { here }
+            };
+            let mut options: Vec<char> = (0..lexicon.class_count)
+                .filter(leads_on)
+                .flat_map(|class| &self.members[class])
+                .copied()
+                .collect();
+            if options.iter().any(|c| matches!(c, ' '..='~')) {
+                options.retain(|c| matches!(c, ' '..='~'));
+            }
+            let Some(&c) = random.pick(&options) else { break };
+            text.push(c);
+            state = lexicon.next_state(state, lexicon.class_of(c as usize));
+        }
+        if info.scanned {
+            text += &likely_closing(random, &text);
+        }
+        Some(text)
+    }
+}
+
+/// A scanner is opaque, but most close as they open, mirrored: `/*` and `*/`, `r#"` and `"#`.
+fn likely_closing(random: &mut Random, opening: &str) -> String {
+    let mirror = |c| {
+        "()[]{}<>"
+            .chars()
+            .zip(")(][}{><".chars())
+            .find(|&(from, _)| from == c)
+            .map_or(c, |(_, to)| to)
+    };
+    let mirrored: Vec<char> = opening.chars().rev().map(mirror).collect();
+    match random.below(8) {
+        0 => "\n".into(),
+        1 => alloc::format!("\n{}\n", opening.trim_matches(|c: char| !c.is_alphanumeric())),
+        _ => mirrored[..mirrored.len() - random.below(mirrored.len().min(3))].iter().collect(),
+    }
+}

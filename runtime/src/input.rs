@@ -1,0 +1,97 @@
+//! The two kinds of input: text and bytes.
+
+use crate::Span;
+
+pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// What a grammar parses: `str`, or `[u8]` under `#[bytes]`. It cannot be implemented elsewhere.
+pub trait Input: sealed::Sealed {}
+
+impl Input for str {}
+impl Input for [u8] {}
+
+/// Either kind of input, for code that is compiled only once.
+#[derive(Clone, Copy)]
+pub struct Text<'input> {
+    /// The input, whatever its kind.
+    pub bytes: &'input [u8],
+    /// The input if it is a `str`.
+    pub chars: Option<&'input str>,
+}
+
+/// Either kind of input as a [`Text`].
+#[inline(always)]
+pub fn text<I: Input + ?Sized>(input: &I) -> Text<'_> {
+    input.text()
+}
+
+impl Text<'_> {
+    /// The nearest place at or before `offset` where the input can be cut.
+    pub(crate) fn floor(self, offset: usize) -> usize {
+        let mut offset = offset.min(self.bytes.len());
+        while self.chars.is_some_and(|chars| !chars.is_char_boundary(offset)) {
+            offset -= 1;
+        }
+        offset
+    }
+}
+
+mod sealed {
+    use super::{Span, Text};
+
+    pub trait Sealed {
+        fn raw(&self) -> &[u8];
+        fn text(&self) -> Text<'_>;
+        /// Empty if the span does not fit. Having no panic, an unused slice is optimised away.
+        fn slice(&self, span: Span) -> &Self;
+        fn from_literal(literal: &str) -> &Self;
+    }
+
+    impl Sealed for str {
+        fn from_literal(literal: &str) -> &str {
+            literal
+        }
+
+        #[inline(always)]
+        fn raw(&self) -> &[u8] {
+            self.as_bytes()
+        }
+
+        #[inline(always)]
+        fn text(&self) -> Text<'_> {
+            Text { bytes: self.as_bytes(), chars: Some(self) }
+        }
+
+        #[inline(always)]
+        fn slice(&self, span: Span) -> &str {
+            self.get(span.start..span.end).unwrap_or_else(|| cold(""))
+        }
+    }
+
+    impl Sealed for [u8] {
+        fn from_literal(literal: &str) -> &[u8] {
+            literal.as_bytes()
+        }
+
+        #[inline(always)]
+        fn raw(&self) -> &[u8] {
+            self
+        }
+
+        #[inline(always)]
+        fn text(&self) -> Text<'_> {
+            Text { bytes: self, chars: None }
+        }
+
+        #[inline(always)]
+        fn slice(&self, span: Span) -> &[u8] {
+            self.get(span.start..span.end).unwrap_or_else(|| cold(&[]))
+        }
+    }
+
+    #[cold]
+    #[inline(always)]
+    fn cold<T>(value: T) -> T {
+        value
+    }
+}

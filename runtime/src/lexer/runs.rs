@@ -1,0 +1,157 @@
+//! Passes over a run of bytes of one class, sixteen at a time.
+//!
+//! Each `unsafe` block here calls intrinsics that the target's baseline has, and loads from a
+//! reference to sixteen bytes.
+#![allow(unsafe_code)]
+
+/// Inclusive ranges of bytes.
+type Ranges<const N: usize> = [(u8, u8); N];
+
+/// The offset of the first byte from `at` on that ends a run, or the length of `bytes`.
+///
+/// The run is of bytes in `ranges` if `INSIDE`, else of bytes outside them.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn run_end<const INSIDE: bool, const N: usize>(
+    bytes: &[u8],
+    mut at: usize,
+    ranges: Ranges<N>,
+) -> usize {
+    while let Some(block) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        match block_end::<INSIDE, N>(block, ranges) {
+            Some(index) => return at + index,
+            None => at += 16,
+        }
+    }
+    while at < bytes.len() && contains(ranges, bytes[at]) == INSIDE {
+        at += 1;
+    }
+    at
+}
+
+#[inline(always)]
+fn contains<const N: usize>(ranges: Ranges<N>, byte: u8) -> bool {
+    let (mut found, mut index) = (false, 0);
+    while index < N {
+        found |= byte.wrapping_sub(ranges[index].0) <= ranges[index].1 - ranges[index].0;
+        index += 1;
+    }
+    found
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(always)]
+fn block_end<const INSIDE: bool, const N: usize>(
+    block: &[u8; 16],
+    ranges: Ranges<N>,
+) -> Option<usize> {
+    use core::arch::x86_64::{
+        _mm_add_epi8, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_loadu_si128, _mm_movemask_epi8,
+        _mm_or_si128, _mm_set1_epi8, _mm_setzero_si128,
+    };
+    // SAFETY: SSE2 is enabled, and the unaligned load reads exactly the bytes of `block`.
+    let inside = unsafe {
+        let bytes = _mm_loadu_si128(block.as_ptr().cast());
+        let (mut inside, mut index) = (_mm_setzero_si128(), 0);
+        while index < N {
+            let (low, high) = ranges[index];
+            let hits = if low == high {
+                _mm_cmpeq_epi8(bytes, _mm_set1_epi8(low as i8))
+            } else if high - low == u8::MAX {
+                _mm_set1_epi8(-1)
+            } else {
+                // SSE2 compares only signed bytes, so move the range to begin at -128.
+                let moved = _mm_add_epi8(bytes, _mm_set1_epi8(128u8.wrapping_sub(low) as i8));
+                _mm_cmplt_epi8(moved, _mm_set1_epi8((high - low).wrapping_add(129) as i8))
+            };
+            inside = _mm_or_si128(inside, hits);
+            index += 1;
+        }
+        _mm_movemask_epi8(inside) as u32
+    };
+    let stops = if INSIDE { inside ^ 0xffff } else { inside };
+    if stops == 0 { None } else { Some(stops.trailing_zeros() as usize) }
+}
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+#[inline(always)]
+fn block_end<const INSIDE: bool, const N: usize>(
+    block: &[u8; 16],
+    ranges: Ranges<N>,
+) -> Option<usize> {
+    use core::arch::aarch64::{
+        vcleq_u8, vdupq_n_u8, vget_lane_u64, vld1q_u8, vorrq_u8, vreinterpret_u64_u8,
+        vreinterpretq_u16_u8, vshrn_n_u16, vsubq_u8,
+    };
+    // SAFETY: NEON is enabled, and the load reads exactly the bytes of `block`.
+    let inside = unsafe {
+        let bytes = vld1q_u8(block.as_ptr());
+        let mut inside = vdupq_n_u8(0);
+        for (low, high) in ranges {
+            let hits = vcleq_u8(vsubq_u8(bytes, vdupq_n_u8(low)), vdupq_n_u8(high - low));
+            inside = vorrq_u8(inside, hits);
+        }
+        // Narrowing leaves four bits for each byte.
+        let nibbles = vshrn_n_u16::<4>(vreinterpretq_u16_u8(inside));
+        vget_lane_u64::<0>(vreinterpret_u64_u8(nibbles))
+    };
+    let stops = if INSIDE { !inside } else { inside };
+    if stops == 0 { None } else { Some(stops.trailing_zeros() as usize / 4) }
+}
+
+#[cfg(not(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
+)))]
+use portable_block_end as block_end;
+
+#[allow(dead_code, reason = "where a vector path exists, only the tests call this")]
+#[inline(always)]
+fn portable_block_end<const INSIDE: bool, const N: usize>(
+    block: &[u8; 16],
+    ranges: Ranges<N>,
+) -> Option<usize> {
+    block.iter().position(|&byte| contains(ranges, byte) != INSIDE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use alloc::vec::Vec;
+
+    #[test]
+    fn vector_and_portable_paths_agree_on_every_range_and_byte() {
+        let all: Vec<u8> = (0..=255).collect();
+        for low in 0..=255 {
+            for high in low..=255 {
+                for block in all.as_chunks().0 {
+                    let ranges = [(low, high)];
+                    assert_eq!(
+                        block_end::<true, 1>(block, ranges),
+                        portable_block_end::<true, 1>(block, ranges)
+                    );
+                    assert_eq!(
+                        block_end::<false, 1>(block, ranges),
+                        portable_block_end::<false, 1>(block, ranges)
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn runs_end_where_a_plain_search_says_at_every_length_and_offset() {
+        let ranges = [(b'0', b'9'), (b'_', b'_'), (0x80, 0xff)];
+        for length in 0..50 {
+            for stop in 0..=length {
+                // Exactly sized, so that a memory checker sees any read past the end.
+                let bytes: Vec<u8> =
+                    (0..length).map(|i| if i == stop { b' ' } else { b"5_\xe9"[i % 3] }).collect();
+                for at in 0..=length {
+                    let expected = if at <= stop { stop } else { length };
+                    assert_eq!(run_end::<true, 3>(&bytes, at, ranges), expected);
+                    assert_eq!(run_end::<false, 1>(&bytes, at, [(b' ', b' ')]), expected);
+                }
+            }
+        }
+    }
+}

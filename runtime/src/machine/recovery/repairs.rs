@@ -1,0 +1,138 @@
+//! Repairs that change one token.
+
+use super::contest::{Candidate, Plan, winner};
+use crate::machine::history::{Checkpoint, REPAIR_REACH};
+use crate::machine::reader::Edit;
+use crate::machine::{Core, Diagnosis, Reader};
+use crate::tables::{END, INVALID, Kind};
+use alloc::vec::Vec;
+
+/// Going back to decide a `try` anew is allowed for this many tokens, and one for each matched.
+const RETRACING_ALLOWANCE: usize = 10_000;
+
+/// The cost of skipping one token. Other costs lie between its multiples.
+pub(super) const SKIP_COST: usize = 8;
+
+impl Core {
+    /// Inserts one literal, or deletes one literal or a run of invalid text.
+    pub(super) fn literal_repair(
+        &mut self,
+        reader: &mut Reader<'_, '_>,
+        diagnosis: Diagnosis,
+    ) -> Option<Candidate> {
+        let (tables, bad) = (reader.tables, diagnosis.furthest);
+        let from = self.start_of_repair(bad, tables.depth)?;
+        let found = reader.token(bad).kind;
+        let deletion = (found == INVALID || tables.is_literal(found)).then(|| Edit {
+            at: bad,
+            remove: extent(reader, bad),
+            insert: None,
+        });
+        let insertions = tables
+            .ordinary_kinds()
+            .filter(|&kind| tables.is_literal(kind))
+            .map(|kind| Edit { at: bad, remove: 0, insert: Some(kind) });
+        let candidates = deletion
+            .into_iter()
+            .chain(insertions)
+            .filter_map(|edit| candidate(reader, &from, edit, bad, 0, None))
+            .collect();
+        let best = winner(reader, candidates, bad)?;
+        if !best.is_stuck() {
+            return Some(best);
+        }
+        // What it runs into may be no second mistake, but a sign of the wrong repair.
+        let mut candidates = self.guesses(reader, diagnosis, false);
+        candidates.push(best);
+        winner(reader, candidates, bad)
+    }
+
+    /// Every other change of one token, at the mistake or shortly before it.
+    pub(super) fn guesses(
+        &mut self,
+        reader: &mut Reader<'_, '_>,
+        diagnosis: Diagnosis,
+        between_elements: bool,
+    ) -> Vec<Candidate> {
+        let (tables, bad) = (reader.tables, diagnosis.furthest);
+        let mut candidates = Vec::new();
+        for at in (bad.saturating_sub(REPAIR_REACH).max(self.recovery.settled.min(bad))..=bad).rev()
+        {
+            // The first error must be the one that `parse` gives, and that may be one of these actions.
+            let undoes_action = |check: &crate::machine::Thread| {
+                check.checks <= diagnosis.checks && check.horizon > at
+            };
+            if self.mistakes.len() == 1 && self.history.pending_checks().any(undoes_action) {
+                break;
+            }
+            let Some(from) = self.start_of_repair(at, tables.depth) else { break };
+            let found = reader.token(at).kind;
+            let cost = SKIP_COST * (1 + bad - at);
+            let harmless = at == bad && between_elements;
+            let mut add = |reader: &mut Reader<'_, '_>,
+                           remove,
+                           insert: Option<Kind>,
+                           extra,
+                           harmless: bool| {
+                let textless = insert.is_some_and(|kind| !tables.is_literal(kind));
+                let spoil = (textless || !harmless).then_some(textless);
+                let cost = cost + extra + 3 * usize::from(textless);
+                candidates.extend(candidate(
+                    reader,
+                    &from,
+                    Edit { at, remove, insert },
+                    bad,
+                    cost,
+                    spoil,
+                ));
+            };
+            let extent = extent(reader, at);
+            if found != END {
+                add(reader, extent, None, 1, harmless || tables.is_literal(found));
+            }
+            for kind in tables.ordinary_kinds() {
+                if at < bad || !tables.is_literal(kind) {
+                    add(reader, 0, Some(kind), 2, true);
+                }
+                if found != END && found != kind {
+                    add(reader, extent, Some(kind), 3, harmless);
+                }
+            }
+        }
+        candidates
+    }
+
+    /// Where to go back to before changing token `at`.
+    fn start_of_repair(&mut self, at: usize, lookahead: usize) -> Option<Checkpoint> {
+        let near =
+            self.history.latest(|thread| thread.at + lookahead <= at + 1 || thread.horizon <= at);
+        let mut from = near.clone();
+        if near.thread.horizon > at
+            && self.recovery.retraced <= RETRACING_ALLOWANCE + self.thread.matched
+        {
+            from = self.history.latest(|thread| thread.horizon <= at);
+        }
+        self.recovery.retraced += at.saturating_sub(from.thread.at + lookahead);
+        (from.thread.at <= at).then_some(from)
+    }
+}
+
+/// How many tokens from `at` on count as one: a run of invalid text does.
+fn extent(reader: &mut Reader<'_, '_>, at: usize) -> usize {
+    (at..).take_while(|&index| reader.token(index).kind == INVALID).count().max(1)
+}
+
+fn candidate(
+    reader: &mut Reader<'_, '_>,
+    from: &Checkpoint,
+    edit: Edit,
+    bad: usize,
+    cost: usize,
+    spoil: Option<bool>,
+) -> Option<Candidate> {
+    let resume = bad.max(edit.at + edit.remove);
+    Candidate::new(reader, from.thread.clone(), edit, resume, cost, || Plan::Edit {
+        from: from.clone(),
+        spoil,
+    })
+}

@@ -1,0 +1,168 @@
+//! Recovery that skips tokens: to what follows an `error`, or past a broken element.
+
+use super::contest::{Candidate, Plan, winner};
+use super::exits::{Exit, Exits};
+use super::repairs::SKIP_COST;
+use crate::machine::history::Checkpoint;
+use crate::machine::probe::Probe;
+use crate::machine::reader::Edit;
+use crate::machine::{Core, Diagnosis, Reader, Thread};
+use crate::tables::{END, Kind};
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+/// How far to look for a better place to go on, once there is one that will do.
+const SEARCH_REACH: usize = 256;
+
+/// Which of some threads can go on with a kind of token. It spares a long skip from asking anew.
+struct Takers<'a> {
+    threads: Vec<&'a Thread>,
+    known: BTreeMap<Kind, Vec<usize>>,
+}
+
+impl<'a> Takers<'a> {
+    fn new(threads: impl Iterator<Item = &'a Thread>) -> Self {
+        Self { threads: threads.collect(), known: BTreeMap::new() }
+    }
+
+    fn of(&mut self, reader: &mut Reader<'_, '_>, at: usize) -> &[usize] {
+        let kind = reader.token(at).kind;
+        self.known.entry(kind).or_insert_with(|| {
+            let takes = |&index: &usize| {
+                let thread = Thread { at, ..self.threads[index].clone() };
+                Probe { starts: alloc::vec![&thread] }.admits(reader, at, kind)
+            };
+            (0..self.threads.len()).filter(takes).collect()
+        })
+    }
+}
+
+impl Core {
+    /// The first token from `bad` on that can follow one of these `error` alternatives.
+    pub(super) fn skip_to_error_alternative<'e>(
+        &mut self,
+        reader: &mut Reader<'_, '_>,
+        exits: &'e [Exit],
+        bad: usize,
+    ) -> Option<(&'e Exit, usize)> {
+        let exits: Vec<&Exit> = exits
+            .iter()
+            .filter(|exit| !self.recovery.exhausted.contains(&exit.thread.address))
+            .collect();
+        if exits.is_empty() {
+            return None;
+        }
+        let mut takers = Takers::new(exits.iter().map(|exit| &exit.thread));
+        for at in bad.. {
+            if let Some(&index) = takers.of(reader, at).first() {
+                return Some((exits[index], at));
+            }
+            if reader.token(at).kind == END {
+                break;
+            }
+        }
+        self.recovery.exhausted.extend(exits.iter().map(|exit| exit.thread.address));
+        None
+    }
+
+    pub(super) fn drop_or_guess(
+        &mut self,
+        reader: &mut Reader<'_, '_>,
+        from: &Checkpoint,
+        exits: &Exits,
+        diagnosis: Diagnosis,
+    ) -> Option<Candidate> {
+        let bad = diagnosis.taken;
+        let mut skipper = Skipper {
+            from,
+            exits,
+            bad,
+            takers: Takers::new(exits.drops.iter().map(|exit| &exit.thread).chain([&from.thread])),
+        };
+        let mut candidates = self.guesses(reader, diagnosis, exits.between_elements);
+        let mut at = bad;
+        let mut more = true;
+        while more && (candidates.is_empty() || at <= bad + 1) {
+            more = skipper.resume_at(reader, at, &mut candidates);
+            at += 1;
+        }
+        let best = winner(reader, candidates, bad)?;
+        if !best.is_stuck() {
+            return Some(best);
+        }
+        // A later place that gets past where this one sticks shows that there is no mistake there.
+        let end = best.reach.min(at + SEARCH_REACH);
+        let mut candidates = alloc::vec![best];
+        while more && at < end {
+            more = skipper.resume_at(reader, at, &mut candidates);
+            at += 1;
+        }
+        winner(reader, candidates, bad)
+    }
+}
+
+struct Skipper<'a> {
+    from: &'a Checkpoint,
+    exits: &'a Exits,
+    bad: usize,
+    /// For each drop, and last for going on in place.
+    takers: Takers<'a>,
+}
+
+impl Skipper<'_> {
+    /// Adds the ways to go on at token `to`. False at the end of the input.
+    fn resume_at(
+        &mut self,
+        reader: &mut Reader<'_, '_>,
+        to: usize,
+        candidates: &mut Vec<Candidate>,
+    ) -> bool {
+        for index in self.takers.of(reader, to).to_vec() {
+            candidates.extend(self.candidate(reader, index, to, None));
+        }
+        let (tables, more) = (reader.tables, reader.token(to).kind != END);
+        if !more {
+            // An input that breaks off lacks a closing literal as well.
+            for index in 0..=self.exits.drops.len() {
+                for kind in tables.ordinary_kinds().filter(|&kind| tables.is_literal(kind)) {
+                    candidates.extend(self.candidate(reader, index, to, Some(kind)));
+                }
+            }
+        }
+        more
+    }
+
+    fn candidate(
+        &self,
+        reader: &mut Reader<'_, '_>,
+        index: usize,
+        to: usize,
+        insert: Option<Kind>,
+    ) -> Option<Candidate> {
+        let Self { from, exits, bad, .. } = *self;
+        let cost = SKIP_COST * (to - bad + usize::from(insert.is_some()));
+        if let Some(exit) = exits.drops.get(index) {
+            let edit =
+                if insert.is_some() { Edit { at: to, remove: 0, insert } } else { Edit::NONE };
+            let plan = || Plan::Exit { from: from.clone(), exit: exit.clone(), to };
+            return Candidate::new(
+                reader,
+                Thread { at: to, ..exit.thread.clone() },
+                edit,
+                to,
+                cost + 2,
+                plan,
+            );
+        }
+        if to == bad {
+            return None;
+        }
+        let (cost, spoil) =
+            if exits.between_elements { (cost, None) } else { (cost + 3, Some(false)) };
+        let edit = Edit { at: bad, remove: to - bad, insert };
+        Candidate::new(reader, from.thread.clone(), edit, to, cost, || Plan::Edit {
+            from: from.clone(),
+            spoil,
+        })
+    }
+}
