@@ -58,6 +58,9 @@ pub fn call<T>(code: impl FnOnce() -> T) -> T {
     code()
 }
 
+/// Stands for `()` where clippy would call that needless.
+pub const UNIT: () = ();
+
 /// Any value, in the stubs beside a compile error.
 pub fn stub<T>() -> T {
     unreachable!("a stub only appears beside a compile error")

@@ -41,7 +41,7 @@ macro_rules! grammar {
 /// What generated code needs. It is no part of the API, and changes with the macro.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::actions::{BoxError, Lend, Outcome, Owned, call, stub};
+    pub use crate::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, stub};
     pub use crate::cursor::{Cursor, ask};
     pub use crate::error::ActionError;
     pub use crate::input::{Text, text};

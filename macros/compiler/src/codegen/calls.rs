@@ -125,7 +125,7 @@ impl Calls {
             };
             match production.symbols[at] {
                 Symbol::Call(callee, _) if callee == rule => {
-                    drop(self.kinds.insert((part, index, at), CallKind::Again))
+                    self.kinds.insert((part, index, at), CallKind::Again);
                 }
                 Symbol::Call(helper, _)
                     if core[helper].role == Role::Group

@@ -111,7 +111,7 @@ pub fn function(
         splits_frames: calls.recursive[id] && !repeats,
         is_read: Vec::new(),
         loops: Vec::new(),
-        fail: quote!(return __llk::None),
+        fail: give_up(),
     };
 
     let mut sequence = Sequence::default();
@@ -144,9 +144,14 @@ pub fn function(
         #(#lints)*
         fn #name(#cursor, __depth: __llk::usize, #parameters) -> __llk::Option<#ty> {
             #blocked
-            __llk::Some(#body)
+            '__fail: { __llk::Some(#body) }
         }
     }
+}
+
+/// Unlike `?`, this needs no temporaries in a debug build; unlike `return`, it draws no lint.
+fn give_up() -> TokenStream {
+    quote!(break '__fail __llk::None)
 }
 
 /// Measures the trees that `value` builds apart from those before it.
@@ -180,7 +185,7 @@ impl Function<'_> {
     }
 
     pub fn value_of(&mut self, slot: Slot) -> TokenStream {
-        slot.value.map_or_else(|| quote!(()), |value| self.read(value).into_token_stream())
+        slot.value.map_or_else(|| quote!(__llk::UNIT), |value| self.read(value).into_token_stream())
     }
 
     /// Notes where the next token starts, if that turns out to be needed.
@@ -352,17 +357,18 @@ impl Function<'_> {
         let Some(length) = self.part_for_own_frame(id, index) else {
             return self.rest_of_production(sequence, (id, index, 0), uncaught);
         };
-        let outer = (
-            std::mem::replace(&mut self.fail, quote!(return __llk::None)),
-            std::mem::take(&mut self.loops),
-        );
+        let outer = (std::mem::replace(&mut self.fail, give_up()), std::mem::take(&mut self.loops));
         let mut inner =
             Sequence { stack: std::mem::take(&mut sequence.stack), ..Sequence::default() };
         (0..length).for_each(|at| self.symbol(&mut inner, (id, index, at)));
         let value = self.value_of(inner.stack[0]);
         let value = self.finish(inner, &value);
         (self.fail, self.loops) = outer;
-        self.push_or_fail(&mut sequence, start, &quote!(__llk::call(|| __llk::Some(#value))));
+        self.push_or_fail(
+            &mut sequence,
+            start,
+            &quote!(__llk::call(|| '__fail: { __llk::Some(#value) })),
+        );
         self.rest_of_production(sequence, (id, index, length), uncaught)
     }
 

@@ -211,13 +211,13 @@ impl Function<'_> {
                 name.set_span(span);
                 name.into_token_stream()
             }
-            _ => quote_spanned!(span=> ()),
+            _ => quote_spanned!(span=> __llk::UNIT),
         };
         let parts: Vec<TokenStream> = valued.iter().map(|&index| part(index)).collect();
-        let value = if let [only] = parts.as_slice() {
-            only.clone()
-        } else {
-            quote_spanned!(span=> (#(#parts),*))
+        let value = match parts.as_slice() {
+            [] => quote_spanned!(span=> __llk::UNIT),
+            [only] => only.clone(),
+            _ => quote_spanned!(span=> (#(#parts),*)),
         };
         if reduction.node.is_none() {
             return value;

@@ -29,7 +29,7 @@ impl Hasher for Multiplicative {
 
     #[inline(always)]
     fn write_u64(&mut self, value: u64) {
-        self.0 = (((self.0 << 5 | self.0 >> 59) ^ value) as u128 * FACTOR) as u64;
+        self.0 = ((self.0.rotate_left(5) ^ value) as u128 * FACTOR) as u64;
     }
 
     fn write_usize(&mut self, value: usize) {
