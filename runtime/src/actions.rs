@@ -53,7 +53,7 @@ impl<T, E: Into<ActionError>> BoxError<T> for Outcome<T, E> {
 }
 
 /// Calls `code`, which gives it a stack frame of its own in a debug build, and a `return` of its own.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn call<T>(code: impl FnOnce() -> T) -> T {
     code()
 }

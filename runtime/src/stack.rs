@@ -1,8 +1,12 @@
 //! Keeps recursion within the thread's stack. Frames differ so much between grammars and builds
 //! that counting calls cannot do this alone.
 
-/// Left free for the frames after the last check, and for dropping a tree of the default height.
-const MARGIN: usize = 384 << 10;
+use crate::parser::DEFAULT_MAX_DEPTH;
+
+/// Left free for the frames after the last check.
+const MARGIN: usize = 128 << 10;
+/// The same where a failure may also have to drop a declared tree of the default height.
+const MARGIN_WITH_TREES: usize = 384 << 10;
 
 /// How much a parse uses before it asks how large the stack really is.
 const FIRST_ALLOWANCE: usize = 48 << 10;
@@ -40,15 +44,16 @@ impl StackGuard {
 
     /// Lowers the floor to the real limit, and says whether there is room now.
     #[cold]
-    pub(crate) fn extend(&mut self, max_depth: usize) -> bool {
+    pub(crate) fn extend(&mut self, max_depth: usize, has_trees: bool) -> bool {
         if !self.settled {
             self.settled = true;
             let top = self.floor + FIRST_ALLOWANCE;
+            let margin = if has_trees { MARGIN_WITH_TREES } else { MARGIN };
             self.floor = match system::stack_bounds().filter(|bounds| bounds.contains(&top)) {
-                Some(bounds) => bounds.start + MARGIN.min(bounds.len() / 4),
+                Some(bounds) => bounds.start + margin.min(bounds.len() / 3),
                 // Whoever raises the limit vouches for the stack.
-                None if max_depth > crate::parser::DEFAULT_MAX_DEPTH => 0,
-                None => top.saturating_sub(USUAL_STACK - MARGIN - CALLERS_SHARE),
+                None if max_depth > DEFAULT_MAX_DEPTH && !cfg!(feature = "stacker") => 0,
+                None => top.saturating_sub(USUAL_STACK - margin - CALLERS_SHARE),
             };
         }
         self.has_room()
@@ -64,7 +69,7 @@ pub(crate) fn on_new_stack<S, T>(
 ) -> T {
     const SEGMENT: usize = 4 << 20;
     stacker::grow(SEGMENT, || {
-        let floor = stack_pointer().saturating_sub(SEGMENT - MARGIN);
+        let floor = stack_pointer().saturating_sub(SEGMENT - MARGIN_WITH_TREES);
         let outer = core::mem::replace(guard(state), StackGuard { floor, settled: true });
         let value = call(state);
         *guard(state) = outer;

@@ -58,6 +58,8 @@ pub struct Tables {
     pub depth: usize,
     /// Whether some guard's answer can change when an action runs.
     pub stateful_guards: bool,
+    /// Whether it declares trees.
+    pub has_trees: bool,
 }
 
 /// One kind of token.

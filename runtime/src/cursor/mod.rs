@@ -186,7 +186,9 @@ impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
             return None;
         }
         let depth_left = depth_left - COUNTS as usize;
-        if !self.stack.has_room() && !self.stack.extend(self.limits.max_depth) {
+        if !self.stack.has_room()
+            && !self.stack.extend(self.limits.max_depth, self.tables.has_trees)
+        {
             #[cfg(feature = "stacker")]
             return crate::stack::on_new_stack(
                 self,

@@ -102,6 +102,13 @@ impl Error {
         self.0.column
     }
 
+    /// The same error for an input that began on `line` of a larger file, such as one record of it.
+    #[must_use]
+    pub fn starting_at_line(mut self, line: usize) -> Self {
+        self.0.line = (self.0.line - 1).saturating_add(line.max(1));
+        self
+    }
+
     /// All that could stand there and nothing else: literals, then names, then the end.
     pub fn expected(&self) -> impl ExactSizeIterator<Item = Expected> + Clone + '_ {
         self.0.expected.iter().copied()

@@ -12,7 +12,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 /// More than this many expected items are counted, not listed.
-const LISTED: usize = 16;
+const LISTED: usize = 24;
 /// An action's message may quote the input, so it is cut like the input.
 const ACTION_MESSAGE_LENGTH: usize = 400;
 
@@ -120,11 +120,12 @@ impl<'input> Wording<'input> {
         let quoted = Quoted(&self.text.bytes[start..end]);
         let invalid = |end, message| (ErrorKind::InvalidToken, Span { start, end }, message);
         match found.flaw {
-            Flaw::NoMatch(reach) => {
+            Flaw::NoMatch(reach) | Flaw::Unfinished(reach) => {
                 let (first, stop) = (self.character_at(start), start + reach as usize);
                 let begun = Quoted(&self.text.bytes[start..stop]);
                 let found = match self.character_at(stop) {
                     _ if reach == 0 => Quoted(first).to_string(),
+                    _ if found.flaw == Flaw::NoMatch(reach) => begun.to_string(),
                     [] => format!("{begun}, an unterminated token"),
                     next => format!(
                         "{begun}, an unfinished token that cannot go on with {}",
@@ -192,17 +193,25 @@ fn too_deep(limit: Limit) -> String {
     .into()
 }
 
+/// Which items to keep when there are too many: what closes something says most, operators least.
+fn usefulness(item: Expected) -> u8 {
+    match item {
+        Expected::Literal(")" | "]" | "}" | "," | ";") => 2,
+        Expected::Literal(text) => text.starts_with(char::is_alphabetic).into(),
+        _ => 3,
+    }
+}
+
 fn mismatch(expected: &[Expected], found: &str) -> String {
-    let mut items: Vec<String> = expected.iter().map(ToString::to_string).collect();
-    if items.len() > LISTED {
-        // Names say more than literals do, and they sort last.
-        let names = expected
-            .iter()
-            .filter(|item| !matches!(item, Expected::Literal(_)))
-            .count()
-            .min(LISTED / 2);
-        items.drain(LISTED - 1 - names..items.len() - names);
-        items.push(format!("{} more", expected.len() - items.len()));
+    let mut listed = expected.to_vec();
+    if listed.len() > LISTED {
+        listed.sort_by_key(|&item| core::cmp::Reverse(usefulness(item)));
+        listed.truncate(LISTED - 1);
+        listed.sort_unstable();
+    }
+    let mut items: Vec<String> = listed.iter().map(ToString::to_string).collect();
+    if listed.len() < expected.len() {
+        items.push(format!("{} more", expected.len() - listed.len()));
     }
     match items.split_last() {
         None => format!("unexpected {found}"),

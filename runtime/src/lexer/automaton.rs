@@ -102,7 +102,8 @@ impl Lexer<'_> {
         best.unwrap_or_else(|| {
             let mended = if enclosed { self.end_of_broken_token(state, at) } else { None };
             let end = mended.unwrap_or(start + unit_at(self.text, start).1);
-            let flaw = Flaw::NoMatch(u32::try_from(at - start).unwrap_or(0));
+            let reach = u32::try_from(at - start).unwrap_or(0);
+            let flaw = if enclosed { Flaw::Unfinished(reach) } else { Flaw::NoMatch(reach) };
             Token { flaw, ..Token::new(INVALID, start, end) }
         })
     }

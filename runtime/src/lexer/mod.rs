@@ -36,6 +36,8 @@ pub(crate) enum Flaw {
     None,
     /// No token begins this way. The automaton got through this many bytes.
     NoMatch(u32),
+    /// The same, but it was inside something like a string.
+    Unfinished(u32),
     /// A scanner found no end after an opening of this many bytes.
     Unterminated(Kind, u32),
     /// A scanner's answer is no place in the input.

@@ -45,10 +45,19 @@ pub fn entry_point(
     let (name, parser_name, sentences_name) = (named(""), named("_parser"), named("_sentences"));
 
     let (generics, input, ty) = (types.generics(), types.input(), types.render(&instance.ty));
-    let tokens = grammar.external.as_ref().map(|external| {
-        let token = &external.ty;
-        quote!(tokens: impl __llk::IntoIterator<Item = (__llk::Result<#token, impl __llk::Sized>, __llk::Range<__llk::usize>)>,)
-    });
+    let (generics, tokens, bounds) = match grammar.external.as_ref().map(|external| &external.ty) {
+        None => (generics, None, None),
+        Some(token) => {
+            let item = quote!((__llk::Result<#token, impl __llk::Sized + '__tokens>, __llk::Range<__llk::usize>));
+            let tokens =
+                quote!(tokens: impl __llk::IntoIterator<Item = #item, IntoIter: '__tokens>,);
+            (
+                quote!('__tokens, #generics),
+                Some(tokens),
+                Some(quote!(where 'input: '__tokens, #token: '__tokens)),
+            )
+        }
+    };
     let shared = grammar
         .header
         .parameters
@@ -75,11 +84,11 @@ pub fn entry_point(
     quote! {
         #(#[doc = #summary])*
         #(#written)*
-        #visibility fn #name<#generics>(#parameters) -> __llk::Result<#ty, __llk::Error> { #parse }
+        #visibility fn #name<#generics>(#parameters) -> __llk::Result<#ty, __llk::Error> #bounds { #parse }
 
         #[doc = #parser_summary]
         #[inline]
-        #visibility fn #parser_name<#generics>(#parameters) -> __llk::Parser<'input, impl __llk::Rule<'input, #input, Value = #ty>, #input, #explanation> { #parser }
+        #visibility fn #parser_name<#generics>(#parameters) -> __llk::Parser<'input, impl __llk::Rule<'input, #input, Value = #ty>, #input, #explanation> #bounds { #parser }
 
         #sentences
     }

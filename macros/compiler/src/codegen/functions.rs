@@ -1,71 +1,28 @@
-//! One function for each rule, with its helpers written out inside: choices as `match`es, jumps as loops.
+//! One function for each rule, with its helpers written out inside it.
 
 use super::calls::{CallKind, Site};
-use super::decisions::{Chooser, Registers};
+use super::control::Loop;
+use super::decisions::Registers;
+use super::locals::Sequence;
 use super::program::Program;
 use super::tokens::Takers;
-use super::{Context, always_inline, number};
+use super::{Context, always_inline};
 use crate::ir::{CodeId, Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
-use crate::util::Kind;
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-
-/// A local variable, by its number.
-pub type Local = usize;
-
-/// One value on the imagined stack.
-#[derive(Clone, Copy)]
-pub struct Slot {
-    /// `None` is `()`.
-    pub value: Option<Local>,
-    /// Where its text starts.
-    pub start: Local,
-}
-
-/// A statement, or one whose form depends on whether later code uses its variable.
-enum Statement {
-    Code(TokenStream),
-    Start(Local),
-    Token { kind: Kind, value: Local, fail: TokenStream },
-}
-
-/// Straight-line code in the making.
-#[derive(Default)]
-pub struct Sequence {
-    statements: Vec<Statement>,
-    pub stack: Vec<Slot>,
-}
-
-impl Sequence {
-    pub fn push(&mut self, code: TokenStream) {
-        self.statements.push(Statement::Code(code));
-    }
-
-    pub fn take(&mut self, count: usize) -> Vec<Slot> {
-        self.stack.split_off(self.stack.len() - count)
-    }
-}
-
-/// A helper that is being written out, and can be jumped back to.
-struct Loop {
-    helper: NonterminalId,
-    label: syn::Lifetime,
-    carried: Vec<Local>,
-    is_used: bool,
-}
 
 pub struct Function<'a> {
     pub context: &'a Context<'a>,
     pub program: &'a Program,
-    takers: &'a mut Takers,
+    pub takers: &'a mut Takers,
     id: NonterminalId,
-    registers: Registers,
+    pub registers: Registers,
     /// Whether big alternatives get stack frames of their own in a debug build.
-    splits_frames: bool,
+    pub splits_frames: bool,
     /// For each local, whether anything reads it.
-    is_read: Vec<bool>,
-    loops: Vec<Loop>,
+    pub is_read: Vec<bool>,
+    pub loops: Vec<Loop>,
     /// What to do when something does not match.
     pub fail: TokenStream,
 }
@@ -76,7 +33,7 @@ fn is_precedence(context: &Context<'_>, rule: NonterminalId) -> bool {
         .any(|callee| context.core[callee].role == Role::Operators)
 }
 
-fn builds_tree(context: &Context<'_>, id: NonterminalId) -> bool {
+pub fn builds_tree(context: &Context<'_>, id: NonterminalId) -> bool {
     let is_node = |(_, symbol)| matches!(symbol, Symbol::Mark(Mark::Reduce { reduction, .. }) if matches!(context.semantics.reductions[reduction].build, Build::Tree(..)));
     !context.semantics.trees.types.is_empty()
         && context.calls.symbols(context.core, id).any(is_node)
@@ -150,12 +107,12 @@ pub fn function(
 }
 
 /// Unlike `?`, this needs no temporaries in a debug build; unlike `return`, it draws no lint.
-fn give_up() -> TokenStream {
+pub fn give_up() -> TokenStream {
     quote!(break '__fail __llk::None)
 }
 
 /// Measures the trees that `value` builds apart from those before it.
-fn with_own_height(value: &TokenStream) -> TokenStream {
+pub fn with_own_height(value: &TokenStream) -> TokenStream {
     quote!({
         let __siblings = __p.begin_tree();
         let __value = #value;
@@ -164,297 +121,11 @@ fn with_own_height(value: &TokenStream) -> TokenStream {
     })
 }
 
-/// If every arm of `value` jumps elsewhere, a plain `break` would be warned of as unreachable.
-fn leave_with(label: &syn::Lifetime, value: &TokenStream) -> TokenStream {
-    quote!(break #label if true { #value } else { __llk::stub() };)
-}
-
-pub fn name_of(local: Local) -> Ident {
-    Ident::new(&format!("__{local}"), Span::call_site())
-}
-
 impl Function<'_> {
-    pub fn local(&mut self) -> Local {
-        self.is_read.push(false);
-        self.is_read.len() - 1
-    }
-
-    pub fn read(&mut self, local: Local) -> Ident {
-        self.is_read[local] = true;
-        name_of(local)
-    }
-
-    pub fn value_of(&mut self, slot: Slot) -> TokenStream {
-        slot.value.map_or_else(|| quote!(__llk::UNIT), |value| self.read(value).into_token_stream())
-    }
-
-    /// Notes where the next token starts, if that turns out to be needed.
-    pub fn start(&mut self, sequence: &mut Sequence) -> Local {
-        let start = self.local();
-        sequence.statements.push(Statement::Start(start));
-        start
-    }
-
-    /// Evaluates `value` into a new slot.
-    pub fn push_value(&mut self, sequence: &mut Sequence, start: Local, value: &TokenStream) {
-        let local = self.local();
-        let name = name_of(local);
-        sequence.push(quote!(let mut #name = #value;));
-        sequence.stack.push(Slot { value: Some(local), start });
-    }
-
-    fn push_or_fail(&mut self, sequence: &mut Sequence, start: Local, option: &TokenStream) {
-        let local = self.local();
-        let (name, fail) = (name_of(local), &self.fail);
-        sequence.push(quote!(let __llk::Some(mut #name) = #option else { #fail };));
-        sequence.stack.push(Slot { value: Some(local), start });
-    }
-
-    fn label(&mut self, purpose: &str) -> syn::Lifetime {
-        syn::Lifetime::new(&format!("'__{purpose}{}", self.local()), Span::call_site())
-    }
-
-    fn finish(&mut self, sequence: Sequence, value: &TokenStream) -> TokenStream {
-        let mut code = Vec::new();
-        for statement in sequence.statements {
-            code.push(match statement {
-                Statement::Code(statement) => statement,
-                Statement::Start(start) if !self.is_read[start] => continue,
-                Statement::Start(start) => {
-                    let start = name_of(start);
-                    quote!(let #start = __p.start();)
-                }
-                Statement::Token { kind, value, fail } => {
-                    let (function, name) =
-                        (self.takers.name(kind, self.is_read[value]), name_of(value));
-                    if self.is_read[value] {
-                        quote!(let __llk::Some(#name) = Self::#function(__p) else { #fail };)
-                    } else {
-                        quote!(if !Self::#function(__p) { #fail })
-                    }
-                }
-            });
-        }
-        if code.is_empty() { value.clone() } else { quote!({ #(#code)* #value }) }
-    }
-
-    /// An expression for the value of `id`. It takes over the `inherited` slots, and its text begins at `start`.
-    fn nonterminal(
-        &mut self,
-        id: NonterminalId,
-        mut inherited: Vec<Slot>,
-        start: Local,
-    ) -> TokenStream {
-        if !self.context.calls.loops[id] {
-            return self.choice(id, &inherited, start);
-        }
-        let mut sequence = Sequence::default();
-        for slot in std::mem::take(&mut inherited) {
-            let value = self.value_of(slot);
-            self.push_value(&mut sequence, slot.start, &value);
-        }
-        let label = self.label("loop");
-        self.loops.push(Loop {
-            helper: id,
-            label: label.clone(),
-            carried: sequence.stack.iter().filter_map(|slot| slot.value).collect(),
-            is_used: false,
-        });
-        let mut value = self.choice(id, &sequence.stack.clone(), start);
-        if self.loops.pop().is_some_and(|open| open.is_used) {
-            let leave = leave_with(&label, &value);
-            value = quote!(#label: loop { #leave });
-        }
-        self.finish(sequence, &value)
-    }
-
-    fn choice(&mut self, id: NonterminalId, inherited: &[Slot], start: Local) -> TokenStream {
-        let nonterminal = &self.context.core[id];
-        let Some(decision) = &self.context.decisions[id] else {
-            return self.production(id, 0, inherited, start, None);
-        };
-        let choose = Chooser {
-            context: self.context,
-            program: self.program,
-            id,
-            decision,
-            registers: self.registers,
-        }
-        .code();
-        let choose = quote!(if __LED { __p.led_choice() } else { #choose });
-        let choices = 0..nonterminal.choices().count();
-        if !nonterminal.has_fallback() {
-            return self.arms(&choose, choices, |function, index| {
-                function.production(id, index, inherited, start, None)
-            });
-        }
-
-        let mut sequence = Sequence::default();
-        let broken_from = self.start(&mut sequence);
-        let (done, outer) = (self.label("done"), self.fail.clone());
-        let caught = self.catching(&mut sequence, |function| {
-            let value = function.arms(&choose, choices.clone(), |function, index| {
-                function.production(id, index, inherited, start, Some(&outer))
-            });
-            leave_with(&done, &value)
-        });
-        let fallbacks = self.arms(
-            &quote!(__p.led_choice()),
-            choices.end..nonterminal.productions.len(),
-            |function, index| {
-                let mut sequence = Sequence { stack: inherited.into(), ..Sequence::default() };
-                let from = function.read(broken_from);
-                function.push_value(&mut sequence, broken_from, &quote!(__p.span_from(#from)));
-                function.rest_of_production(sequence, (id, index, 1), None)
-            },
-        );
-        self.finish(sequence, &quote!(#done: { #caught #fallbacks }))
-    }
-
-    fn arms(
-        &mut self,
-        index: &TokenStream,
-        indices: std::ops::Range<usize>,
-        mut arm: impl FnMut(&mut Self, usize) -> TokenStream,
-    ) -> TokenStream {
-        let mut arms = TokenStream::new();
-        for index in indices {
-            let (value, index) = (arm(self, index), number(index));
-            arms.extend(quote!(#index => #value,));
-        }
-        let fail = &self.fail;
-        quote!(match #index { #arms _ => #fail })
-    }
-
-    /// Statements that run `attempt`, which must jump away, and go on only if recovery takes over here.
-    fn catching(
-        &mut self,
-        sequence: &mut Sequence,
-        attempt: impl FnOnce(&mut Self) -> TokenStream,
-    ) -> TokenStream {
-        let label = self.label("catch");
-        let outer = std::mem::replace(&mut self.fail, quote!(break #label));
-        let attempt = attempt(self);
-        self.fail = outer;
-        let height =
-            (!self.context.semantics.trees.types.is_empty()).then(|| name_of(self.local()));
-        sequence
-            .push(height.iter().map(|height| quote!(let #height = __p.tree_height();)).collect());
-        let (fail, restore) = (&self.fail, height.map(|height| quote!(__p.end_tree(#height);)));
-        quote!(#label: { #attempt } if !__LED || !__p.catches() { #fail } #restore)
-    }
-
-    /// `uncaught` is how to fail once the production has left its nonterminal's catch.
-    fn production(
-        &mut self,
-        id: NonterminalId,
-        index: usize,
-        inherited: &[Slot],
-        start: Local,
-        uncaught: Option<&TokenStream>,
-    ) -> TokenStream {
-        let mut sequence = Sequence { stack: inherited.into(), ..Sequence::default() };
-        let Some(length) = self.part_for_own_frame(id, index) else {
-            return self.rest_of_production(sequence, (id, index, 0), uncaught);
-        };
-        let outer = (std::mem::replace(&mut self.fail, give_up()), std::mem::take(&mut self.loops));
-        let mut inner =
-            Sequence { stack: std::mem::take(&mut sequence.stack), ..Sequence::default() };
-        (0..length).for_each(|at| self.symbol(&mut inner, (id, index, at)));
-        let value = self.value_of(inner.stack[0]);
-        let value = self.finish(inner, &value);
-        (self.fail, self.loops) = outer;
-        self.push_or_fail(
-            &mut sequence,
-            start,
-            &quote!(__llk::call(|| '__fail: { __llk::Some(#value) })),
-        );
-        self.rest_of_production(sequence, (id, index, length), uncaught)
-    }
-
-    /// A debug build gives every local of a function its own stack space, so a rule with many
-    /// alternatives would limit the nesting. Each is made a closure, up to any jump at its end.
-    fn part_for_own_frame(&self, id: NonterminalId, index: usize) -> Option<usize> {
-        let (core, calls) = (self.context.core, &self.context.calls);
-        let symbols = &core[id].productions[index].symbols;
-        let stays_outside = |&symbol: &Symbol| {
-            matches!(symbol, Symbol::Mark(Mark::Block(_)))
-                || core.helper(symbol).is_some_and(|helper| {
-                    calls.loops[helper] || core[helper].role == Role::Operators
-                })
-        };
-        let length = symbols.iter().position(stays_outside).unwrap_or(symbols.len());
-        let height = symbols[..length].iter().fold(core[id].inherits, |height, &symbol| {
-            height + core.effect(symbol).1 - core.effect(symbol).0
-        });
-        let is_worthwhile = self.splits_frames
-            && core[id].productions.len() > 2
-            && length > 2
-            && matches!(symbols[length - 1], Symbol::Mark(Mark::Reduce { .. }) | Symbol::Call(..));
-        let binds_for_later = length < symbols.len()
-            && symbols[..length]
-                .iter()
-                .any(|symbol| matches!(symbol, Symbol::Mark(Mark::Bind { .. })))
-            && !matches!(symbols[length - 1], Symbol::Mark(_));
-        (is_worthwhile
-            && height == 1
-            && !binds_for_later
-            && !(core[id].has_fallback() && (core[id].inherits > 0 || length < symbols.len())))
-        .then_some(length)
-    }
-
-    fn rest_of_production(
-        &mut self,
-        mut sequence: Sequence,
-        (id, index, from): Site,
-        uncaught: Option<&TokenStream>,
-    ) -> TokenStream {
-        let core = self.context.core;
-        let symbols = &core[id].productions[index].symbols;
-        let end_of_catch =
-            uncaught.map(|fail| (self.context.calls.end_of_catch(core, id, index), fail));
-        let (caught, mut value) = (self.fail.clone(), None);
-        for (at, &symbol) in symbols.iter().enumerate().skip(from) {
-            if let Some((_, fail)) = end_of_catch.filter(|&(end, _)| end == at) {
-                self.fail = fail.clone();
-            }
-            match core.helper(symbol).filter(|&helper| {
-                at + 1 == symbols.len() && core[helper].inherits == sequence.stack.len()
-            }) {
-                Some(helper) => value = Some(self.jump(&mut sequence, helper)),
-                None => self.symbol(&mut sequence, (id, index, at)),
-            }
-        }
-        self.fail = caught;
-        let value = value.unwrap_or_else(|| self.value_of(sequence.stack[0]));
-        self.finish(sequence, &value)
-    }
-
-    fn jump(&mut self, sequence: &mut Sequence, helper: NonterminalId) -> TokenStream {
-        let slots = std::mem::take(&mut sequence.stack);
-        let Some(open) = self.loops.iter_mut().rfind(|open| open.helper == helper) else {
-            let start = slots.first().map_or_else(|| self.start(sequence), |slot| slot.start);
-            return self.nonterminal(helper, slots, start);
-        };
-        open.is_used = true;
-        let (label, carried) = (open.label.clone(), open.carried.clone());
-        for (slot, local) in
-            slots.into_iter().zip(carried).filter(|(slot, local)| slot.value != Some(*local))
-        {
-            let (name, value) = (name_of(local), self.value_of(slot));
-            sequence.push(quote!(#name = #value;));
-        }
-        quote!({ continue #label })
-    }
-
-    fn symbol(&mut self, sequence: &mut Sequence, site @ (id, index, at): Site) {
+    pub fn symbol(&mut self, sequence: &mut Sequence, site @ (id, index, at): Site) {
         let core = self.context.core;
         match core[id].productions[index].symbols[at] {
-            Symbol::Token(kind) => {
-                let (start, value) = (self.start(sequence), self.local());
-                sequence.statements.push(Statement::Token { kind, value, fail: self.fail.clone() });
-                sequence.stack.push(Slot { value: Some(value), start });
-            }
+            Symbol::Token(kind) => self.push_token(sequence, kind),
             Symbol::Call(callee, arguments) if core[callee].is_rule() => {
                 self.call(sequence, site, callee, 0, arguments)
             }
@@ -476,22 +147,6 @@ impl Function<'_> {
             Symbol::Mark(mark) => self.mark(sequence, mark),
             Symbol::Error => {}
         }
-    }
-
-    /// The list stays where it is, so that it is still there if the element is dropped.
-    fn element(&mut self, sequence: &mut Sequence, element: NonterminalId) {
-        let (done, list) = (self.label("done"), sequence.stack[sequence.stack.len() - 1]);
-        let caught = self.catching(sequence, |function| {
-            let mut inner = Sequence { stack: vec![list], ..Sequence::default() };
-            (0..function.context.core[element].productions[0].symbols.len())
-                .for_each(|at| function.symbol(&mut inner, (element, 0, at)));
-            let mut body = function.finish(inner, &TokenStream::new());
-            if builds_tree(function.context, element) {
-                body = with_own_height(&body);
-            }
-            quote!(#body; break #done;)
-        });
-        sequence.push(quote!(#done: { #caught }));
     }
 
     fn call(

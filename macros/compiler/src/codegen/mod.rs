@@ -7,6 +7,7 @@
 //! apart from the user's, and lints off our code but on theirs.
 
 mod calls;
+mod control;
 mod decisions;
 #[cfg(feature = "diagrams")]
 mod diagrams;
@@ -15,6 +16,7 @@ mod entries;
 mod explain;
 mod first_bytes;
 mod functions;
+mod locals;
 mod program;
 mod scanner;
 mod structured;

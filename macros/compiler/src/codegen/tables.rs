@@ -54,6 +54,7 @@ impl Context<'_> {
             (words(program.words()), words(program.decisions.iter().copied()), &program.names);
         let depth =
             self.decisions.iter().flatten().map(|decision| decision.depth()).max().unwrap_or(1);
+        let has_trees = !self.semantics.trees.types.is_empty();
         let stateful_guards = self.guards().into_iter().any(|guard| self.is_stateful(guard));
         quote! {
             static __TABLES: __llk::Tables = __llk::Tables {
@@ -64,6 +65,7 @@ impl Context<'_> {
                 names: &[#(#names),*],
                 depth: #depth,
                 stateful_guards: #stateful_guards,
+                has_trees: #has_trees,
             };
         }
     }

@@ -163,17 +163,22 @@ impl<'a> Types<'a> {
         pieces.iter().map(piece).collect()
     }
 
-    /// A node of a declared tree, from the bindings with these `names`.
-    pub fn construct(&self, tree: usize, variant: usize, names: &[&Ident]) -> TokenStream {
+    /// A node of a declared tree, from a value for each field.
+    pub fn construct(
+        &self,
+        tree: usize,
+        variant: usize,
+        values: &[(&Ident, TokenStream)],
+    ) -> TokenStream {
         let tree = &self.semantics.trees.types[tree];
         let variant = &tree.variants[variant];
         let fields = variant.fields.iter().filter_map(|(field, ty)| {
             let value = with_boxes(
-                names.iter().find(|name| **name == field)?.to_token_stream(),
+                values.iter().find(|(name, _)| *name == field)?.1.clone(),
                 ty,
                 &tree.boxed,
             );
-            Some(quote!(#field: { #value }))
+            Some(quote!(#field: #value))
         });
         let (name, variant) = (&tree.name, tree.is_enum.then_some(&variant.name).into_iter());
         quote!(#name #(::#variant)* { #(#fields),* })

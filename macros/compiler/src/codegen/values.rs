@@ -1,6 +1,7 @@
 //! Builds values: what each mark does, and the user's code with the names that it may use.
 
-use super::functions::{Function, Sequence, Slot, name_of};
+use super::functions::Function;
+use super::locals::{Sequence, Slot, name_of};
 use super::{Context, block, number, ours_at};
 use crate::ir::{CodeId, Mark, NonterminalId};
 use crate::lower::types::Ty;
@@ -174,19 +175,13 @@ impl Function<'_> {
         let start = items.first().map_or_else(|| self.start(sequence), |first| first.start);
         let value = match &reduction.build {
             Build::Unit => return sequence.stack.push(Slot { value: None, start }),
-            Build::Items(valued) => self.default_value(reduction, &items, valued),
-            Build::Tree(tree, variant) => {
-                let bindings = self.late_bindings(reduction, &items);
-                let names: Vec<_> = reduction
-                    .bindings
-                    .iter()
-                    .flatten()
-                    .flat_map(|(binding, _)| binding.names())
-                    .collect();
-                let (node, fail) =
-                    (self.context.types.construct(*tree, *variant, &names), &self.fail);
-                quote!({ if !__p.grow_tree() { #fail } #bindings #node })
+            Build::Items(valued)
+                if reduction.is_typed_alike && items[valued[0]].value.is_some() =>
+            {
+                return sequence.stack.push(Slot { start, ..items[valued[0]] });
             }
+            Build::Items(valued) => self.default_value(reduction, &items, valued),
+            Build::Tree(tree, variant) => self.tree_node(reduction, &items, *tree, *variant),
             Build::Action(action, code) => self.action(reduction, &items, start, action, *code),
         };
         if reduction.used {
@@ -195,6 +190,35 @@ impl Function<'_> {
             sequence.push(quote!(let _ = #value;));
             sequence.stack.push(Slot { value: None, start });
         }
+    }
+
+    fn tree_node(
+        &mut self,
+        reduction: &Reduction,
+        items: &[Slot],
+        tree: usize,
+        variant: usize,
+    ) -> TokenStream {
+        let (mut patterns, mut fields) = (TokenStream::new(), Vec::new());
+        for (entry, &item) in reduction.bindings.iter().zip(items) {
+            match entry {
+                None => {}
+                Some((Binding::Name { name, .. }, false)) => {
+                    fields.push((name, self.value_of(item)))
+                }
+                Some((binding, is_bound)) => {
+                    if !is_bound {
+                        let value = self.value_of(item);
+                        patterns.extend(quote!(let #binding = #value;));
+                    }
+                    fields.extend(
+                        binding.names().into_iter().map(|name| (name, name.to_token_stream())),
+                    );
+                }
+            }
+        }
+        let (node, fail) = (self.context.types.construct(tree, variant, &fields), &self.fail);
+        quote!({ if !__p.grow_tree() { #fail } #patterns #node })
     }
 
     fn default_value(
@@ -219,7 +243,7 @@ impl Function<'_> {
             [only] => only.clone(),
             _ => quote_spanned!(span=> (#(#parts),*)),
         };
-        if reduction.node.is_none() {
+        if reduction.node.is_none() || reduction.is_typed_alike {
             return value;
         }
         let ty = self.context.types.render(&reduction.ty);

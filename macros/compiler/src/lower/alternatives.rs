@@ -116,6 +116,16 @@ impl Lowering<'_> {
         } else {
             (None, Ty::Unknown)
         };
+        let passed = if let Build::Items(valued) = &build
+            && let [only] = valued[..]
+        {
+            alternative.terms().nth(only)
+        } else {
+            None
+        };
+        let is_typed_alike = passed.is_some_and(|(_, term)| {
+            node.is_none() || self.type_of(term).fingerprint() == ty.fingerprint()
+        });
         let reductions = &mut self.out.semantics.reductions;
         symbols.push(Symbol::Mark(Mark::Reduce {
             reduction: reductions.len(),
@@ -127,6 +137,7 @@ impl Lowering<'_> {
             build,
             ty,
             used,
+            is_typed_alike,
             span: alternative.place.first,
         });
 

@@ -94,6 +94,8 @@ pub struct Reduction {
     pub ty: Ty,
     /// Whether anything takes its value.
     pub used: bool,
+    /// Whether it passes on one item whose type is spelled as its own, so that nothing needs checking.
+    pub is_typed_alike: bool,
     /// Where a type error in it is shown.
     pub span: Span,
 }

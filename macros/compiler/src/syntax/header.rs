@@ -6,7 +6,7 @@ use super::attributes::{self, Site};
 use super::tokens::{Parsed, Tokens};
 use crate::reports::Report;
 use crate::util::rust::is_path_keyword;
-use proc_macro2::{Delimiter, Group, Ident, TokenStream};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 
 pub const MAX_K: usize = 8;
 const DEFAULT_K: usize = 3;
@@ -67,10 +67,10 @@ impl Parser {
 }
 
 pub fn visibility(tokens: &mut Tokens) -> Option<TokenStream> {
-    let start = tokens.at;
-    tokens.eat_word("pub")?;
-    tokens.eat_group(Delimiter::Parenthesis);
-    Some(tokens.stream_from(start))
+    // Spanned as ours, so that the items it begins draw no lint.
+    let keyword = Ident::new("pub", Span::call_site().located_at(tokens.eat_word("pub")?.span()));
+    let restriction = tokens.eat_group(Delimiter::Parenthesis);
+    Some(quote::quote!(#keyword #restriction))
 }
 
 /// A name that the expansion uses as it is.

@@ -1,0 +1,282 @@
+//! A nonterminal's control flow: choices as `match`es, jumps as loops, and the places where recovery
+//! takes over.
+
+use super::calls::Site;
+use super::decisions::Chooser;
+use super::functions::{Function, builds_tree, give_up, with_own_height};
+use super::locals::{Local, Sequence, Slot, name_of};
+use super::{number, pattern};
+use crate::ir::{Mark, NonterminalId, Role, Symbol};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+
+/// A helper that is being written out, and can be jumped back to.
+pub struct Loop {
+    helper: NonterminalId,
+    label: syn::Lifetime,
+    carried: Vec<Local>,
+    is_used: bool,
+}
+
+/// The choice that is being written out.
+#[derive(Clone, Copy)]
+struct Choice<'a> {
+    id: NonterminalId,
+    inherited: &'a [Slot],
+    start: Local,
+    /// How to fail once a production has left the nonterminal's catch.
+    uncaught: Option<&'a TokenStream>,
+}
+
+/// If every arm of `value` jumps elsewhere, a plain `break` would be warned of as unreachable.
+fn leave_with(label: &syn::Lifetime, value: &TokenStream) -> TokenStream {
+    quote!(break #label if true { #value } else { __llk::stub() };)
+}
+
+impl Function<'_> {
+    fn label(&mut self, purpose: &str) -> syn::Lifetime {
+        syn::Lifetime::new(&format!("'__{purpose}{}", self.local()), Span::call_site())
+    }
+
+    /// An expression for the value of `id`. It takes over the `inherited` slots, and its text begins at `start`.
+    pub fn nonterminal(
+        &mut self,
+        id: NonterminalId,
+        mut inherited: Vec<Slot>,
+        start: Local,
+    ) -> TokenStream {
+        if !self.context.calls.loops[id] {
+            return self.choice(id, &inherited, start);
+        }
+        let mut sequence = Sequence::default();
+        for slot in std::mem::take(&mut inherited) {
+            let value = self.value_of(slot);
+            if slot.value.is_some() {
+                sequence.stack.push(slot)
+            } else {
+                self.push_value(&mut sequence, slot.start, &value)
+            }
+        }
+        let label = self.label("loop");
+        self.loops.push(Loop {
+            helper: id,
+            label: label.clone(),
+            carried: sequence.stack.iter().filter_map(|slot| slot.value).collect(),
+            is_used: false,
+        });
+        let mut value = self.choice(id, &sequence.stack.clone(), start);
+        if self.loops.pop().is_some_and(|open| open.is_used) {
+            let leave = leave_with(&label, &value);
+            value = quote!(#label: loop { #leave });
+        }
+        self.finish(sequence, &value)
+    }
+
+    fn choice(&mut self, id: NonterminalId, inherited: &[Slot], start: Local) -> TokenStream {
+        let nonterminal = &self.context.core[id];
+        let Some(decision) = &self.context.decisions[id] else {
+            return self.rest_of_production(Sequence::on(inherited.into()), (id, 0, 0), None);
+        };
+        let choose = Chooser {
+            context: self.context,
+            program: self.program,
+            id,
+            decision,
+            registers: self.registers,
+        }
+        .code();
+        let choose = quote!(if __LED { __p.led_choice() } else { #choose });
+        let choice = Choice { id, inherited, start, uncaught: None };
+        if !nonterminal.has_fallback() {
+            return self.arms(&choose, choice);
+        }
+
+        let mut sequence = Sequence::default();
+        let broken_from = self.start(&mut sequence);
+        let (done, outer) = (self.label("done"), self.fail.clone());
+        let caught = self.catching(&mut sequence, |function| {
+            leave_with(&done, &function.arms(&choose, Choice { uncaught: Some(&outer), ..choice }))
+        });
+        let mut fallbacks = TokenStream::new();
+        for index in nonterminal.choices().count()..nonterminal.productions.len() {
+            let (mut sequence, from) = (Sequence::on(inherited.into()), self.read(broken_from));
+            self.push_value(&mut sequence, broken_from, &quote!(__p.span_from(#from)));
+            let (value, index) =
+                (self.rest_of_production(sequence, (id, index, 1), None), number(index));
+            fallbacks.extend(quote!(#index => #value,));
+        }
+        self.finish(
+            sequence,
+            &quote!(#done: { #caught match __p.led_choice() { #fallbacks _ => #outer } }),
+        )
+    }
+
+    fn arms(&mut self, choose: &TokenStream, choice: Choice<'_>) -> TokenStream {
+        let nonterminal = &self.context.core[choice.id];
+        let mut arms = TokenStream::new();
+        // Productions in frames of their own, by what comes after that part.
+        let mut framed: Vec<(&[Symbol], Vec<usize>)> = Vec::new();
+        for (index, production) in nonterminal.choices() {
+            let Some(rest) = self
+                .part_for_own_frame(choice.id, index)
+                .map(|length| &production.symbols[length..])
+            else {
+                let value = self.rest_of_production(
+                    Sequence::on(choice.inherited.into()),
+                    (choice.id, index, 0),
+                    choice.uncaught,
+                );
+                let index = number(index);
+                arms.extend(quote!(#index => #value,));
+                continue;
+            };
+            match framed.iter_mut().find(|(known, _)| *known == rest) {
+                Some((_, indices)) => indices.push(index),
+                None => framed.push((rest, vec![index])),
+            }
+        }
+        for (rest, indices) in framed {
+            let length = |index: usize| nonterminal.productions[index].symbols.len() - rest.len();
+            let calls: TokenStream = indices
+                .iter()
+                .map(|&index| self.framed_arm(choice, index, length(index)))
+                .collect();
+            let mut sequence = Sequence::default();
+            self.push_or_fail(
+                &mut sequence,
+                choice.start,
+                &quote!((match __index { #calls _ => __llk::None })),
+            );
+            let value = self.rest_of_production(
+                sequence,
+                (choice.id, indices[0], length(indices[0])),
+                choice.uncaught,
+            );
+            let indices = pattern(indices);
+            arms.extend(quote!(__index @ (#indices) => #value,));
+        }
+        let fail = &self.fail;
+        quote!(match #choose { #arms _ => #fail })
+    }
+
+    /// A debug build gives every local of a function its own stack space, so a rule with many
+    /// alternatives would limit the nesting. Each is made a closure, up to any jump at its end.
+    fn part_for_own_frame(&self, id: NonterminalId, index: usize) -> Option<usize> {
+        let (core, calls) = (self.context.core, &self.context.calls);
+        let (nonterminal, symbols) = (&core[id], &core[id].productions[index].symbols);
+        let jumps_out = |helper| {
+            calls
+                .parts(helper)
+                .iter()
+                .any(|part| self.loops.iter().any(|open| open.helper == *part))
+        };
+        let stays_outside = |&symbol: &Symbol| {
+            matches!(symbol, Symbol::Mark(Mark::Block(_)))
+                || core
+                    .helper(symbol)
+                    .is_some_and(|helper| calls.loops[helper] && jumps_out(helper))
+        };
+        let (part, rest) =
+            symbols.split_at(symbols.iter().position(stays_outside).unwrap_or(symbols.len()));
+        let height = part.iter().fold(nonterminal.inherits, |height, &symbol| {
+            height + core.effect(symbol).1 - core.effect(symbol).0
+        });
+        // Otherwise a binding in the part may be for the rest.
+        let is_whole = matches!(part.last()?, Symbol::Mark(Mark::Reduce { .. })) || rest.is_empty();
+        let is_caught_throughout =
+            !nonterminal.has_fallback() || nonterminal.inherits == 0 && rest.is_empty();
+        let is_worthwhile = self.splits_frames
+            && nonterminal.productions.len() > 2
+            && nonterminal.role != Role::More;
+        (is_worthwhile && height == 1 && is_whole && is_caught_throughout).then_some(part.len())
+    }
+
+    fn framed_arm(&mut self, choice: Choice<'_>, index: usize, length: usize) -> TokenStream {
+        let outer = (std::mem::replace(&mut self.fail, give_up()), std::mem::take(&mut self.loops));
+        let mut sequence = Sequence::on(choice.inherited.into());
+        (0..length).for_each(|at| self.symbol(&mut sequence, (choice.id, index, at)));
+        let (value, index) = (self.finish_with_top(sequence), number(index));
+        (self.fail, self.loops) = outer;
+        quote!(#index => __llk::call(|| '__fail: { __llk::Some(#value) }),)
+    }
+
+    /// Statements that run `attempt`, which must jump away, and go on only if recovery takes over here.
+    fn catching(
+        &mut self,
+        sequence: &mut Sequence,
+        attempt: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
+        let label = self.label("catch");
+        let outer = std::mem::replace(&mut self.fail, quote!(break #label));
+        let attempt = attempt(self);
+        self.fail = outer;
+        let height =
+            (!self.context.semantics.trees.types.is_empty()).then(|| name_of(self.local()));
+        sequence
+            .push(height.iter().map(|height| quote!(let #height = __p.tree_height();)).collect());
+        let (fail, restore) = (&self.fail, height.map(|height| quote!(__p.end_tree(#height);)));
+        quote!(#label: { #attempt } if !__LED || !__p.catches() { #fail } #restore)
+    }
+
+    fn rest_of_production(
+        &mut self,
+        mut sequence: Sequence,
+        (id, index, from): Site,
+        uncaught: Option<&TokenStream>,
+    ) -> TokenStream {
+        let core = self.context.core;
+        let symbols = &core[id].productions[index].symbols;
+        let end_of_catch =
+            uncaught.map(|fail| (self.context.calls.end_of_catch(core, id, index), fail));
+        let (caught, mut value) = (self.fail.clone(), None);
+        for (at, &symbol) in symbols.iter().enumerate().skip(from) {
+            if let Some((_, fail)) = end_of_catch.filter(|&(end, _)| end == at) {
+                self.fail = fail.clone();
+            }
+            match core.helper(symbol).filter(|&helper| {
+                at + 1 == symbols.len() && core[helper].inherits == sequence.stack.len()
+            }) {
+                Some(helper) => value = Some(self.jump(&mut sequence, helper)),
+                None => self.symbol(&mut sequence, (id, index, at)),
+            }
+        }
+        self.fail = caught;
+        match value {
+            Some(value) => self.finish(sequence, &value),
+            None => self.finish_with_top(sequence),
+        }
+    }
+
+    fn jump(&mut self, sequence: &mut Sequence, helper: NonterminalId) -> TokenStream {
+        let slots = std::mem::take(&mut sequence.stack);
+        let Some(open) = self.loops.iter_mut().rfind(|open| open.helper == helper) else {
+            let start = slots.first().map_or_else(|| self.start(sequence), |slot| slot.start);
+            return self.nonterminal(helper, slots, start);
+        };
+        open.is_used = true;
+        let (label, carried) = (open.label.clone(), open.carried.clone());
+        for (slot, local) in
+            slots.into_iter().zip(carried).filter(|(slot, local)| slot.value != Some(*local))
+        {
+            let (name, value) = (name_of(local), self.value_of(slot));
+            sequence.push(quote!(#name = #value;));
+        }
+        quote!({ continue #label })
+    }
+
+    /// The list stays where it is, so that it is still there if the element is dropped.
+    pub fn element(&mut self, sequence: &mut Sequence, element: NonterminalId) {
+        let (done, list) = (self.label("done"), sequence.stack[sequence.stack.len() - 1]);
+        let caught = self.catching(sequence, |function| {
+            let mut inner = Sequence::on(vec![list]);
+            (0..function.context.core[element].productions[0].symbols.len())
+                .for_each(|at| function.symbol(&mut inner, (element, 0, at)));
+            let mut body = function.finish(inner, &TokenStream::new());
+            if builds_tree(function.context, element) {
+                body = with_own_height(&body);
+            }
+            quote!(#body; break #done;)
+        });
+        sequence.push(quote!(#done: { #caught }));
+    }
+}

@@ -1,0 +1,170 @@
+//! `recover`, with and without help from the grammar.
+
+mod support;
+
+use llk_grammar::{ErrorKind, Recovered, grammar};
+use support::messages;
+
+grammar! {
+    grammar G;
+    skip r"\s+";
+    token N = "[0-9]+";
+    token ID = "[a-z]+";
+    byte -> u8 = n:N =>? { n.parse() };
+
+    pub numbers -> Vec<u8> = byte+;
+    pub plain -> Vec<(&'input str, u8)> = ("let" ID "=" byte ";")*;
+    pub separated -> Vec<String> = (assignment | span:error => { format!("{:?}", span.range()) })+ % ";";
+    assignment -> String = "let" name:ID "=" value:byte => { format!("{name}{value}") };
+
+    pub block -> Vec<String> = statement*;
+    statement -> String
+        = text:assignment ";" =>? { if text.starts_with("bad") { Err("a bad name") } else { Ok(text) } }
+        | "{" inner:block "}" => { format!("{{{}}}", inner.join(" ")) }
+        | error ";" => { "broken".into() };
+
+    pub sum -> i32 = precedence {
+        left { a:sum "+" b:sum => { a + b } }
+        atom { n:byte => { n.into() } | "(" sum ")" | "[" sum "]" | "[" error "]" => { -100 } }
+    };
+}
+
+#[track_caller]
+fn assert_recovers<T: PartialEq<U> + std::fmt::Debug, U: std::fmt::Debug>(
+    recovered: Recovered<T>,
+    value: U,
+    errors: &[&str],
+) {
+    assert_eq!(messages(&recovered.errors), errors);
+    assert_eq!(recovered.value.unwrap(), value);
+}
+
+#[test]
+fn valid_input_gives_its_value_alone() {
+    assert_recovers(G::numbers_parser("1 2").recover(), [1, 2], &[]);
+}
+
+#[test]
+fn text_that_is_no_token_is_passed_over() {
+    assert_recovers(
+        G::numbers_parser("22 ? 3").recover(),
+        [22, 3],
+        &["1:4: expected N or end of input, found `?`"],
+    );
+    assert_recovers(
+        G::numbers_parser("22 ?!? 3").recover(),
+        [22, 3],
+        &["1:4: expected N or end of input, found `?`"],
+    );
+}
+
+#[test]
+fn one_missing_or_extra_literal_is_repaired() {
+    let recovered = G::plain_parser("let a 1; let b = = 2; let c = 3").recover();
+    assert_recovers(
+        recovered,
+        [("a", 1), ("b", 2), ("c", 3)],
+        &[
+            "1:7: expected `=`, found `1`",
+            "1:18: expected N, found `=`",
+            "1:32: expected `;`, found end of input",
+        ],
+    );
+}
+
+#[test]
+fn a_broken_element_is_dropped() {
+    for broken in
+        ["let = 2;", "let b = 2 3;", "let b = ;", "let b c d e = = 2;", "let b = 300;", "x y z"]
+    {
+        let input = format!("let a = 1; {broken} let c = 3;");
+        let recovered = G::plain_parser(&input).recover();
+        assert_eq!(
+            (recovered.value, recovered.errors),
+            (Some(vec![("a", 1), ("c", 3)]), vec![G::plain(&input).unwrap_err()]),
+            "{broken}"
+        );
+    }
+}
+
+#[test]
+fn a_plus_list_never_comes_back_empty() {
+    let recovered = G::numbers_parser("300").recover();
+    assert_eq!((recovered.value, recovered.errors[0].kind()), (None, ErrorKind::Action));
+}
+
+#[test]
+fn error_does_not_eat_the_separator() {
+    assert_recovers(
+        G::separated_parser("= ; let a = 1").recover(),
+        ["0..1", "a1"],
+        &["1:1: expected `let`, found `=`"],
+    );
+    assert_recovers(
+        G::separated_parser("let a = 1; let 2 3 ; let b = 2").recover(),
+        ["a1", "11..18", "b2"],
+        &["1:16: expected ID, found `2`"],
+    );
+    assert!(G::separated("= ; let a = 1").is_err());
+}
+
+#[test]
+fn a_repair_comes_before_error_and_the_innermost_error_wins() {
+    assert_recovers(
+        G::block_parser("let a 1; let b = 2;").recover(),
+        ["a1", "b2"],
+        &["1:7: expected `=`, found `1`"],
+    );
+    let recovered = G::block_parser("{ let a = 1; 2 3; let b = 2; } let c = 3;").recover();
+    assert_recovers(
+        recovered,
+        ["{a1 broken b2}", "c3"],
+        &["1:14: expected `let`, `{` or `}`, found `2`"],
+    );
+}
+
+#[test]
+fn error_catches_failed_actions_without_taking_the_next_statement() {
+    let recovered = G::block_parser("let a = 300; let b = 1; let bad = 2; let c = 3;").recover();
+    assert_recovers(
+        recovered,
+        ["broken", "b1", "broken", "c3"],
+        &["1:9: number too large to fit in target type", "1:25: a bad name"],
+    );
+}
+
+#[test]
+fn error_can_stand_in_the_middle_of_an_alternative() {
+    assert_recovers(
+        G::sum_parser("1 + [2 + x y] + 3").recover(),
+        -96,
+        &["1:10: expected `(`, `[` or N, found `x`"],
+    );
+}
+
+#[test]
+fn mistakes_are_found_even_when_no_value_can_be_saved() {
+    let recovered = G::sum_parser("(1 + ) + 2 + (3 + ) + 4").recover();
+    assert_eq!((recovered.value, recovered.errors.len()), (None, 2));
+}
+
+#[test]
+fn mistakes_are_muted_until_three_tokens_have_matched() {
+    let count = |input| G::numbers_parser(input).recover().errors.len();
+    assert_eq!(
+        (count("1 300 2 400 3"), count("1 300 2 3 4 400"), count("1 ? 2 3 4 ? 5")),
+        (1, 2, 2)
+    );
+}
+
+#[test]
+fn many_mistakes_take_linear_time() {
+    const COUNT: usize = 10_000;
+    assert_eq!(
+        G::plain_parser(&"let a = 1; let b c d;".repeat(COUNT)).recover().errors.len(),
+        COUNT
+    );
+    // No `;` ever comes for `error` to skip to.
+    assert!(!G::block_parser(&"{ } { } 1 2 ".repeat(COUNT)).recover().errors.is_empty());
+    assert_eq!(G::block_parser(&"? = ".repeat(10 * COUNT)).recover().errors.len(), 1);
+}
