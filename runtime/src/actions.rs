@@ -65,3 +65,13 @@ pub const UNIT: () = ();
 pub fn stub<T>() -> T {
     unreachable!("a stub only appears beside a compile error")
 }
+
+/// Calls `code` out of line, so that the function around it stays small enough to be inlined.
+#[inline(never)]
+pub fn call_apart<C, T>(
+    cursor: &mut C,
+    depth_left: usize,
+    code: impl FnOnce(&mut C, usize) -> T,
+) -> T {
+    code(cursor, depth_left)
+}

@@ -41,15 +41,20 @@ macro_rules! grammar {
 /// What generated code needs. It is no part of the API, and changes with the macro.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, stub};
-    pub use crate::cursor::{Cursor, ask};
+    pub use crate::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, call_apart, stub};
+    pub use crate::cursor::{
+        Cursor,
+        Parsed::{self, Failed, Value},
+        ask,
+    };
     pub use crate::error::ActionError;
     pub use crate::input::{Text, text};
     pub use crate::job::{Setup, Stub};
     pub use crate::lexer::Lexer;
     pub use crate::lexer::external::External;
-    pub use crate::lexer::runs::run_end;
+    pub use crate::lexer::runs::{next_bytes, run_end};
     pub use crate::parser::{Limits, parser};
+    pub use crate::stack::GROWS;
     pub use crate::tables::{Lexicon, ModeChange, Role, Tables, TokenInfo, Words};
     pub use alloc::boxed::Box;
     pub use alloc::vec::Vec;

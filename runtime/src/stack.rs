@@ -52,7 +52,7 @@ impl StackGuard {
             self.floor = match system::stack_bounds().filter(|bounds| bounds.contains(&top)) {
                 Some(bounds) => bounds.start + margin.min(bounds.len() / 3),
                 // Whoever raises the limit vouches for the stack.
-                None if max_depth > DEFAULT_MAX_DEPTH && !cfg!(feature = "stacker") => 0,
+                None if max_depth > DEFAULT_MAX_DEPTH && !GROWS => 0,
                 None => top.saturating_sub(USUAL_STACK - margin - CALLERS_SHARE),
             };
         }
@@ -60,21 +60,31 @@ impl StackGuard {
     }
 }
 
+/// Whether the stack grows when it runs out.
+pub const GROWS: bool = cfg!(feature = "stacker");
+
 /// Runs `call` on a new stretch of stack. `guard` finds the [`StackGuard`] in `state`.
-#[cfg(feature = "stacker")]
 pub(crate) fn on_new_stack<S, T>(
     state: &mut S,
     guard: fn(&mut S) -> &mut StackGuard,
     call: impl FnOnce(&mut S) -> T,
 ) -> T {
     const SEGMENT: usize = 4 << 20;
-    stacker::grow(SEGMENT, || {
+    grow(SEGMENT, || {
         let floor = stack_pointer().saturating_sub(SEGMENT - MARGIN_WITH_TREES);
         let outer = core::mem::replace(guard(state), StackGuard { floor, settled: true });
         let value = call(state);
         *guard(state) = outer;
         value
     })
+}
+
+#[cfg(feature = "stacker")]
+use stacker::grow;
+
+#[cfg(not(feature = "stacker"))]
+fn grow<T>(_: usize, _: impl FnOnce() -> T) -> T {
+    unreachable!("generated code asks `GROWS` first")
 }
 
 #[cfg(all(target_os = "linux", any(target_env = "gnu", target_env = "musl"), not(miri)))]

@@ -149,6 +149,8 @@ pub enum Mark {
     /// A list of the top value.
     Single(bool),
     Push(bool),
+    /// A list whose value is used has all its elements.
+    Close,
     /// Drops a separator.
     Discard,
     /// The end of a `+` list whose value is used.
@@ -165,7 +167,9 @@ impl Mark {
             Self::Reduce { items, .. } => (items, 1),
             Self::Bind { depth, .. } => (depth + 1, depth + 1),
             Self::Code(_) | Self::Commit | Self::Block(_) => (0, 0),
-            Self::Spanned | Self::Present(_) | Self::Single(_) | Self::Collected => (1, 1),
+            Self::Spanned | Self::Present(_) | Self::Single(_) | Self::Close | Self::Collected => {
+                (1, 1)
+            }
             Self::Absent(_) | Self::NewList(_) => (0, 1),
             Self::Push(_) | Self::Discard => (2, 1),
         }
@@ -292,6 +296,18 @@ impl Core {
         match symbol {
             Symbol::Operand { rule, .. } => self[rule].productions[0].callees().next(),
             _ => symbol.callee(),
+        }
+    }
+
+    /// The operand and the operators of a `precedence` rule.
+    pub fn precedence_parts(&self, rule: NonterminalId) -> Option<[NonterminalId; 2]> {
+        match self[rule].productions.first()?.symbols[..] {
+            [Symbol::Call(operand, _), Symbol::Call(operators, _)]
+                if self[operand].role == Role::Operand =>
+            {
+                Some([operand, operators])
+            }
+            _ => None,
         }
     }
 

@@ -7,6 +7,7 @@ mod answers;
 mod failure;
 mod follower;
 mod led;
+mod lists;
 mod lookahead;
 
 pub use lookahead::{Next, ask};
@@ -24,9 +25,31 @@ use crate::tables::{END, Kind, Tables};
 use alloc::boxed::Box;
 use answers::Answers;
 use follower::Follower;
+use lists::Buffers;
 
 /// Evaluates a guard by its number.
 pub type Guards<'input, I, A> = fn(u32, &mut A, &Next<'_, 'input, I>) -> bool;
+
+/// What a rule's function returns. An `Option` would keep its tag inside the value, and moving a value
+/// around its tag defeats the processor's store forwarding.
+#[repr(usize)]
+pub enum Parsed<T> {
+    /// The parse, or the stretch that recovery gives up, has failed.
+    Failed,
+    /// The rule's value.
+    Value(T),
+}
+
+impl<T> Parsed<T> {
+    /// The same, moved out of the memory that a call returned it in.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn copied(self) -> Self {
+        match self {
+            Self::Failed => Self::Failed,
+            Self::Value(value) => Self::Value(value),
+        }
+    }
+}
 
 /// A parse in progress, over input `I` with tokens from `S` and the header's parameters `A`.
 pub struct Cursor<'input, I: ?Sized, S, A> {
@@ -51,6 +74,8 @@ pub struct Cursor<'input, I: ?Sized, S, A> {
     /// The header's parameters.
     pub parameters: A,
     answers: Answers,
+    /// Collects lists.
+    pub buffers: Buffers,
     rare: Option<Box<Rare>>,
 }
 
@@ -90,6 +115,7 @@ impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
             guards,
             parameters,
             answers: Answers::default(),
+            buffers: Buffers::for_input(input.raw().len()),
             rare: None,
         }
     }
@@ -174,34 +200,37 @@ impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
         self.token.span.end
     }
 
-    /// Makes a call that may recurse, if there is room. `COUNTS` says whether it is a level of nesting.
-    #[inline(always)]
-    pub fn nest<const COUNTS: bool, T>(
+    /// Whether a call that may recurse can be made here. `COUNTS` says whether it is a level of nesting.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn may_call<const COUNTS: bool>(&mut self, depth_left: usize) -> bool {
+        (!COUNTS || depth_left != 0) && self.stack.has_room()
+            || self.make_room(COUNTS && depth_left == 0)
+    }
+
+    #[cold]
+    fn make_room(&mut self, is_too_deep: bool) -> bool {
+        if is_too_deep {
+            self.too_deep(Limit::Depth);
+            return false;
+        }
+        let has_room = self.stack.extend(self.limits.max_depth, self.tables.has_trees);
+        if !has_room && !crate::stack::GROWS {
+            self.too_deep(Limit::Stack);
+        }
+        has_room
+    }
+
+    /// Makes the call that [`Self::may_call`] refused, if it was only for want of stack and that can grow.
+    #[cold]
+    pub fn call_on_new_stack<const COUNTS: bool, T>(
         &mut self,
         depth_left: usize,
-        call: impl FnOnce(&mut Self, usize) -> Option<T>,
-    ) -> Option<T> {
+        call: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         if COUNTS && depth_left == 0 {
-            self.too_deep(Limit::Depth);
-            return None;
+            return Parsed::Failed;
         }
-        let depth_left = depth_left - COUNTS as usize;
-        if !self.stack.has_room()
-            && !self.stack.extend(self.limits.max_depth, self.tables.has_trees)
-        {
-            #[cfg(feature = "stacker")]
-            return crate::stack::on_new_stack(
-                self,
-                |cursor| &mut cursor.stack,
-                |cursor| call(cursor, depth_left),
-            );
-            #[cfg(not(feature = "stacker"))]
-            {
-                self.too_deep(Limit::Stack);
-                return None;
-            }
-        }
-        call(self, depth_left)
+        crate::stack::on_new_stack(self, |cursor| &mut cursor.stack, call)
     }
 
     /// Starts measuring trees afresh, and returns the height to give to [`Self::end_tree`].

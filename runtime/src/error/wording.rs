@@ -26,7 +26,6 @@ pub(crate) enum Cause {
 #[derive(Clone, Copy)]
 pub(crate) enum Limit {
     Depth,
-    #[cfg_attr(feature = "stacker", allow(dead_code))]
     Stack,
     Height,
 }

@@ -1,7 +1,7 @@
 //! Passes over a run of bytes of one class, sixteen at a time.
 //!
-//! Each `unsafe` block here calls intrinsics that the target's baseline has, and loads from a
-//! reference to sixteen bytes.
+//! The vector paths use only what the target's baseline has, and load from a reference to sixteen
+//! bytes. Each `stops` gives the bits of the bytes in a block that end a run, the first byte lowest.
 #![allow(unsafe_code)]
 
 /// Inclusive ranges of bytes.
@@ -16,17 +16,40 @@ pub fn run_end<const INSIDE: bool, const N: usize>(
     mut at: usize,
     ranges: Ranges<N>,
 ) -> usize {
-    while let Some(block) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
-        match block_end::<INSIDE, N>(block, ranges) {
-            Some(index) => return at + index,
-            None => at += 16,
+    let Some(last_block) = bytes.last_chunk() else {
+        while at < bytes.len() && contains(ranges, bytes[at]) == INSIDE {
+            at += 1;
         }
+        return at;
+    };
+    let last = bytes.len() - 16;
+    while at <= last {
+        // SAFETY: `at + 16 <= bytes.len()`. Checked slicing tests this twice over.
+        let stops = stops::<INSIDE, N>(unsafe { &*bytes.as_ptr().add(at).cast() }, ranges);
+        if stops != 0 {
+            return at + (stops.trailing_zeros() / BITS_PER_BYTE) as usize;
+        }
+        at += 16;
     }
-    while at < bytes.len() && contains(ranges, bytes[at]) == INSIDE {
-        at += 1;
-    }
-    at
+    // The last block overlaps bytes that were passed already.
+    let passed = (at - last).min(16) as u32 * BITS_PER_BYTE;
+    let stops = stops::<INSIDE, N>(last_block, ranges).unbounded_shr(passed);
+    bytes.len().min(at.saturating_add((stops.trailing_zeros() / BITS_PER_BYTE) as usize))
 }
+
+/// The `N` bytes from `at` on, if there are so many.
+#[inline(always)]
+pub fn next_bytes<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
+    bytes.get(at..)?.first_chunk()
+}
+
+/// How many bits of the result of `stops` stand for each byte.
+const BITS_PER_BYTE: u32 =
+    if cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")) {
+        4
+    } else {
+        1
+    };
 
 #[inline(always)]
 fn contains<const N: usize>(ranges: Ranges<N>, byte: u8) -> bool {
@@ -40,10 +63,7 @@ fn contains<const N: usize>(ranges: Ranges<N>, byte: u8) -> bool {
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
-fn block_end<const INSIDE: bool, const N: usize>(
-    block: &[u8; 16],
-    ranges: Ranges<N>,
-) -> Option<usize> {
+fn stops<const INSIDE: bool, const N: usize>(block: &[u8; 16], ranges: Ranges<N>) -> u64 {
     use core::arch::x86_64::{
         _mm_add_epi8, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_loadu_si128, _mm_movemask_epi8,
         _mm_or_si128, _mm_set1_epi8, _mm_setzero_si128,
@@ -68,16 +88,12 @@ fn block_end<const INSIDE: bool, const N: usize>(
         }
         _mm_movemask_epi8(inside) as u32
     };
-    let stops = if INSIDE { inside ^ 0xffff } else { inside };
-    if stops == 0 { None } else { Some(stops.trailing_zeros() as usize) }
+    u64::from(if INSIDE { inside ^ 0xffff } else { inside })
 }
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 #[inline(always)]
-fn block_end<const INSIDE: bool, const N: usize>(
-    block: &[u8; 16],
-    ranges: Ranges<N>,
-) -> Option<usize> {
+fn stops<const INSIDE: bool, const N: usize>(block: &[u8; 16], ranges: Ranges<N>) -> u64 {
     use core::arch::aarch64::{
         vcleq_u8, vdupq_n_u8, vget_lane_u64, vld1q_u8, vorrq_u8, vreinterpret_u64_u8,
         vreinterpretq_u16_u8, vshrn_n_u16, vsubq_u8,
@@ -94,23 +110,20 @@ fn block_end<const INSIDE: bool, const N: usize>(
         let nibbles = vshrn_n_u16::<4>(vreinterpretq_u16_u8(inside));
         vget_lane_u64::<0>(vreinterpret_u64_u8(nibbles))
     };
-    let stops = if INSIDE { !inside } else { inside };
-    if stops == 0 { None } else { Some(stops.trailing_zeros() as usize / 4) }
+    if INSIDE { !inside } else { inside }
 }
 
 #[cfg(not(any(
     all(target_arch = "x86_64", target_feature = "sse2"),
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
 )))]
-use portable_block_end as block_end;
+use portable_stops as stops;
 
 #[allow(dead_code, reason = "where a vector path exists, only the tests call this")]
 #[inline(always)]
-fn portable_block_end<const INSIDE: bool, const N: usize>(
-    block: &[u8; 16],
-    ranges: Ranges<N>,
-) -> Option<usize> {
-    block.iter().position(|&byte| contains(ranges, byte) != INSIDE)
+fn portable_stops<const INSIDE: bool, const N: usize>(block: &[u8; 16], ranges: Ranges<N>) -> u64 {
+    let bits = |byte| if contains(ranges, byte) == INSIDE { 0 } else { (1 << BITS_PER_BYTE) - 1 };
+    block.iter().rev().fold(0, |stops, &byte| stops << BITS_PER_BYTE | bits(byte))
 }
 
 #[cfg(test)]
@@ -126,12 +139,12 @@ mod tests {
                 for block in all.as_chunks().0 {
                     let ranges = [(low, high)];
                     assert_eq!(
-                        block_end::<true, 1>(block, ranges),
-                        portable_block_end::<true, 1>(block, ranges)
+                        stops::<true, 1>(block, ranges),
+                        portable_stops::<true, 1>(block, ranges)
                     );
                     assert_eq!(
-                        block_end::<false, 1>(block, ranges),
-                        portable_block_end::<false, 1>(block, ranges)
+                        stops::<false, 1>(block, ranges),
+                        portable_stops::<false, 1>(block, ranges)
                     );
                 }
             }

@@ -30,7 +30,9 @@ pub struct Calls {
     kinds: Map<Site, CallKind>,
     /// For each rule, whether it can call itself.
     pub recursive: Vec<bool>,
-    /// For each rule, whether it is written into its callers when optimising.
+    /// For a `precedence` rule whose operand and operators are functions of their own, those two.
+    pub split_parts: Vec<Option<[NonterminalId; 2]>>,
+    /// For each rule or split-off operand, whether it is written into its callers when optimising.
     pub inlined: Vec<bool>,
     /// For each helper, whether it can jump back to itself.
     pub loops: Vec<bool>,
@@ -48,9 +50,18 @@ impl Calls {
             .iter()
             .flat_map(|nonterminal| &nonterminal.productions)
             .any(|production| production.tries.is_some());
+        // Arguments could not be given to both.
+        let split_parts = core
+            .ids()
+            .map(|id| {
+                core.precedence_parts(id)
+                    .filter(|_| semantics.instances[core[id].instance].parameters.is_empty())
+            })
+            .collect();
         let mut calls = Self {
             kinds: Map::default(),
             recursive: Vec::new(),
+            split_parts,
             inlined: vec![false; core.nonterminals.len()],
             loops: graph::on_cycle(&helpers),
             helpers,
@@ -184,24 +195,82 @@ impl Calls {
             };
             self.kinds.entry(site).and_modify(|known| *known = kind.max(*known)).or_insert(kind);
         }
-        self.choose_inlined(core, &order, &graph::reversed(&recursion));
+        let mut callers = graph::reversed(&recursion);
+        for (rule, parts) in self.split_parts.iter().enumerate() {
+            if let &Some([operand, _]) = parts {
+                (self.recursive[operand], callers[operand]) =
+                    (self.recursive[rule], callers[rule].clone());
+            }
+        }
+        self.choose_inlined(core, &callers);
     }
 
-    /// A rule that only picks among tokens and other rules costs more to call than to run. One that
-    /// closes a cycle is never chosen, so every cycle keeps a real call.
-    fn choose_inlined(&mut self, core: &Core, callees_first: &[NonterminalId], callers: &Graph) {
-        let mut sizes = vec![1; core.nonterminals.len()];
-        for &rule in callees_first {
-            let symbols: Vec<(Site, Symbol)> =
-                self.symbols(core, rule).filter(|(_, symbol)| !symbol.is_mark()).collect();
-            let size: usize = symbols
-                .iter()
-                .map(|(_, symbol)| symbol.callee().map_or(1, |callee| sizes[callee]))
-                .sum();
-            let is_simple = symbols
-                .iter()
-                .all(|&(site, _)| !self.loops[site.0] && self.kind(site) == CallKind::Plain);
-            if is_simple && size * callers[rule].len().max(1) <= MAX_INLINED_GROWTH {
+    /// Whether a production is compiled as a function of its own, so that its rule can be inlined.
+    pub fn is_apart(&self, core: &Core, id: NonterminalId, index: usize) -> bool {
+        self.inlined[id] && self.can_stand_apart(core, id, index)
+    }
+
+    /// The alternatives of a recursive rule that loop or recurse, such as an array among scalars.
+    fn can_stand_apart(&self, core: &Core, rule: NonterminalId, index: usize) -> bool {
+        let is_choice =
+            self.recursive[rule] && core[rule].productions.len() > 2 && !core[rule].has_fallback();
+        is_choice
+            && self
+                .sites_of(core, rule, index)
+                .any(|(site, _)| self.loops[site.0] || self.kind(site) == CallKind::Nested)
+    }
+
+    /// Every symbol in one production of `rule`, and in the helpers that it calls.
+    fn sites_of(
+        &self,
+        core: &Core,
+        rule: NonterminalId,
+        index: usize,
+    ) -> impl Iterator<Item = (Site, Symbol)> {
+        let symbols = core[rule].productions[index].symbols.iter().enumerate();
+        symbols.flat_map(move |(at, &symbol)| {
+            core.helper(symbol)
+                .into_iter()
+                .flat_map(|helper| self.symbols(core, helper))
+                .chain([((rule, index, at), symbol)])
+        })
+    }
+
+    /// A rule that only picks among tokens and other rules costs more to call than to run, and a call
+    /// sends its value through memory.
+    fn choose_inlined(&mut self, core: &Core, callers: &Graph) {
+        let mut graph: Graph = vec![Vec::new(); core.nonterminals.len()];
+        let mut own_sizes = vec![None; graph.len()];
+        let operands = self.split_parts.iter().flatten().map(|&[operand, _]| operand);
+        for rule in core.ids().filter(|&id| core[id].is_rule()).chain(operands) {
+            let kept = (0..core[rule].productions.len())
+                .filter(|&index| !self.can_stand_apart(core, rule, index));
+            let sites: Vec<(Site, Symbol)> = kept
+                .flat_map(|index| self.sites_of(core, rule, index))
+                .filter(|(_, symbol)| !symbol.is_mark())
+                .collect();
+            let repeats =
+                self.symbols(core, rule).any(|(site, _)| self.kind(site) == CallKind::Again);
+            if !repeats
+                && sites
+                    .iter()
+                    .all(|&(site, _)| !self.loops[site.0] && self.kind(site) != CallKind::Checked)
+            {
+                graph[rule] = sites
+                    .iter()
+                    .filter_map(|(_, symbol)| symbol.callee())
+                    .filter(|&callee| core[callee].is_rule())
+                    .collect();
+                own_sizes[rule] = Some(sites.len());
+            }
+        }
+        let (on_cycle, mut sizes) = (graph::on_cycle(&graph), vec![0; graph.len()]);
+        for rule in graph::postorder(&graph, core.ids()) {
+            let size = own_sizes[rule]
+                .map(|own| own + graph[rule].iter().map(|&callee| sizes[callee]).sum::<usize>());
+            if let Some(size) = size.filter(|size| {
+                !on_cycle[rule] && size * callers[rule].len().max(1) <= MAX_INLINED_GROWTH
+            }) {
                 (self.inlined[rule], sizes[rule]) = (true, size);
             }
         }

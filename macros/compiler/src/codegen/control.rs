@@ -1,31 +1,22 @@
 //! A nonterminal's control flow: choices as `match`es, jumps as loops, and the places where recovery
 //! takes over.
 
+use super::arms::Choice;
 use super::calls::Site;
 use super::decisions::Chooser;
-use super::functions::{Function, builds_tree, give_up, with_own_height};
+use super::functions::{Function, builds_tree, with_own_height};
 use super::locals::{Local, Sequence, Slot, name_of};
-use super::{number, pattern};
-use crate::ir::{Mark, NonterminalId, Role, Symbol};
+use super::number;
+use crate::ir::NonterminalId;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 /// A helper that is being written out, and can be jumped back to.
 pub struct Loop {
-    helper: NonterminalId,
+    pub helper: NonterminalId,
     label: syn::Lifetime,
     carried: Vec<Local>,
     is_used: bool,
-}
-
-/// The choice that is being written out.
-#[derive(Clone, Copy)]
-struct Choice<'a> {
-    id: NonterminalId,
-    inherited: &'a [Slot],
-    start: Local,
-    /// How to fail once a production has left the nonterminal's catch.
-    uncaught: Option<&'a TokenStream>,
 }
 
 /// If every arm of `value` jumps elsewhere, a plain `break` would be warned of as unreachable.
@@ -111,95 +102,6 @@ impl Function<'_> {
         )
     }
 
-    fn arms(&mut self, choose: &TokenStream, choice: Choice<'_>) -> TokenStream {
-        let nonterminal = &self.context.core[choice.id];
-        let mut arms = TokenStream::new();
-        // Productions in frames of their own, by what comes after that part.
-        let mut framed: Vec<(&[Symbol], Vec<usize>)> = Vec::new();
-        for (index, production) in nonterminal.choices() {
-            let Some(rest) = self
-                .part_for_own_frame(choice.id, index)
-                .map(|length| &production.symbols[length..])
-            else {
-                let value = self.rest_of_production(
-                    Sequence::on(choice.inherited.into()),
-                    (choice.id, index, 0),
-                    choice.uncaught,
-                );
-                let index = number(index);
-                arms.extend(quote!(#index => #value,));
-                continue;
-            };
-            match framed.iter_mut().find(|(known, _)| *known == rest) {
-                Some((_, indices)) => indices.push(index),
-                None => framed.push((rest, vec![index])),
-            }
-        }
-        for (rest, indices) in framed {
-            let length = |index: usize| nonterminal.productions[index].symbols.len() - rest.len();
-            let calls: TokenStream = indices
-                .iter()
-                .map(|&index| self.framed_arm(choice, index, length(index)))
-                .collect();
-            let mut sequence = Sequence::default();
-            self.push_or_fail(
-                &mut sequence,
-                choice.start,
-                &quote!((match __index { #calls _ => __llk::None })),
-            );
-            let value = self.rest_of_production(
-                sequence,
-                (choice.id, indices[0], length(indices[0])),
-                choice.uncaught,
-            );
-            let indices = pattern(indices);
-            arms.extend(quote!(__index @ (#indices) => #value,));
-        }
-        let fail = &self.fail;
-        quote!(match #choose { #arms _ => #fail })
-    }
-
-    /// A debug build gives every local of a function its own stack space, so a rule with many
-    /// alternatives would limit the nesting. Each is made a closure, up to any jump at its end.
-    fn part_for_own_frame(&self, id: NonterminalId, index: usize) -> Option<usize> {
-        let (core, calls) = (self.context.core, &self.context.calls);
-        let (nonterminal, symbols) = (&core[id], &core[id].productions[index].symbols);
-        let jumps_out = |helper| {
-            calls
-                .parts(helper)
-                .iter()
-                .any(|part| self.loops.iter().any(|open| open.helper == *part))
-        };
-        let stays_outside = |&symbol: &Symbol| {
-            matches!(symbol, Symbol::Mark(Mark::Block(_)))
-                || core
-                    .helper(symbol)
-                    .is_some_and(|helper| calls.loops[helper] && jumps_out(helper))
-        };
-        let (part, rest) =
-            symbols.split_at(symbols.iter().position(stays_outside).unwrap_or(symbols.len()));
-        let height = part.iter().fold(nonterminal.inherits, |height, &symbol| {
-            height + core.effect(symbol).1 - core.effect(symbol).0
-        });
-        // Otherwise a binding in the part may be for the rest.
-        let is_whole = matches!(part.last()?, Symbol::Mark(Mark::Reduce { .. })) || rest.is_empty();
-        let is_caught_throughout =
-            !nonterminal.has_fallback() || nonterminal.inherits == 0 && rest.is_empty();
-        let is_worthwhile = self.splits_frames
-            && nonterminal.productions.len() > 2
-            && nonterminal.role != Role::More;
-        (is_worthwhile && height == 1 && is_whole && is_caught_throughout).then_some(part.len())
-    }
-
-    fn framed_arm(&mut self, choice: Choice<'_>, index: usize, length: usize) -> TokenStream {
-        let outer = (std::mem::replace(&mut self.fail, give_up()), std::mem::take(&mut self.loops));
-        let mut sequence = Sequence::on(choice.inherited.into());
-        (0..length).for_each(|at| self.symbol(&mut sequence, (choice.id, index, at)));
-        let (value, index) = (self.finish_with_top(sequence), number(index));
-        (self.fail, self.loops) = outer;
-        quote!(#index => __llk::call(|| '__fail: { __llk::Some(#value) }),)
-    }
-
     /// Statements that run `attempt`, which must jump away, and go on only if recovery takes over here.
     fn catching(
         &mut self,
@@ -218,7 +120,7 @@ impl Function<'_> {
         quote!(#label: { #attempt } if !__LED || !__p.catches() { #fail } #restore)
     }
 
-    fn rest_of_production(
+    pub fn rest_of_production(
         &mut self,
         mut sequence: Sequence,
         (id, index, from): Site,

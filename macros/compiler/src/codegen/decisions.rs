@@ -9,8 +9,11 @@ use super::{Context, number, pattern};
 use crate::analysis::{Decision, Node};
 use crate::ir::{NonterminalId, Role};
 use crate::util::TokenSet;
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
+
+/// In a table of choices, a byte that needs the whole token.
+const UNSETTLED: u8 = u8::MAX;
 
 /// The locals of a `precedence` rule's function.
 #[derive(Clone, Copy)]
@@ -49,6 +52,28 @@ impl Chooser<'_> {
         let Some(first_bytes) = &self.context.first_bytes else { return by_kind(&explicit) };
 
         let (settled, unsettled) = self.sort_groups(first_bytes, edges, &explicit);
+        let involved = explicit.iter().copied().filter(|&edge| {
+            unsettled.iter().any(|&group| first_bytes.groups[group].kinds.overlaps(&edges[edge].0))
+        });
+        let whole_token = (!unsettled.is_empty()).then(|| by_kind(&involved.collect::<Vec<_>>()));
+        let nonterminal = &self.context.core[self.id];
+        let picks_operator = matches!(nonterminal.role, Role::Operators | Role::Growth)
+            && settled.iter().filter(|groups| !groups.is_empty()).count() > 1;
+        if let Some(finish) = default
+            .and_then(|edge| self.plain_leaf(edges[edge].1))
+            .filter(|_| picks_operator && nonterminal.productions.len() < usize::from(UNSETTLED))
+        {
+            let mut choices = [finish as u8; 256];
+            for (&edge, groups) in explicit.iter().zip(settled) {
+                let index = self.plain_leaf(edges[edge].1).unwrap_or(finish);
+                first_bytes
+                    .bytes_in(groups)
+                    .into_iter()
+                    .for_each(|byte| choices[byte] = index as u8);
+            }
+            first_bytes.bytes_in(unsettled).into_iter().for_each(|byte| choices[byte] = UNSETTLED);
+            return self.by_table(&choices, whole_token);
+        }
         let mut arms = TokenStream::new();
         for (edge, groups) in explicit.iter().zip(settled).filter(|(_, groups)| !groups.is_empty())
         {
@@ -56,20 +81,38 @@ impl Chooser<'_> {
                 (pattern(first_bytes.bytes_in(groups)), self.node(edges[*edge].1, 1));
             arms.extend(quote!(#bytes => #choice,));
         }
-        if !unsettled.is_empty() {
-            let involved: Vec<usize> = explicit
-                .iter()
-                .copied()
-                .filter(|&edge| {
-                    unsettled
-                        .iter()
-                        .any(|&group| first_bytes.groups[group].kinds.overlaps(&edges[edge].0))
-                })
-                .collect();
-            let (bytes, choice) = (pattern(first_bytes.bytes_in(unsettled)), by_kind(&involved));
+        if let Some(choice) = whole_token {
+            let bytes = pattern(first_bytes.bytes_in(unsettled));
             arms.extend(quote!(#bytes => #choice,));
         }
         quote!(match __p.byte() { #arms _ => #otherwise })
+    }
+
+    /// Looks the production up by the first byte. Which operator comes next is hard to predict, and a
+    /// `match` would branch on that even where only its level matters.
+    fn by_table(&self, choices: &[u8; 256], whole_token: Option<TokenStream>) -> TokenStream {
+        let nonterminal = &self.context.core[self.id];
+        let mut choice = quote!(__llk::u32::from(__choice));
+        if nonterminal.role == Role::Operators {
+            let level = |index| {
+                nonterminal
+                    .productions
+                    .get(usize::from(index))
+                    .map(|production| production.level)
+                    .filter(|&level| level != 0)
+            };
+            let levels =
+                Literal::byte_string(&choices.map(|index| level(index).unwrap_or(u8::MAX)));
+            choice = self.if_tight_enough(&quote!(#levels[__byte]), &choice);
+        }
+        let (choices, whole_token) = (
+            Literal::byte_string(choices),
+            whole_token.map(|choice| quote!(#UNSETTLED => #choice,)),
+        );
+        quote!({
+            let __byte = __llk::usize::from(__p.byte());
+            match #choices[__byte] { #whole_token __choice => #choice }
+        })
     }
 
     /// For each of the `explicit` edges, the groups of first bytes that can only mean it; and the
@@ -168,19 +211,64 @@ impl Chooser<'_> {
         quote!(if #guard { #taken } else { #otherwise })
     }
 
-    /// An operator that binds too loosely is left for a caller.
     fn enter(&self, index: usize) -> TokenStream {
-        let nonterminal = &self.context.core[self.id];
-        let (level, taken) = (nonterminal.productions[index].level, number(index));
-        if level == 0 {
-            return taken.into_token_stream();
+        let taken = number(index).into_token_stream();
+        match self.context.core[self.id].productions[index].level {
+            0 => taken,
+            level => self.if_tight_enough(&quote!(#level), &taken),
         }
-        let finish = number(nonterminal.choices().count() - 1);
+    }
+
+    /// An operator that binds too loosely is left for a caller.
+    fn if_tight_enough(&self, level: &TokenStream, taken: &TokenStream) -> TokenStream {
+        let finish = number(self.context.core[self.id].choices().count() - 1);
         let choice = quote!(if __level <= #level { #taken } else { #finish });
         if !self.registers.blocked {
             return choice;
         }
         let nothing = self.nothing();
         quote!(if __blocked == #level { #nothing } else { __blocked = 0; #choice })
+    }
+}
+
+impl Context<'_> {
+    /// A test that is false only if the decision among `operators` would apply none and ask nothing.
+    pub(super) fn may_take_operator(&self, operators: NonterminalId) -> TokenStream {
+        let (Some(first_bytes), Some(decision)) = (&self.first_bytes, &self.decisions[operators])
+        else {
+            return quote!(true);
+        };
+        let productions = &self.core[operators].productions;
+        // For each node, one more than the tightest level that it can take.
+        let mut bounds: Vec<u8> = Vec::new();
+        for node in &decision.nodes {
+            let bound = |&index: &usize| match productions[index].level {
+                _ if productions[index].is_gated() => u8::MAX,
+                0 => 0,
+                level => level + 1,
+            };
+            bounds.push(
+                match node {
+                    Node::Leaf(takers) => takers.iter().map(bound).max(),
+                    Node::Branch { edges, .. } => {
+                        edges.iter().map(|&(_, child)| bounds[child]).max()
+                    }
+                }
+                .unwrap_or(0),
+            );
+        }
+        let mut table = [0; 256];
+        if let Node::Branch { edges, .. } = &decision.nodes[decision.root] {
+            for group in &first_bytes.groups {
+                let bound = edges
+                    .iter()
+                    .filter(|(tokens, _)| tokens.overlaps(&group.kinds))
+                    .map(|&(_, child)| bounds[child])
+                    .max();
+                group.bytes.iter().for_each(|&byte| table[byte] = bound.unwrap_or(0));
+            }
+        }
+        let table = Literal::byte_string(&table);
+        quote!(__level < #table[__llk::usize::from(__p.byte())])
     }
 }

@@ -136,8 +136,10 @@ impl Context<'_> {
             #inline
             fn #name(#cursor, __depth: __llk::usize, __arguments: #types) -> __llk::Option<#ty> {
                 if !__LED { Self::__begin(__p); }
-                let __value = Self::#function(__p, __depth, #arguments);
-                if __value.is_some() && if __LED { __p.led_token().is_some() } else { Self::__is_at_end(__p) } { __value } else { __llk::None }
+                match Self::#function(__p, __depth, #arguments) {
+                    __llk::Value(__value) => if if __LED { __p.led_token().is_some() } else { Self::__is_at_end(__p) } { __llk::Some(__value) } else { __llk::None },
+                    __llk::Failed => __llk::None,
+                }
             }
         }
     }

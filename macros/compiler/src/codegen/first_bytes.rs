@@ -22,6 +22,8 @@ pub struct FirstBytes {
     pub groups_of: Vec<Vec<usize>>,
     /// For each kind, the bytes that can begin nothing else, if it needs no help from the runtime.
     pub own_bytes: Vec<Vec<usize>>,
+    /// The kinds that are one byte, which begins nothing else and is not the 0 that stands for the end.
+    pub single_bytes: TokenSet,
     /// Whether some match can overrun its token by any length.
     pub can_overrun: bool,
 }
@@ -60,6 +62,7 @@ impl FirstBytes {
             groups: Vec::new(),
             groups_of: vec![Vec::new(); vocabulary.len()],
             own_bytes: vec![Vec::new(); vocabulary.len()],
+            single_bytes: TokenSet::default(),
             can_overrun: overruns.contains(&true),
         };
         for byte in 0..256 {
@@ -84,6 +87,13 @@ impl FirstBytes {
                 && !can_overrun[states[0]]
             {
                 first_bytes.own_bytes[usize::from(only)].push(byte);
+                let is_the_byte = vocabulary[only].is_literal
+                    && !vocabulary[only].ignore_case
+                    && graph[states[0]].is_empty();
+                if is_the_byte && byte != 0 && subject.accepted[usize::from(only)].kinds() == [only]
+                {
+                    first_bytes.single_bytes.insert(only);
+                }
             }
             if byte == 0 {
                 kinds.insert(END);

@@ -1,7 +1,7 @@
 //! Straight-line code, and the local variables that stand for the imagined stack of values.
 
 use super::functions::Function;
-use crate::util::Kind;
+use super::tokens::Wanted;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -22,7 +22,7 @@ enum Statement {
     Code(TokenStream),
     Start(Local),
     Value(Local, TokenStream),
-    Token { kind: Kind, value: Local, fail: TokenStream },
+    Token { wanted: Wanted, value: Local, fail: TokenStream },
 }
 
 /// Straight-line code in the making.
@@ -82,13 +82,13 @@ impl Function<'_> {
     pub fn push_or_fail(&mut self, sequence: &mut Sequence, start: Local, option: &TokenStream) {
         let local = self.local();
         let (name, fail) = (name_of(local), &self.fail);
-        sequence.push(quote!(let __llk::Some(mut #name) = #option else { #fail };));
+        sequence.push(quote!(let __llk::Value(mut #name) = #option else { #fail };));
         sequence.stack.push(Slot { value: Some(local), start });
     }
 
-    pub fn push_token(&mut self, sequence: &mut Sequence, kind: Kind) {
+    pub fn push_token(&mut self, sequence: &mut Sequence, wanted: Wanted) {
         let (start, value) = (self.start(sequence), self.local());
-        sequence.statements.push(Statement::Token { kind, value, fail: self.fail.clone() });
+        sequence.statements.push(Statement::Token { wanted, value, fail: self.fail.clone() });
         sequence.stack.push(Slot { value: Some(value), start });
     }
 
@@ -121,9 +121,9 @@ impl Function<'_> {
                     let start = name_of(start);
                     quote!(let #start = __p.start();)
                 }
-                Statement::Token { kind, value, fail } => {
+                Statement::Token { wanted, value, fail } => {
                     let (function, name) =
-                        (self.takers.name(kind, self.is_read[value]), name_of(value));
+                        (self.takers.name(wanted, self.is_read[value]), name_of(value));
                     if self.is_read[value] {
                         quote!(let __llk::Some(mut #name) = Self::#function(__p) else { #fail };)
                     } else {

@@ -6,6 +6,7 @@
 //! Everything here is spanned inside the runtime's `grammar!` wrapper. That keeps our locals and labels
 //! apart from the user's, and lints off our code but on theirs.
 
+mod arms;
 mod calls;
 mod control;
 mod decisions;

@@ -215,7 +215,11 @@ impl Program {
                 }
             }
             Mark::Code(_) => return self.act(),
-            Mark::Bind { .. } | Mark::Spanned | Mark::Present(_) | Mark::Single(_) => return,
+            Mark::Bind { .. }
+            | Mark::Spanned
+            | Mark::Present(_)
+            | Mark::Single(_)
+            | Mark::Close => return,
             Mark::Absent(_) | Mark::NewList(_) | Mark::Push(_) | Mark::Discard => {
                 (Op::Join, 0, mark.effect().0)
             }

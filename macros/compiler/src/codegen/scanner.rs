@@ -19,6 +19,20 @@ pub fn own_function(kind: Kind) -> Ident {
     format_ident!("token_{kind}")
 }
 
+/// A test of whether the byte at `offset` is one of `bytes`.
+pub fn is_next(bytes: &[usize], offset: &TokenStream) -> TokenStream {
+    let test = if ranges(bytes.iter().copied()).len() == 1 {
+        let members = pattern(bytes.iter().copied());
+        quote!(match __bytes[#offset] { #members => true, _ => false })
+    } else {
+        let mut table = [0; 256];
+        bytes.iter().for_each(|&byte| table[byte] = 1);
+        let table = Literal::byte_string(&table);
+        quote!(#table[__bytes[#offset] as __llk::usize] != 0)
+    };
+    quote!(#offset < __bytes.len() && #test)
+}
+
 /// How a state goes on.
 #[derive(Default)]
 struct Moves {
@@ -281,7 +295,11 @@ impl<'a> Scanner<'a> {
         let exit = self.exit(state, answer);
         if let Some((text, next)) = &moves.text {
             let (length, text, next) = (text.len(), Literal::byte_string(text), go(*next));
-            return quote!(#code if let __llk::Some(#text) = __bytes.get(__at..__at + #length) { __at += #length; #next } else { #exit });
+            return quote!(#code if let __llk::Some(#text) = __llk::next_bytes(__bytes, __at) { __at += #length; #next } else { #exit });
+        }
+        if let ([(next, bytes)], []) = (moves.by_byte.as_slice(), moves.by_class.as_slice()) {
+            let (test, next) = (is_next(bytes, &quote!(__at)), go(*next));
+            return quote!(#code if #test { __at += 1; #next } else { #exit });
         }
         let mut arms = TokenStream::new();
         for (next, bytes) in &moves.by_byte {
@@ -319,14 +337,9 @@ impl<'a> Scanner<'a> {
         };
         let (is_inside, chosen) =
             if cost(&inside) <= cost(&outside) { (true, inside) } else { (false, outside) };
-        let members = pattern(bytes.iter().copied());
-        let continues =
-            quote!(__at < __bytes.len() && match __bytes[__at] { #members => true, _ => false });
+        let continues = is_next(bytes, &quote!(__at));
         if chosen.len() > MAX_VECTOR_RANGES {
-            let table = Literal::byte_string(
-                &(0..256).map(|byte| u8::from(bytes.contains(&byte))).collect::<Vec<_>>(),
-            );
-            return quote!(while __at < __bytes.len() && #table[__bytes[__at] as __llk::usize] != 0 { __at += 1; });
+            return quote!(while #continues { __at += 1; });
         }
         let (count, chosen) = (
             chosen.len(),

@@ -1,38 +1,49 @@
 //! The functions that consume a token, and those that they share.
 
 use super::first_bytes::FirstBytes;
-use super::scanner::own_function;
+use super::scanner::{is_next, own_function};
 use super::{Context, always_inline, kind_pattern, pattern};
-use crate::lexer::Role;
+use crate::ir;
+use crate::lexer::{DEAD, Role};
 use crate::util::Kind;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeMap;
 
-/// The token functions that rules call: for a kind, and whether its value is wanted.
+/// What a token function consumes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Wanted {
+    Token(Kind),
+    /// A token of one byte, which a decision has just seen.
+    SeenByte,
+}
+
+/// The token functions that rules call: what each wants, and whether its value too.
 #[derive(Default)]
-pub struct Takers(BTreeMap<(Kind, bool), Ident>);
+pub struct Takers(BTreeMap<(Wanted, bool), Ident>);
 
 impl Takers {
     /// A function that returns the token's value in an `Option`, or else just whether it was there.
-    pub fn name(&mut self, kind: Kind, valued: bool) -> Ident {
+    pub fn name(&mut self, wanted: Wanted, valued: bool) -> Ident {
         if valued {
-            self.name(kind, false);
+            self.name(wanted, false);
         }
-        self.0
-            .entry((kind, valued))
-            .or_insert_with(|| format_ident!("__{}_{kind}", if valued { "value" } else { "take" }))
-            .clone()
+        let verb = if valued { "value" } else { "take" };
+        let name = || match wanted {
+            Wanted::Token(kind) => format_ident!("__{verb}_{kind}"),
+            Wanted::SeenByte => format_ident!("__{verb}_byte"),
+        };
+        self.0.entry((wanted, valued)).or_insert_with(name).clone()
     }
 }
 
 impl Context<'_> {
     pub(super) fn token_functions(&self, takers: &Takers) -> TokenStream {
-        let functions = takers.0.iter().map(|(&(kind, valued), name)| {
+        let functions = takers.0.iter().map(|(&(wanted, valued), name)| {
             if valued {
-                self.value_function(kind, name, &takers.0[&(kind, false)])
+                self.value_function(wanted, name, &takers.0[&(wanted, false)])
             } else {
-                self.take_function(kind, name)
+                self.take_function(wanted, name)
             }
         });
         let cursor = self.types.cursor();
@@ -47,7 +58,11 @@ impl Context<'_> {
         quote!(#(#functions)* #shared)
     }
 
-    fn take_function(&self, kind: Kind, name: &Ident) -> TokenStream {
+    fn take_function(&self, wanted: Wanted, name: &Ident) -> TokenStream {
+        let Wanted::Token(kind) = wanted else {
+            let (cursor, inline) = (self.types.cursor(), always_inline());
+            return quote!(#inline fn #name(#cursor) -> __llk::bool { if __LED { __p.led_token().is_some() } else { Self::__advance(__p, __p.start() + 1); true } });
+        };
         let accepted = self.subject.accepted[usize::from(kind)].kinds();
         let (cursor, is_alone, kinds) =
             (self.types.cursor(), accepted.len() == 1, kind_pattern(accepted));
@@ -76,7 +91,7 @@ impl Context<'_> {
         quote!(#inline fn #name(#cursor) -> __llk::bool { if __LED { __p.led_token().is_some() } else { #body } })
     }
 
-    fn value_function(&self, kind: Kind, name: &Ident, take: &Ident) -> TokenStream {
+    fn value_function(&self, wanted: Wanted, name: &Ident, take: &Ident) -> TokenStream {
         let (cursor, input, inline) = (self.types.cursor(), self.types.input(), always_inline());
         let declared = |kind: Kind| {
             self.subject
@@ -86,8 +101,9 @@ impl Context<'_> {
                 .zip(self.subject.vocabulary[kind].external)
                 .map(|(block, index)| &block.tokens[index])
         };
-        if let Some((token, (_, expression))) =
-            declared(kind).and_then(|token| Some((token, token.value.as_ref()?)))
+        if let Wanted::Token(kind) = wanted
+            && let Some(token) = declared(kind)
+            && let Some((_, expression)) = &token.value
         {
             let (pattern, ty) =
                 (&token.pattern, self.types.render(&self.semantics.token_types[&kind]));
@@ -161,6 +177,35 @@ impl Context<'_> {
         }
     }
 
+    /// Whether a match of `kind` never stops in front of one of `bytes`, so that no second one can follow.
+    fn takes_all_of(&self, kind: Kind, bytes: &[usize]) -> bool {
+        let automaton = self.automaton;
+        let goes_on = |state| {
+            bytes.iter().all(|&byte| {
+                automaton.accepts[automaton.next(state, automaton.alphabet.class_of(byte as u32))]
+                    == Some(kind)
+            })
+        };
+        (0..automaton.rows.len())
+            .filter(|&state| automaton.accepts[state] == Some(kind))
+            .all(goes_on)
+    }
+
+    /// Whether `kind` is any number of `bytes` and nothing else.
+    fn is_plain_run(&self, kind: Kind, bytes: &[usize]) -> bool {
+        let (automaton, start) = (self.automaton, self.automaton.starts[0]);
+        let state = automaton.next(start, automaton.alphabet.class_of(bytes[0] as u32));
+        let stays_as_it_began = |class| {
+            automaton.next(state, class)
+                == if automaton.next(start, class) == state { state } else { DEAD }
+        };
+        automaton.accepts[state] == Some(kind)
+            && bytes.iter().all(|&byte| {
+                automaton.next(start, automaton.alphabet.class_of(byte as u32)) == state
+            })
+            && (0..automaton.alphabet.class_count).all(stays_as_it_began)
+    }
+
     /// Moves past a token and the skipped text after it.
     fn advance_functions(&self, first_bytes: &FirstBytes) -> TokenStream {
         let (cursor, inline) = (self.types.cursor(), always_inline());
@@ -181,6 +226,26 @@ impl Context<'_> {
             .iter()
             .map(|&kind| (kind, &first_bytes.own_bytes[usize::from(kind)]))
             .filter(|(_, bytes)| !bytes.is_empty());
+        if let [only] = skips[..]
+            && first_bytes.own_bytes[usize::from(only)] == beginnings
+            && self.takes_all_of(only, &beginnings)
+        {
+            let function = own_function(only);
+            // People space operators in every way, so a branch on the first space is often mispredicted.
+            // Data formats are spaced by machines, and there the branch is the faster.
+            let has_operators = self.core.nonterminals.iter().any(|nonterminal| {
+                matches!(nonterminal.role, ir::Role::Operators | ir::Role::Growth)
+            });
+            let step = (has_operators && self.is_plain_run(only, &beginnings)).then(|| {
+                let test = is_next(&beginnings, &quote!(__at));
+                quote!(__at += __llk::usize::from(#test);)
+            });
+            return quote!(#inline fn __advance(#cursor, __end: __llk::usize) {
+                let (__bytes, mut __at) = (__p.bytes(), __end);
+                #step
+                __p.move_to(__end, __Lexer::#function(__bytes, __at).unwrap_or(__at));
+            });
+        }
         let own_arms = own.clone().map(|(kind, bytes)| {
             let (function, bytes) = (own_function(kind), pattern(bytes.iter().copied()));
             quote!(#bytes => match __Lexer::#function(__bytes, __at) { __llk::Some(__end) => __at = __end, __llk::None => break },)
@@ -193,19 +258,19 @@ impl Context<'_> {
         let shared_arm = (!shared.is_empty())
             .then(|| pattern(shared))
             .map(|bytes| quote!(#bytes => return __p.read_from(__at),));
-        let beginnings = pattern(beginnings);
+        let (skips_here, skips_on) =
+            (is_next(&beginnings, &quote!(__end)), is_next(&beginnings, &quote!(__at)));
         quote! {
             #inline
             fn __advance(#cursor, __end: __llk::usize) {
                 let __bytes = __p.bytes();
-                let __skips = __end < __bytes.len() && match __bytes[__end] { #beginnings => true, _ => false };
-                let __start = if __skips { Self::__skip(__p, __end) } else { __end };
+                let __start = if #skips_here { Self::__skip(__p, __end) } else { __end };
                 __p.move_to(__end, __start);
             }
             #[inline]
             fn __skip(#cursor, mut __at: __llk::usize) -> __llk::usize {
                 let __bytes = __p.bytes();
-                while __at < __bytes.len() {
+                while #skips_on {
                     match __bytes[__at] { #(#own_arms)* #shared_arm _ => break }
                 }
                 __at

@@ -128,13 +128,14 @@ impl Function<'_> {
                 quote!(__llk::Spanned { value: #value, span: __p.span_from(#start) })
             }),
             Mark::Present(used) => self.wrap(sequence, used, |_, _, value| quote!(__llk::Some(#value))),
-            Mark::Single(used) => self.wrap(sequence, used, |_, _, value| quote!({ let mut __list = __llk::Vec::new(); __list.push(#value); __list })),
-            Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
+            Mark::Single(used) => self.wrap(sequence, used, |_, _, value| quote!({ let mut __list = __llk::Vec::new(); __p.buffers.push(&mut __list, #value); __list })),
+            Mark::Close => self.wrap(sequence, true, |_, _, list| quote!(__p.buffers.close(#list))),
+Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
             Mark::NewList(used) => self.fresh(sequence, used.then(|| quote!(__llk::Vec::new()))),
             Mark::Push(true) => {
                 let element = sequence.take(1)[0];
                 let (list, element) = (self.value_of(sequence.stack[sequence.stack.len() - 1]), self.value_of(element));
-                sequence.push(quote!(#list.push(#element);));
+                sequence.push(quote!(__p.buffers.push(&mut #list, #element);));
             }
             Mark::Push(false) | Mark::Discard => drop(sequence.stack.pop()),
             Mark::Collected => {

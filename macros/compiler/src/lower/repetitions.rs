@@ -34,6 +34,10 @@ impl Parts {
         Production { greedy: self.greedy, ..Production::new(symbols, self.matched.clone()) }
     }
 
+    fn closing(&self) -> Production {
+        self.stopping(self.used.then_some(Symbol::Mark(Mark::Close)).into_iter().collect())
+    }
+
     fn stopping(&self, symbols: Vec<Symbol>) -> Production {
         Production::new(symbols, self.passed.clone())
     }
@@ -149,7 +153,7 @@ impl Lowering<'_> {
         if again_or_not.is_empty() {
             again_or_not.push(parts.going_on(vec![call(again)]));
         }
-        again_or_not.push(parts.stopping(Vec::new()));
+        again_or_not.push(parts.closing());
         let maybe_again = match &repeat.separator {
             None => {
                 self.out.core[more].productions = again_or_not;
@@ -177,7 +181,7 @@ impl Lowering<'_> {
                 if productions.is_empty() {
                     productions.push(parts.going_on(joined(&symbols, &onward)));
                 }
-                productions.push(parts.stopping(Vec::new()));
+                productions.push(parts.closing());
                 self.out.core[more].productions = productions;
                 maybe_again
             }
