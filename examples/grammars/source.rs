@@ -75,16 +75,23 @@ impl Source {
         input: impl AsRef<[u8]>,
         errors: &[llk_grammar::Error],
     ) -> Result<(), String> {
-        let mut shown: Vec<String> = errors
-            .iter()
-            .take(MOST_ERRORS_SHOWN)
-            .map(|error| error.render(&self.name, &input))
-            .collect();
-        if errors.len() > shown.len() {
-            shown.push(format!("error: and {} more in {}", errors.len() - shown.len(), self.name));
-        }
-        if errors.is_empty() { Ok(()) } else { Err(shown.join("\n\n")) }
+        self.report(errors.iter().map(|error| error.render(&self.name, &input)))
     }
+
+    /// Joins rendered mistakes into one message. `Ok` if there are none.
+    pub fn report(&self, mut errors: impl ExactSizeIterator<Item = String>) -> Result<(), String> {
+        let mut shown: Vec<String> = errors.by_ref().take(MOST_ERRORS_SHOWN).collect();
+        if errors.len() > 0 {
+            shown.push(format!("error: and {} more in {}", errors.len(), self.name));
+        }
+        if shown.is_empty() { Ok(()) } else { Err(shown.join("\n\n")) }
+    }
+}
+
+/// The lines of `text` after any byte-order mark, numbered as errors number them: from 1, and each
+/// ended by `\n`, `\r\n` or a lone `\r`.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r')))
 }
 
 /// Runs `job` on each file, or on standard input if there is none, and prints what fails.
@@ -107,8 +114,13 @@ pub fn for_each(
 
 /// Prints a line. Unlike `println!`, it does not panic when the reader has gone, as `head` does.
 pub fn print(line: impl std::fmt::Display) {
+    write(format_args!("{line}\n"));
+}
+
+/// Like [`print()`], but adds no line break.
+pub fn write(text: impl std::fmt::Display) {
     let mut out = io::BufWriter::new(io::stdout().lock());
-    if let Err(error) = writeln!(out, "{line}").and_then(|()| out.flush())
+    if let Err(error) = write!(out, "{text}").and_then(|()| out.flush())
         && error.kind() != io::ErrorKind::BrokenPipe
     {
         eprintln!("error: cannot write the output: {error}");

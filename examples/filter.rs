@@ -1,0 +1,39 @@
+//! `filter QUERY [FILE]...` prints the lines of JSON Lines files, or of standard input, that match a
+//! query such as `age >= 18 and name ~ "A*"`. It exits with 1 if the query or any line is wrong.
+
+use llk_grammar_examples::filter::Filter;
+use llk_grammar_examples::json::Json;
+use llk_grammar_examples::source;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let mut words = std::env::args_os().skip(1);
+    let Some(Ok(query)) = words.next().map(|word| word.into_string()) else {
+        eprintln!("usage: filter QUERY [FILE]...");
+        return ExitCode::from(2);
+    };
+    let query = match Filter::query(&query) {
+        Ok(query) => query,
+        Err(error) => {
+            eprintln!("{}", error.render("query", &query));
+            return ExitCode::FAILURE;
+        }
+    };
+    source::for_each(words.collect(), |source| {
+        let text = source.text()?;
+        let mut errors = Vec::new();
+        for (number, line) in source::lines(&text).filter(|(_, line)| !line.trim().is_empty()) {
+            match Json::value(line) {
+                Ok(record) if query.matches(&record) => source::print(line),
+                Ok(_) => {}
+                Err(error) => errors.push(format!(
+                    "error: {}:{number}:{}: {}",
+                    source.name,
+                    error.column(),
+                    error.message()
+                )),
+            }
+        }
+        source.report(errors.into_iter())
+    })
+}

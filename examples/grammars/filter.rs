@@ -1,0 +1,112 @@
+//! A query language to embed in a program: `age >= 18 and (name ~ "A*" or tag in ["x", "y"])`.
+
+use crate::json::{Value, unescape};
+use llk_grammar::grammar;
+use std::cmp::Ordering;
+
+grammar! {
+    /// A condition on the fields of a JSON object.
+    pub grammar Filter<k = 1>;
+
+    skip r"\s+";
+    #[label = "a field"]
+    token NAME = r"[\p{XID_Start}_]\p{XID_Continue}*";
+    #[label = "a number"]
+    token NUMBER = r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?";
+    #[label = "a string"]
+    token STRING = r#""([^"\\]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#;
+
+    #[label = "a condition"]
+    pub query -> enum Query = precedence {
+        left   { left:query "or" right:query => Or }
+        left   { left:query "and" right:query => And }
+        prefix { "not" query:query => Not }
+        atom   { path:NAME+ % "." test:test => Field | "(" query ")" }
+    };
+
+    test -> enum Test
+        = op:("==" | "!=" | "<" | "<=" | ">" | ">=") value:value => Compare
+        | "~" pattern:string => Glob
+        | "in" "[" values:value* %% "," "]" => In;
+
+    #[label = "a value"]
+    value -> Value<'input>
+        = "null"   => { Value::Null }
+        | "true"   => { Value::Bool(true) }
+        | "false"  => { Value::Bool(false) }
+        | n:NUMBER =>? { n.parse().map(Value::Number) }
+        | s:STRING => { Value::String(unescape(s)) };
+
+    string -> String = s:STRING => { unescape(s).into() };
+}
+
+impl Query<'_> {
+    /// Whether `record` meets the condition. A missing field counts as `null`.
+    pub fn matches(&self, record: &Value) -> bool {
+        match self {
+            Self::Or { left, right } => left.matches(record) || right.matches(record),
+            Self::And { left, right } => left.matches(record) && right.matches(record),
+            Self::Not { query } => !query.matches(record),
+            Self::Field { path, test } => {
+                let found = path.iter().try_fold(record, |value, name| member(value, name));
+                test.passes(found.unwrap_or(&Value::Null))
+            }
+        }
+    }
+}
+
+impl Test<'_> {
+    fn passes(&self, found: &Value) -> bool {
+        match self {
+            Self::In { values } => values.contains(found),
+            Self::Glob { pattern } => matches!(found, Value::String(text) if glob(pattern, text)),
+            Self::Compare { op, value } => match *op {
+                "==" => found == value,
+                "!=" => found != value,
+                "<" => order(found, value).is_some_and(Ordering::is_lt),
+                "<=" => order(found, value).is_some_and(Ordering::is_le),
+                ">" => order(found, value).is_some_and(Ordering::is_gt),
+                _ => order(found, value).is_some_and(Ordering::is_ge),
+            },
+        }
+    }
+}
+
+/// Of several members with one name the last counts, as in JavaScript.
+fn member<'v, 'a>(value: &'v Value<'a>, name: &str) -> Option<&'v Value<'a>> {
+    let Value::Object(members) = value else { return None };
+    members.iter().rfind(|(key, _)| key == name).map(|(_, value)| value)
+}
+
+/// Only two numbers, or two strings, have an order.
+fn order(left: &Value, right: &Value) -> Option<Ordering> {
+    match (left, right) {
+        (Value::Number(left), Value::Number(right)) => left.partial_cmp(right),
+        (Value::String(left), Value::String(right)) => Some(left.cmp(right)),
+        _ => None,
+    }
+}
+
+/// Matches all of `text`, with `*` for any run of characters and `?` for one.
+///
+/// Only the latest `*` is ever asked to take more, so the time is at most the product of the lengths.
+fn glob(pattern: &str, text: &str) -> bool {
+    let (mut pattern, mut text) = (pattern.chars(), text.chars());
+    let mut latest_star = None;
+    loop {
+        match pattern.next() {
+            Some('*') => latest_star = Some((pattern.clone(), text.clone())),
+            wanted => match (wanted, text.next()) {
+                (None, None) => return true,
+                (Some(wanted), Some(found)) if wanted == '?' || wanted == found => {}
+                _ => {
+                    let Some((after_star, untaken)) = &mut latest_star else { return false };
+                    if untaken.next().is_none() {
+                        return false;
+                    }
+                    (pattern, text) = (after_star.clone(), untaken.clone());
+                }
+            },
+        }
+    }
+}
