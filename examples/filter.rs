@@ -2,7 +2,7 @@
 //! query such as `age >= 18 and name ~ "A*"`. It exits with 1 if the query or any line is wrong.
 
 use llk_grammar_examples::filter::Filter;
-use llk_grammar_examples::json::Json;
+use llk_grammar_examples::json::{Json, Value};
 use llk_grammar_examples::source;
 use std::process::ExitCode;
 
@@ -24,6 +24,10 @@ fn main() -> ExitCode {
         let mut errors = Vec::new();
         for (number, line) in source::lines(&text).filter(|(_, line)| !line.trim().is_empty()) {
             match Json::value(line) {
+                Ok(record) if !matches!(record, Value::Object(_)) => errors.push(format!(
+                    "error: {}:{number}: expected one JSON object on each line",
+                    source.name
+                )),
                 Ok(record) if query.matches(&record) => source::print(line),
                 Ok(_) => {}
                 Err(error) => errors.push(format!(

@@ -41,7 +41,8 @@ grammar! {
 }
 
 impl Query<'_> {
-    /// Whether `record` meets the condition. A missing field counts as `null`.
+    /// Whether `record` meets the condition. A missing field counts as `null`, and nothing is
+    /// converted: the string `"30"` is neither equal to a number, nor less, nor greater.
     pub fn matches(&self, record: &Value) -> bool {
         match self {
             Self::Or { left, right } => left.matches(record) || right.matches(record),
