@@ -110,7 +110,7 @@ fn soft_keywords_are_names_and_keywords_in_one_query() {
     assert_eq!(
         select.columns,
         [
-            Column::Value { value: column("First").into(), alias: Some("last") },
+            Column::Value { value: column("First"), alias: Some("last") },
             Column::All { table: Some("t") }
         ]
     );
