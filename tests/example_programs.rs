@@ -242,7 +242,7 @@ fn a_doubtful_encoding_is_named() {
         }
         run(words, utf16(text, u16::to_le_bytes)).fails_with(&["UTF-16", "byte-order mark"]);
         run(words, b"\xff\xfe1\0\n").fails_with(&["UTF-16", "middle of a character"]);
-        run(words, b"\xff\xfe\0\01\0\0\0").fails_with(&["UTF-32"]);
+        run(words, b"\xff\xfe\0\0a\0\0\0").fails_with(&["UTF-32"]);
     }
 }
 

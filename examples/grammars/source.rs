@@ -130,7 +130,16 @@ pub fn write(text: impl std::fmt::Display) {
 
 /// `text` with its control characters escaped, so that it cannot command a terminal.
 pub fn printable(text: &str) -> String {
+    let reorders = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
+        .map(
+            |c| {
+                if c.is_control() || reorders(c) {
+                    c.escape_default().to_string()
+                } else {
+                    c.into()
+                }
+            },
+        )
         .collect()
 }
