@@ -30,12 +30,9 @@ fn main() -> ExitCode {
                 )),
                 Ok(record) if query.matches(&record) => source::print(line),
                 Ok(_) => {}
-                Err(error) => errors.push(format!(
-                    "error: {}:{number}:{}: {}",
-                    source.name,
-                    error.column(),
-                    error.message()
-                )),
+                Err(error) => {
+                    errors.push(error.starting_at_line(number).render(&source.name, line))
+                }
             }
         }
         source.report(errors.into_iter())

@@ -13,7 +13,9 @@ grammar! {
     #[left_recursive]
     pub grammar Lua<k = 2>;
 
-    skip r"\A#[^\n]*";
+    // With a scanner, so that a lone `#` is not taken for the operator.
+    #[scan(rest_of_line)]
+    skip r"\A#";
     skip r"[ \t\n\r\v\f]+";
     skip r"--[^\n\r]*";
     #[scan(long_bracket)] #[label = "long comment"]
@@ -110,6 +112,10 @@ grammar! {
         = "[" key:exp "]" "=" value:exp => Keyed
         | name:NAME "=" value:exp => Named
         | value:exp => Positional;
+}
+
+fn rest_of_line(_: &[u8], rest: &[u8]) -> Option<usize> {
+    Some(rest.iter().take_while(|&&byte| byte != b'\n').count())
 }
 
 /// Finds the closing bracket with as many `=` as the opening one.

@@ -62,6 +62,7 @@ impl<'a> Subject<'a> {
             findings.append(&mut stranded);
             findings.extend(misplaced_guards(&analysis.core, &lowered.semantics));
         }
+        analysis.findings.retain(|finding| !is_echo_of_recursion(finding, &findings));
         findings.append(&mut analysis.findings);
         // A failed decision or a blocked symbol would make an annotation seem to do less than it does.
         let is_complete = is_sound && !findings.iter().any(Finding::is_error);
@@ -196,4 +197,12 @@ fn misplaced_guards(core: &Core, semantics: &Semantics<'_>) -> Vec<Finding> {
         .filter(|&guard| semantics.codes[guard].purpose == Purpose::OperatorGuard)
         .map(Finding::MisplacedGuard)
         .collect()
+}
+
+/// Whether `finding` is a conflict that arises only by going round a cycle that has been reported.
+fn is_echo_of_recursion(finding: &Finding, earlier: &[Finding]) -> bool {
+    let Finding::Conflict(conflict) = finding else { return false };
+    let is_on_cycle = |earlier: &Finding| matches!(earlier, Finding::LeftRecursion(cycle) if cycle.rules.contains(&conflict.instance));
+    conflict.witness.as_ref().is_some_and(|witness| !witness.is_real())
+        && earlier.iter().any(is_on_cycle)
 }

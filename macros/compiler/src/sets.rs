@@ -2,7 +2,7 @@
 
 use crate::analysis::Flat;
 use crate::check::Subject;
-use crate::ir::{Role, Way};
+use crate::ir::{Role, Symbol, Way};
 use crate::lexer::{END, ERROR};
 use crate::lower::Lowered;
 use crate::util::{Kind, TokenSet, graph};
@@ -56,7 +56,16 @@ pub(crate) fn named(names: &[String], set: &TokenSet) -> Vec<String> {
 
 pub(crate) fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<RuleSets> {
     let (core, names) = (&lowered.core, token_names(subject));
-    let whole = Flat::new(core, &subject.accepted);
+    // An alternative that derives nothing begins no sentence.
+    let (written, mut productive) = (Flat::new(core, &subject.accepted), core.clone());
+    for production in
+        productive.nonterminals.iter_mut().flat_map(|nonterminal| &mut nonterminal.productions)
+    {
+        if production.callees().any(|callee| written.is_dead(callee)) {
+            production.symbols = vec![Symbol::Error];
+        }
+    }
+    let whole = Flat::new(&productive, &subject.accepted);
     // What follows a rule in an unreachable one follows it in no sentence.
     let reached = graph::reachable(&core.call_graph(), core.entries.iter().copied());
     let mut live = core.clone();

@@ -63,7 +63,9 @@ impl fmt::Display for Quoted<'_> {
         write!(f, "`{}`", Clipped(self.0, 32))?;
         let mut units = units(&self.0[..self.0.len().min(8)]);
         match (units.next(), units.next()) {
-            (Some(Ok(c)), None) if !c.is_ascii_graphic() => write!(f, " (U+{:04X})", u32::from(c)),
+            (Some(Ok(c)), None) if !c.is_ascii_graphic() || c == '`' => {
+                write!(f, " (U+{:04X})", u32::from(c))
+            }
             _ => Ok(()),
         }
     }

@@ -122,7 +122,15 @@ impl<'input> Wording<'input> {
             Flaw::NoMatch(reach) | Flaw::Unfinished(reach) => {
                 let (first, stop) = (self.character_at(start), start + reach as usize);
                 let begun = Quoted(&self.text.bytes[start..stop]);
+                let word = self.text.bytes[start..]
+                    .iter()
+                    .take(64)
+                    .take_while(|byte| byte.is_ascii_alphanumeric())
+                    .count();
                 let found = match self.character_at(stop) {
+                    _ if word > reach as usize && word > 1 => {
+                        Quoted(&self.text.bytes[start..start + word]).to_string()
+                    }
                     _ if reach == 0 => Quoted(first).to_string(),
                     _ if found.flaw == Flaw::NoMatch(reach) => begun.to_string(),
                     [] => format!("{begun}, an unterminated token"),

@@ -68,7 +68,7 @@ pub struct Alternative {
 /// One decision: a row of the parse table.
 #[derive(Debug)]
 pub struct Row {
-    /// A rule's name, with a number after a dot for a part of it.
+    /// A rule's name. `rule.1` is a part of it, and `rule#2` a copy for callers that it must tell apart.
     pub name: &'static str,
     /// How many tokens it looks at. It is 0 where there is nothing to decide.
     pub depth: usize,

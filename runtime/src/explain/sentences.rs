@@ -21,7 +21,7 @@ const NEVER: usize = usize::MAX / 4;
 ///
 /// Each sentence is steered through one alternative, in turn, and is random elsewhere. It is given
 /// only after the grammar's own lexer and table have accepted it, which does not run `=>?` actions.
-/// Guards are asked if the header has no parameters, and count as false otherwise. A `#[scan]`
+/// Guards are asked if the header has no parameters; otherwise no sentence meets one. A `#[scan]`
 /// token appears if its opening, mirrored, closes it. If no valid input can be found at all, the
 /// iterator is empty.
 ///
@@ -251,7 +251,9 @@ impl Sentences {
     /// A derivation can still be refused: by a guard, `nonassoc`, `#[greedy]` or an earlier `try`.
     fn is_accepted(&self, sentence: &str) -> bool {
         let text = self.text_of(sentence);
+        let mut is_uncertain = false;
         let mut ask = |guard, _, span_of: &mut dyn FnMut(usize) -> Span| {
+            is_uncertain |= self.guards.is_none();
             self.guards.is_some_and(|ask| ask(guard, text, span_of))
         };
         let mut host =
@@ -259,7 +261,7 @@ impl Sentences {
         let mut machine =
             Machine::new(&mut host, self.entry, DEFAULT_MAX_DEPTH, Goal::FirstMistake);
         while !matches!(machine.next(&mut host), Event::End) {}
-        machine.into_causes().is_empty()
+        machine.into_causes().is_empty() && !is_uncertain
     }
 }
 

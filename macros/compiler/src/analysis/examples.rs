@@ -38,6 +38,11 @@ pub struct Reading {
 }
 
 impl Witness {
+    /// False if it goes through something that was blocked after an error, and so is no input.
+    pub fn is_real(&self) -> bool {
+        self.readings.iter().all(|reading| !reading.tokens.contains(&ERROR))
+    }
+
     /// The least is the best to show.
     pub fn rank(&self) -> (usize, bool, usize) {
         (

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 pub type Position = usize;
 
 /// The length of what derives nothing.
-pub const NEVER: usize = usize::MAX / 4;
+const NEVER: usize = usize::MAX / 4;
 /// What `error` counts as, so that examples avoid it.
 const ERROR_LENGTH: usize = 1000;
 
@@ -67,6 +67,10 @@ impl Flat {
 
     pub fn is_nullable(&self, id: NonterminalId) -> bool {
         self.shortest[id].0 == 0
+    }
+
+    pub fn is_dead(&self, id: NonterminalId) -> bool {
+        self.shortest[id].0 == NEVER
     }
 
     pub fn is_nullable_from(&self, position: Position) -> bool {

@@ -3,7 +3,7 @@
 //! Each is then blocked with a symbol that never matches, so that the rest can still be checked.
 
 use super::Finding;
-use super::flat::{Flat, Item, NEVER};
+use super::flat::{Flat, Item};
 use crate::ir::{Core, InstanceId, NonterminalId, Origin, Role, Symbol};
 use crate::util::graph::{self, Graph};
 use std::rc::Rc;
@@ -58,8 +58,7 @@ fn rules_among(core: &Core, members: &[NonterminalId]) -> Vec<InstanceId> {
 
 /// Reports only the rules that are to blame, not those that merely use them.
 pub fn block_dead_rules(core: &mut Core, flat: &Flat) -> Vec<Finding> {
-    let is_dead = |id: NonterminalId| flat.shortest[id].0 == NEVER;
-    let graph = restricted(&core.call_graph(), is_dead);
+    let graph = restricted(&core.call_graph(), |id| flat.is_dead(id));
     let mut findings = Vec::new();
     for members in graph::cycles(&graph) {
         // It is to blame unless it would end once the other dead rules did.

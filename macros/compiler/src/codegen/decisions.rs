@@ -92,7 +92,7 @@ impl Chooser<'_> {
     /// `match` would branch on that even where only its level matters.
     fn by_table(&self, choices: &[u8; 256], whole_token: Option<TokenStream>) -> TokenStream {
         let nonterminal = &self.context.core[self.id];
-        let mut choice = quote!(__llk::u32::from(__choice));
+        let mut choice = quote!(__choice as __llk::u32);
         if nonterminal.role == Role::Operators {
             let level = |index| {
                 nonterminal
@@ -110,7 +110,7 @@ impl Chooser<'_> {
             whole_token.map(|choice| quote!(#UNSETTLED => #choice,)),
         );
         quote!({
-            let __byte = __llk::usize::from(__p.byte());
+            let __byte = __p.byte() as __llk::usize;
             match #choices[__byte] { #whole_token __choice => #choice }
         })
     }
@@ -269,6 +269,6 @@ impl Context<'_> {
             }
         }
         let table = Literal::byte_string(&table);
-        quote!(__level < #table[__llk::usize::from(__p.byte())])
+        quote!(__level < #table[__p.byte() as __llk::usize])
     }
 }

@@ -38,13 +38,21 @@ impl Context<'_> {
             token_names: token_names(self.subject),
             rows: ids.iter().copied().zip(0..).collect(),
         };
-        let rows = ids
-            .chunk_by(|&left, &right| core[left].instance == core[right].instance)
-            .flat_map(|parts| parts.iter().enumerate())
-            .map(|(part, &id)| {
-                let name = &self.instance(id).spelled;
-                table.row(id, &if part == 0 { name.clone() } else { format!("{name}.{part}") })
-            });
+        let mut rows = Vec::new();
+        for parts in ids.chunk_by(|&left, &right| core[left].instance == core[right].instance) {
+            let (name, copies) = (
+                &self.instance(parts[0]).spelled,
+                parts.iter().filter(|&&id| core[id].is_rule()).count(),
+            );
+            for (index, &id) in parts.iter().enumerate() {
+                let suffix = match index {
+                    _ if index >= copies => format!(".{}", index + 1 - copies),
+                    0 => String::new(),
+                    _ => format!("#{}", index + 1),
+                };
+                rows.push(table.row(id, &format!("{name}{suffix}")));
+            }
+        }
         let entries = core.entries.iter().zip(&program.entries).map(|(entry, &address)| {
             let (address, row) = (address as u32, table.rows[entry]);
             quote!((#address, #row))

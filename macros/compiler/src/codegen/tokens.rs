@@ -238,7 +238,7 @@ impl Context<'_> {
             });
             let step = (has_operators && self.is_plain_run(only, &beginnings)).then(|| {
                 let test = is_next(&beginnings, &quote!(__at));
-                quote!(__at += __llk::usize::from(#test);)
+                quote!(__at += (#test) as __llk::usize;)
             });
             return quote!(#inline fn __advance(#cursor, __end: __llk::usize) {
                 let (__bytes, mut __at) = (__p.bytes(), __end);

@@ -297,6 +297,7 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
             return quote!({ #prelude __llk::call(|| -> #ty #body) });
         }
 
+        let at = ours_at(action.code.span());
         // With `?` the block must return the boxed error. Without, a `return` may give any error.
         let has_question_mark = any_token(
             action.code.stream(),
@@ -305,13 +306,12 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
         let result = if has_question_mark {
             body.into_token_stream()
         } else {
-            quote!(__llk::call(|| -> __llk::Result<#ty, _> #body))
+            quote_spanned!(at=> __llk::call(|| -> __llk::Result<#ty, _> #body))
         };
         // `n.parse()` of a type that is not known yet must keep its own error type.
         let names = &self.context.semantics.codes[code].names;
         let may_default =
             is_known || names.iter().any(|name| matches!(name.as_str(), "Ok" | "Err" | "into"));
-        let at = ours_at(action.code.span());
         let boxed = if may_default {
             quote_spanned!(at=> __llk::Outcome(__result).__boxed())
         } else {

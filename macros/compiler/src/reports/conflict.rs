@@ -7,6 +7,7 @@ use crate::ir::{AnnotationId, Origin, Way};
 use crate::lexer::END;
 use crate::lower::Changes;
 use crate::syntax::MAX_K;
+use crate::syntax::ast::Body;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sort {
@@ -77,7 +78,7 @@ impl Reporter<'_> {
             lines.extend((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
             report = report.note(format!("the alternatives are\n  {}", lines.join("\n  ")));
         }
-        if let Some(witness) = &conflict.witness {
+        if let Some(witness) = conflict.witness.as_ref().filter(|witness| witness.is_real()) {
             report = report.note(self.shown_inputs(conflict, witness, sort));
             if let Some(note) =
                 self.follower(conflict, witness).filter(|_| sort != Sort::Duplicates)
@@ -85,6 +86,7 @@ impl Reporter<'_> {
                 report = report.note(note);
             }
         }
+        report = self.hints(conflict).into_iter().fold(report, Report::note);
         if sort == Sort::Duplicates {
             return report.help("remove one of them, or put a guard on the first to choose between them: `if { … }`");
         }
@@ -199,6 +201,29 @@ impl Reporter<'_> {
             "{}, the `{token}` after it comes from {place}",
             self.way(&conflict.sides[*side]).replacen("by ", "with ", 1)
         ))
+    }
+
+    /// Causes that the alternatives do not show.
+    fn hints(&self, conflict: &Conflict) -> Vec<String> {
+        let vocabulary = self.subject.vocabulary;
+        let soft = conflict.word.iter().map(|&kind| &vocabulary[kind]).find_map(|token| {
+            let other = token
+                .counts_as
+                .iter()
+                .map(|&other| &vocabulary[other])
+                .find(|other| other.name != token.name)?;
+            Some(format!(
+                "`{}` also counts as `{}` here, because it is declared `#[soft]` on line {}",
+                token.spelled(),
+                other.name,
+                token.span.start().line
+            ))
+        });
+        let rule = &self.subject.grammar.rules[conflict.sides[1].rule];
+        let is_operator =
+            conflict.sides[1].way == Way::Finish && matches!(rule.body, Body::Precedence(_));
+        let level = is_operator.then(|| format!("where `{0}` must stop before this operator, name a tighter level, as in `left sum {{ … }}`, and write `{0}::sum` there", rule.name));
+        soft.into_iter().chain(level).collect()
     }
 
     fn add_fixes(

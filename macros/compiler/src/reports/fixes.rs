@@ -58,19 +58,32 @@ pub(super) enum Verdict {
 }
 
 impl Reporter<'_> {
-    /// Whether `changes` remove `finding` and add no error to the rules involved.
+    /// Whether `changes` remove `finding` and add no error.
     pub(super) fn verify(&self, finding: &Finding, changes: &Changes) -> Verdict {
-        let Some(cause) = Cause::of(finding, self.checked).filter(|_| self.budget.spend(0).is_ok())
-        else {
+        let Some(cause) = Cause::of(finding, self.checked) else { return Verdict::Unknown };
+        let verdict = self.verify_within(&cause, changes, &cause.rules);
+        // Factoring merges the contexts of what it calls, which can cause a conflict there. Left
+        // recursion hides conflicts elsewhere, but those are not of the fix's making.
+        if verdict != Verdict::Works
+            || changes.factor.is_empty()
+            || !changes.left_recursive.is_empty()
+        {
+            return verdict;
+        }
+        self.verify_within(
+            &cause,
+            changes,
+            &(0..self.subject.grammar.rules.len()).collect::<Vec<_>>(),
+        )
+    }
+
+    fn verify_within(&self, cause: &Cause, changes: &Changes, rules: &[usize]) -> Verdict {
+        if self.budget.spend(0).is_err() {
             return Verdict::Unknown;
-        };
-        // Left recursion hides the conflicts that its rules' beginnings cause elsewhere.
-        let everywhere: Vec<usize> = (0..self.subject.grammar.rules.len()).collect();
-        let focus =
-            if matches!(finding, Finding::LeftRecursion(_)) { &everywhere } else { &cause.rules };
+        }
         let again = self
             .budget
-            .share(TRIAL_BUDGET, |budget| self.subject.check(changes, Some(focus), budget));
+            .share(TRIAL_BUDGET, |budget| self.subject.check(changes, Some(rules), budget));
         if again.analysis.findings.iter().any(|finding| matches!(finding, Finding::TooComplex(_))) {
             return Verdict::Unknown;
         }
@@ -83,13 +96,12 @@ impl Reporter<'_> {
             .collect();
         let mut remaining =
             again.analysis.findings.iter().filter_map(|finding| Cause::of(finding, &again));
-        let is_ours = |other: &Cause| {
-            *other == cause
-                || !known.contains(other)
-                    && other.rules.iter().any(|rule| cause.rules.contains(rule))
+        let is_ours = |other: Cause| {
+            other == *cause
+                || !known.contains(&other) && other.rules.iter().any(|rule| rules.contains(rule))
         };
         if again.lowered.reports.len() > self.checked.lowered.reports.len()
-            || remaining.any(|other| is_ours(&other))
+            || remaining.any(is_ours)
         {
             Verdict::Fails
         } else {

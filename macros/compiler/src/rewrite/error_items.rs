@@ -60,7 +60,7 @@ fn inline_pure_fallbacks(core: &mut Core, id: NonterminalId) {
         Some(&Symbol::Call(head, None))
             if head != id
                 && core[head].choices().next().is_none()
-                && core[head].role != Role::Element =>
+                && matches!(core[head].role, Role::Rule | Role::Group) =>
         {
             Some(head)
         }

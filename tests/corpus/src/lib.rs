@@ -1,0 +1,82 @@
+//! What the programs in `bin/` share: finding files, and breaking a valid input by one token.
+
+pub mod json;
+
+use fastrand::Rng;
+use llk_grammar::{Input, NodeKind, Span, Tree};
+use std::path::{Path, PathBuf};
+
+/// The files below `folder` with one of these extensions, in order. Links are left out.
+pub fn files(folder: &Path, extensions: &[&str]) -> std::io::Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        let (path, kind) = (entry.path(), entry.file_type()?);
+        if kind.is_dir() {
+            found.extend(files(&path, extensions)?);
+        } else if kind.is_file()
+            && path.extension().is_some_and(|own| extensions.iter().any(|wanted| own == *wanted))
+        {
+            found.push(path);
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+pub fn token_spans<I: Input + ?Sized>(tree: &Tree<'_, I>) -> Vec<Span> {
+    let tokens = tree
+        .root()
+        .descendants()
+        .filter(|node| matches!(node.kind(), NodeKind::Literal | NodeKind::Token));
+    tokens.map(|token| token.span()).collect()
+}
+
+/// Deletes, inserts or replaces one token, each as likely. A new token is a copy of another in the
+/// same input. Returns the result and the offset of the change.
+pub fn mutated(input: &[u8], tokens: &[Span], rng: &mut Rng) -> (Vec<u8>, usize) {
+    let [place, donor] = [(); 2].map(|()| tokens[rng.usize(..tokens.len())]);
+    let (inserted, resume) = match rng.u8(..3) {
+        0 => (&[][..], place.end),
+        1 => (&input[donor.range()], place.start),
+        _ => (&input[donor.range()], place.end),
+    };
+    ([&input[..place.start], b" ", inserted, b" ", &input[resume..]].concat(), place.start)
+}
+
+/// How recovery did on some invalid inputs.
+#[derive(Default)]
+pub struct Score {
+    invalid: usize,
+    one_error: usize,
+    with_value: usize,
+}
+
+impl Score {
+    pub fn add<T>(&mut self, recovered: &llk_grammar::Recovered<T>) {
+        if !recovered.errors.is_empty() {
+            self.invalid += 1;
+            self.one_error += usize::from(recovered.errors.len() == 1);
+            self.with_value += usize::from(recovered.value.is_some());
+        }
+    }
+
+    pub fn percent_with_one_error(&self) -> f64 {
+        100.0 * self.one_error as f64 / self.invalid as f64
+    }
+
+    pub fn percent_with_value(&self) -> f64 {
+        100.0 * self.with_value as f64 / self.invalid as f64
+    }
+}
+
+impl std::fmt::Display for Score {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (one_error, with_value) = (self.percent_with_one_error(), self.percent_with_value());
+        write!(
+            f,
+            "{} invalid: {one_error:.1}% give exactly one error, {with_value:.1}% still give a value",
+            self.invalid
+        )
+    }
+}

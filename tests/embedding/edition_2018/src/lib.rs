@@ -1,0 +1,3 @@
+use llk_grammar_test_reexport::grammar;
+
+include!("../../every_construct.rs");

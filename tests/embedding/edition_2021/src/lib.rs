@@ -1,0 +1,3 @@
+use parsing::grammar;
+
+include!("../../every_construct.rs");

@@ -1,0 +1,21 @@
+use llk_grammar::grammar;
+
+grammar! {
+    grammar G;
+    skip r"\s*";
+    token PLUS = "+";
+    token COMMENT = r"/\*.*?\*/";
+    token WORD = r"[a-z]+\b";
+    token ID = "[A-Z]+";
+    token KEYWORD = "IF|ELSE";
+    #[reject = "no"] token BAD = "!";
+    pub s = PLUS COMMENT WORD ID KEYWORD BAD;
+}
+
+grammar! {
+    grammar Huge;
+    token T = "[ab]*a[ab]{20}";
+    pub s = T;
+}
+
+fn main() {}

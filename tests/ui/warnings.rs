@@ -1,0 +1,16 @@
+#![deny(warnings)]
+
+use llk_grammar::grammar;
+
+grammar! {
+    grammar G;
+    token ID = "[a-z]+";
+    token UNUSED = "[0-9]+";
+    pub s = try "a" | "b" #[greedy] "c"* | plain | forgotten:ID => {};
+    #[left_recursive] #[factor] plain = "(" "+" | "(" "-";
+    unreachable = "u";
+}
+
+fn main() {
+    G::s("a").unwrap();
+}
