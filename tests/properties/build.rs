@@ -1,0 +1,76 @@
+//! Writes the seeded grammars out as `grammar!` invocations, for `tests/properties/compiled.rs`.
+
+// The library's generators are compiled in here too, and not all of them are needed.
+#![allow(dead_code)]
+
+#[path = "src"]
+mod library {
+    pub mod model;
+    pub mod oracles {
+        pub mod ll_k;
+        pub mod structure;
+    }
+    pub mod random;
+    pub mod textbook;
+}
+
+use library::{model, oracles, random, textbook};
+use llk_grammar_compiler::check;
+use model::Grammar;
+use random::{families, lexicons, operators, scaled, seeds};
+use std::{env, fs, path::Path};
+
+/// A seed, the name of the entry rule, and the body of the `grammar!`.
+type Subject = (u64, String, String);
+
+fn main() {
+    println!("cargo::rerun-if-env-changed=LLK_SEED");
+    println!("cargo::rerun-if-env-changed=LLK_SCALE");
+
+    // These must compile. The others are kept only if they do.
+    let plain = all(|seed| families::plain(seed).source()).take(scaled(100));
+    let operators = all(|seed| operators::table(seed).source()).take(scaled(12));
+    let classics = (0..).zip(&textbook::CLASSICS).filter_map(|(index, classic)| {
+        let grammar = classic.compilable()?;
+        Some((index, grammar.rules[0].name.clone(), grammar.source()))
+    });
+    let code = [
+        list("PLAIN", plain),
+        list("OPERATORS", operators),
+        list("TEXTBOOK", classics),
+        list("DIRECTLY_LEFT_RECURSIVE", annotated(families::directly_left_recursive, 10)),
+        list("INDIRECTLY_LEFT_RECURSIVE", annotated(families::indirectly_left_recursive, 10)),
+        list("FACTORED", annotated(families::factored, 12)),
+        list("BACKTRACKING", annotated(families::backtracking, 20)),
+        list("MIXED", annotated(families::mixed, 24)),
+        list("LEXICONS", faultless(all(|seed| lexicons::lexicon(seed).source()), 30)),
+    ];
+    let directory = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
+    fs::write(Path::new(&directory).join("grammars.rs"), code.concat()).expect("a writable OUT_DIR");
+}
+
+fn all(source: impl Fn(u64) -> String) -> impl Iterator<Item = Subject> {
+    seeds().map(move |seed| (seed, "r0".into(), source(seed)))
+}
+
+fn annotated(family: fn(u64) -> Grammar, count: usize) -> impl Iterator<Item = Subject> {
+    faultless(all(move |seed| family(seed).source()), count)
+}
+
+/// Without warnings either, so that each annotation is needed. The search is bounded: if the macro
+/// refuses nearly everything, the list comes out short and a test says so.
+fn faultless(subjects: impl Iterator<Item = Subject>, count: usize) -> impl Iterator<Item = Subject> {
+    let is_faultless =
+        |(.., source): &Subject| check(source.parse().expect("Rust tokens")).is_empty();
+    subjects.take(scaled(count) * 50).filter(is_faultless).take(scaled(count))
+}
+
+fn list(name: &str, subjects: impl Iterator<Item = Subject>) -> String {
+    let entries = subjects.map(|(seed, entry, source)| {
+        format!(
+            "{{\nllk_grammar::grammar! {{\n{source}\n}}\n\
+             compiled!({seed}, {source:?}, Subject, {entry}, {entry}_parser, {entry}_sentences)\n}},\n"
+        )
+    });
+    format!("pub static {name}: &[Compiled] = &[\n{}];\n", entries.collect::<String>())
+}

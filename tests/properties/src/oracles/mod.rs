@@ -1,0 +1,9 @@
+//! What the product should answer, worked out another way.
+
+pub mod backtracking;
+pub mod derivation;
+pub mod earley;
+pub mod ll_k;
+pub mod longest_match;
+pub mod pratt;
+pub mod structure;

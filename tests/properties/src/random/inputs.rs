@@ -1,0 +1,108 @@
+//! Random inputs: sentences, near misses and noise.
+
+use super::{chance, pick};
+use crate::model::bnf::{Bnf, Symbol};
+use crate::model::{INVALID, Token, text_of};
+use crate::oracles::structure;
+use fastrand::Rng;
+use std::ops::Range;
+
+/// Tokens, and a text that lexes to them.
+pub struct Input {
+    pub tokens: Vec<Token>,
+    pub text: String,
+    spans: Vec<Range<usize>>,
+}
+
+impl Input {
+    /// With random space around the tokens.
+    pub fn new(tokens: Vec<Token>, rng: &mut Rng) -> Self {
+        let (mut text, mut spans) = (String::new(), Vec::new());
+        for word in tokens.iter().map(|token| text_of(token)) {
+            let would_merge =
+                text.ends_with(char::is_alphanumeric) && word.starts_with(char::is_alphanumeric);
+            text += pick(rng, &["", "", " ", " ", "\n "][if would_merge { 2 } else { 0 }..]);
+            spans.push(text.len()..text.len() + word.len());
+            text += word;
+        }
+        text += pick(rng, &["", "", " "]);
+        Self { tokens, text, spans }
+    }
+
+    /// The bytes of the token at `index`, or the empty span at the end.
+    pub fn span_at(&self, index: usize) -> Range<usize> {
+        self.spans.get(index).cloned().unwrap_or(self.text.len()..self.text.len())
+    }
+
+    /// The bytes from the first of some tokens to the last.
+    pub fn span(&self, tokens: &Range<usize>) -> Range<usize> {
+        match &self.spans[tokens.clone()] {
+            [] => 0..0,
+            [only] => only.clone(),
+            [first, .., last] => first.start..last.end,
+        }
+    }
+}
+
+/// Two in five are derived from the grammar, two are then damaged, and one is noise.
+pub fn inputs(bnf: &Bnf, seed: u64, count: usize) -> Vec<Input> {
+    let (mut rng, shortest) = (Rng::with_seed(seed), structure::shortest(bnf));
+    let alphabet = [bnf.tokens(), vec![INVALID]].concat();
+    let input = |index| {
+        let mut tokens = sentence(bnf, &shortest, &mut rng);
+        match index % 5 {
+            0 | 1 => {}
+            2 => mutate(&mut tokens, &alphabet, &mut rng),
+            3 => (0..rng.u8(2..6)).for_each(|_| mutate(&mut tokens, &alphabet, &mut rng)),
+            _ => tokens = (0..rng.u8(..12)).map(|_| pick(&mut rng, &alphabet)).collect(),
+        }
+        Input::new(tokens, &mut rng)
+    };
+    (0..count).map(input).collect()
+}
+
+/// Every string of up to `length` tokens.
+pub fn all_strings(alphabet: &[Token], length: usize) -> Vec<Vec<Token>> {
+    let mut strings = vec![Vec::new()];
+    if length > 0 {
+        for rest in all_strings(alphabet, length - 1) {
+            strings.extend(alphabet.iter().map(|&first| [&[first], &rest[..]].concat()));
+        }
+    }
+    strings
+}
+
+/// Chooses freely for some steps, and then takes the shortest way out.
+fn sentence(bnf: &Bnf, shortest: &[Option<usize>], rng: &mut Rng) -> Vec<Token> {
+    let (mut tokens, mut stack) = (Vec::new(), vec![Symbol::Nonterminal(0)]);
+    let mut free_steps = rng.usize(1..25);
+    while let Some(symbol) = stack.pop() {
+        match symbol {
+            Symbol::Token(token) => tokens.push(token),
+            Symbol::Nonterminal(head) => {
+                let options: Vec<&[Symbol]> = (bnf.productions_of(head))
+                    .map(|(_, production)| &production.symbols[..])
+                    .filter(|symbols| {
+                        free_steps > 0 || structure::shortest_of(symbols, shortest) == shortest[head]
+                    })
+                    .collect();
+                free_steps = free_steps.saturating_sub(1);
+                // The longer of two, or most sentences would be a token or two.
+                let (one, other) = (pick(rng, &options), pick(rng, &options));
+                let is_longer = other.len() > one.len() && chance(rng, 70);
+                stack.extend(if is_longer { other } else { one }.iter().rev());
+            }
+        }
+    }
+    tokens
+}
+
+fn mutate(tokens: &mut Vec<Token>, alphabet: &[Token], rng: &mut Rng) {
+    let (position, token) = (rng.usize(..=tokens.len()), pick(rng, alphabet));
+    match rng.u8(..7) {
+        0 => tokens.truncate(position),
+        1 | 2 if position < tokens.len() => drop(tokens.remove(position)),
+        3 | 4 if position < tokens.len() => tokens[position] = token,
+        _ => tokens.insert(position, token),
+    }
+}

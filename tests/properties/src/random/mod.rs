@@ -1,0 +1,34 @@
+//! Seeded generators.
+
+pub mod families;
+pub mod grammars;
+pub mod inputs;
+pub mod lexicons;
+pub mod operators;
+
+use fastrand::Rng;
+
+/// Seeds without end, from a place that `LLK_SEED` chooses.
+pub fn seeds() -> impl Iterator<Item = u64> {
+    let mut rng = Rng::with_seed(setting("LLK_SEED", 0));
+    std::iter::repeat_with(move || rng.u64(..))
+}
+
+/// `count`, times `LLK_SCALE`.
+pub fn scaled(count: usize) -> usize {
+    count * setting("LLK_SCALE", 1)
+}
+
+fn setting<T: std::str::FromStr>(name: &str, default: T) -> T {
+    std::env::var(name).map_or(default, |value| {
+        value.parse().unwrap_or_else(|_| panic!("{name} must be a whole number"))
+    })
+}
+
+fn pick<T: Copy>(rng: &mut Rng, options: &[T]) -> T {
+    options[rng.usize(..options.len())]
+}
+
+fn chance(rng: &mut Rng, percent: u8) -> bool {
+    rng.u8(..100) < percent
+}

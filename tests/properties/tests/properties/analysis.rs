@@ -1,0 +1,87 @@
+//! A grammar without annotations compiles exactly when it is LL(k).
+
+use crate::harness::{Cases, errors, printed};
+use llk_grammar_compiler::{Report, Topic};
+use llk_grammar_properties::model::bnf::{Bnf, Role};
+use llk_grammar_properties::oracles::ll_k::Lookahead;
+use llk_grammar_properties::oracles::structure;
+use llk_grammar_properties::random::{grammars, scaled, seeds};
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Dead,
+    LeftRecursive,
+    Conflict,
+    /// With the least k.
+    Strong(usize),
+    FullButNotStrong,
+}
+
+fn verdict(bnf: &Bnf, k: usize) -> Verdict {
+    if !structure::dead(bnf).is_empty() {
+        return Verdict::Dead;
+    }
+    if !structure::left_recursive(bnf).is_empty() {
+        return Verdict::LeftRecursive;
+    }
+    match (1..=k).find(|&k| Lookahead::new(bnf, k).is_strong_ll()) {
+        Some(least) => Verdict::Strong(least),
+        None if Lookahead::new(bnf, k).is_ll() => Verdict::FullButNotStrong,
+        None => Verdict::Conflict,
+    }
+}
+
+fn rule_names(bnf: &Bnf, nonterminals: Vec<usize>) -> BTreeSet<&str> {
+    let all = nonterminals.into_iter().map(|index| &bnf.nonterminals[index]);
+    all.filter(|one| one.role == Role::Rule).map(|rule| rule.rule.as_str()).collect()
+}
+
+fn assert_reported(verdict: Verdict, bnf: &Bnf, errors: &[Report]) {
+    let (mut dead, mut left_recursive) = (BTreeSet::new(), BTreeSet::new());
+    for error in errors {
+        match &error.topic {
+            Topic::Dead(rules) => dead.extend(rules.iter().map(String::as_str)),
+            Topic::LeftRecursion(rules) => left_recursive.extend(rules.iter().map(String::as_str)),
+            Topic::Conflict(_) | Topic::EmptyRepetition => {}
+            _ => panic!("an error of another kind: {error}"),
+        }
+    }
+    let context = format!("wanted {verdict:?}, got {}", printed(errors));
+    let compiles = matches!(verdict, Verdict::Strong(_) | Verdict::FullButNotStrong);
+    assert_eq!(errors.is_empty(), compiles, "{context}");
+    assert_eq!(dead, rule_names(bnf, structure::dead(bnf)), "{context}");
+    if verdict != Verdict::Dead {
+        assert_eq!(left_recursive, rule_names(bnf, structure::left_recursive(bnf)), "{context}");
+    }
+}
+
+#[test]
+fn the_verdict_is_that_of_whole_lookahead_sets() {
+    // Faulty grammars come up far more often than the ones near the border, so each verdict has a
+    // quota. Filling them all shows that the mix is not degenerate.
+    let mut quotas = BTreeMap::from([
+        (Verdict::Dead, scaled(150)),
+        (Verdict::LeftRecursive, scaled(150)),
+        (Verdict::Conflict, scaled(800)),
+        (Verdict::Strong(1), scaled(400)),
+        (Verdict::Strong(2), scaled(350)),
+        (Verdict::Strong(3), scaled(120)),
+        (Verdict::FullButNotStrong, scaled(30)),
+    ]);
+    let mut cases = Cases::default();
+    for grammar in seeds().take(scaled(40_000)).map(grammars::any) {
+        let bnf = Bnf::new(&grammar);
+        let verdict = verdict(&bnf, grammar.k);
+        let Some(quota) = quotas.get_mut(&verdict) else { continue };
+        *quota -= 1;
+        let source = grammar.source();
+        cases.check(&source, "", || assert_reported(verdict, &bnf, &errors(&source)));
+        quotas.retain(|_, quota| *quota > 0);
+        if quotas.is_empty() {
+            break;
+        }
+    }
+    cases.finish();
+    assert!(quotas.is_empty(), "too few grammars with these verdicts: {quotas:?}");
+}
