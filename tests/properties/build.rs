@@ -46,7 +46,8 @@ fn main() {
         list("LEXICONS", faultless(all(|seed| lexicons::lexicon(seed).source()), 30)),
     ];
     let directory = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
-    fs::write(Path::new(&directory).join("grammars.rs"), code.concat()).expect("a writable OUT_DIR");
+    fs::write(Path::new(&directory).join("grammars.rs"), code.concat())
+        .expect("a writable OUT_DIR");
 }
 
 fn all(source: impl Fn(u64) -> String) -> impl Iterator<Item = Subject> {
@@ -59,7 +60,10 @@ fn annotated(family: fn(u64) -> Grammar, count: usize) -> impl Iterator<Item = S
 
 /// Without warnings either, so that each annotation is needed. The search is bounded: if the macro
 /// refuses nearly everything, the list comes out short and a test says so.
-fn faultless(subjects: impl Iterator<Item = Subject>, count: usize) -> impl Iterator<Item = Subject> {
+fn faultless(
+    subjects: impl Iterator<Item = Subject>,
+    count: usize,
+) -> impl Iterator<Item = Subject> {
     let is_faultless =
         |(.., source): &Subject| check(source.parse().expect("Rust tokens")).is_empty();
     subjects.take(scaled(count) * 50).filter(is_faultless).take(scaled(count))

@@ -21,7 +21,12 @@ struct Interpreter<'a> {
 
 /// Throughout, `rest` is all that remains to be matched afterwards.
 impl Interpreter<'_> {
-    fn nonterminal(&mut self, head: usize, start: usize, rest: &[Symbol]) -> Option<Rc<Derivation>> {
+    fn nonterminal(
+        &mut self,
+        head: usize,
+        start: usize,
+        rest: &[Symbol],
+    ) -> Option<Rc<Derivation>> {
         let bnf = self.bnf;
         let (production, chosen) =
             bnf.productions_of(head).find(|(_, production)| self.takes(production, start, rest))?;

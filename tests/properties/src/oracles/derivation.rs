@@ -44,7 +44,8 @@ impl Derivation {
         match head.role {
             Role::Rule => {
                 let number = head.productions.partition_point(|&other| other < self.production);
-                let text = if sees_text(number) { &input.text[input.span(&self.tokens)] } else { "" };
+                let text =
+                    if sees_text(number) { &input.text[input.span(&self.tokens)] } else { "" };
                 log.push(format!("{}.{number} {text:?}", head.rule));
                 format!("{}.{number}[{inside}]", head.rule)
             }

@@ -53,10 +53,11 @@ impl<'a> Chart<'a> {
 
     /// All that can come after the viable tokens.
     pub fn expected(&self) -> BTreeSet<Token> {
-        let tokens = self.columns[self.viable()].iter().filter_map(|&state| match self.next(state) {
-            Some(Symbol::Token(token)) => Some(token),
-            _ => None,
-        });
+        let tokens =
+            self.columns[self.viable()].iter().filter_map(|&state| match self.next(state) {
+                Some(Symbol::Token(token)) => Some(token),
+                _ => None,
+            });
         tokens.chain(self.can_end().then_some(END)).collect()
     }
 
@@ -120,7 +121,11 @@ impl<'a> Chart<'a> {
 
     fn derive(&self, state: State, end: usize, most: usize) -> Vec<Rc<Derivation>> {
         let node = |children| {
-            Rc::new(Derivation { production: state.production, tokens: state.origin..end, children })
+            Rc::new(Derivation {
+                production: state.production,
+                tokens: state.origin..end,
+                children,
+            })
         };
         self.children(state, end, most).into_iter().map(node).collect()
     }

@@ -29,7 +29,8 @@ impl LongestMatch {
     pub fn lex<'a>(&'a self, text: &'a str) -> Lexed<'a> {
         let (mut tokens, mut start) = (Vec::new(), 0);
         while start < text.len() {
-            let mut prefixes = (start + 1..=text.len()).rev().filter_map(|end| text.get(start..end));
+            let mut prefixes =
+                (start + 1..=text.len()).rev().filter_map(|end| text.get(start..end));
             let Some(longest) = prefixes.find(|prefix| self.whole.is_match(prefix)) else {
                 return Lexed { tokens, stuck: Some(start) };
             };

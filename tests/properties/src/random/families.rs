@@ -89,11 +89,9 @@ pub fn mixed(seed: u64) -> Grammar {
 
 /// Small grammars whose only fault is that they are not LL(k).
 pub fn conflicting() -> impl Iterator<Item = Grammar> {
-    seeds().map(grammars::any).filter(|grammar| {
+    seeds().map(grammars::small).filter(|grammar| {
         let bnf = Bnf::new(grammar);
-        bnf.productions.len() <= 14
-            && structure::is_proper(&bnf)
-            && !Lookahead::new(&bnf, grammar.k).is_ll()
+        structure::is_proper(&bnf) && !Lookahead::new(&bnf, grammar.k).is_ll()
     })
 }
 

@@ -17,15 +17,33 @@ pub struct Generator {
     has_ebnf: bool,
 }
 
+/// The macro tries out fixes for each error, which for larger grammars takes most of a test's time.
+const SMALL: std::ops::RangeInclusive<usize> = 3..=10;
+
 /// A small grammar over few tokens, which may have any fault but an unreachable rule.
-pub fn any(seed: u64) -> Grammar {
-    let mut generator = Generator::new(seed, 2..=4);
+pub fn small(seed: u64) -> Grammar {
+    let mut seeds = Rng::with_seed(seed);
     loop {
-        let grammar = generator.grammar();
-        if structure::unreachable(&Bnf::new(&grammar)).is_empty() {
+        let grammar = Generator::new(seeds.u64(..), 2..=4).grammar();
+        let bnf = Bnf::new(&grammar);
+        if SMALL.contains(&bnf.productions.len()) && structure::unreachable(&bnf).is_empty() {
             return grammar;
         }
     }
+}
+
+/// `grammar` at any k, with one of its tokens replaced by another.
+pub fn neighbour(grammar: &Grammar, rng: &mut Rng) -> Grammar {
+    let mut changed = Grammar { k: rng.usize(1..=3), has_actions: false, ..grammar.clone() };
+    let replacement = pick(rng, &Bnf::new(grammar).tokens());
+    let mut countdown = rng.isize(0..6);
+    changed.rules[rng.usize(..grammar.rules.len())].visit_items(&mut |item| {
+        if let Item::Token(token) = item {
+            *token = if countdown == 0 { replacement } else { token };
+            countdown -= 1;
+        }
+    });
+    changed
 }
 
 impl Generator {
@@ -34,7 +52,13 @@ impl Generator {
         let mut tokens = TOKENS.to_vec();
         rng.shuffle(&mut tokens);
         tokens.truncate(rng.usize(token_count));
-        Self { k: rng.usize(1..=3), rule_count: rng.usize(1..=4), has_ebnf: rng.bool(), tokens, rng }
+        Self {
+            k: rng.usize(1..=3),
+            rule_count: rng.usize(1..=4),
+            has_ebnf: rng.bool(),
+            tokens,
+            rng,
+        }
     }
 
     pub fn grammar(&mut self) -> Grammar {

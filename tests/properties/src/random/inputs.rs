@@ -83,7 +83,8 @@ fn sentence(bnf: &Bnf, shortest: &[Option<usize>], rng: &mut Rng) -> Vec<Token> 
                 let options: Vec<&[Symbol]> = (bnf.productions_of(head))
                     .map(|(_, production)| &production.symbols[..])
                     .filter(|symbols| {
-                        free_steps > 0 || structure::shortest_of(symbols, shortest) == shortest[head]
+                        free_steps > 0
+                            || structure::shortest_of(symbols, shortest) == shortest[head]
                     })
                     .collect();
                 free_steps = free_steps.saturating_sub(1);

@@ -64,7 +64,8 @@ impl Level {
 impl Table {
     /// The same operators in an ambiguous grammar, for making inputs.
     pub fn without_precedence(&self) -> Grammar {
-        let atoms = [vec![Item::Token("x")], vec![Item::Token("("), Item::Rule(0), Item::Token(")")]];
+        let atoms =
+            [vec![Item::Token("x")], vec![Item::Token("("), Item::Rule(0), Item::Token(")")]];
         let operations = (self.levels.iter())
             .flat_map(|level| level.operators.iter().map(|&operator| level.items(operator)));
         let alternatives = operations.chain(atoms).map(Alternative::of).collect();

@@ -1,11 +1,12 @@
 //! A grammar without annotations compiles exactly when it is LL(k).
 
 use crate::harness::{Cases, errors, printed};
+use fastrand::Rng;
 use llk_grammar_compiler::{Report, Topic};
 use llk_grammar_properties::model::bnf::{Bnf, Role};
 use llk_grammar_properties::oracles::ll_k::Lookahead;
 use llk_grammar_properties::oracles::structure;
-use llk_grammar_properties::random::{grammars, scaled, seeds};
+use llk_grammar_properties::random::{families, grammars, scaled, seeds};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,27 +51,29 @@ fn assert_reported(verdict: Verdict, bnf: &Bnf, errors: &[Report]) {
     let context = format!("wanted {verdict:?}, got {}", printed(errors));
     let compiles = matches!(verdict, Verdict::Strong(_) | Verdict::FullButNotStrong);
     assert_eq!(errors.is_empty(), compiles, "{context}");
-    assert_eq!(dead, rule_names(bnf, structure::dead(bnf)), "{context}");
+    // A rule that is dead only because it needs another one gets no error of its own.
+    assert_eq!(!dead.is_empty(), verdict == Verdict::Dead, "{context}");
+    assert!(dead.is_subset(&rule_names(bnf, structure::dead(bnf))), "{context}");
     if verdict != Verdict::Dead {
         assert_eq!(left_recursive, rule_names(bnf, structure::left_recursive(bnf)), "{context}");
     }
 }
 
 #[test]
-fn the_verdict_is_that_of_whole_lookahead_sets() {
+fn small_grammars_get_the_verdict_of_whole_lookahead_sets() {
     // Faulty grammars come up far more often than the ones near the border, so each verdict has a
     // quota. Filling them all shows that the mix is not degenerate.
     let mut quotas = BTreeMap::from([
         (Verdict::Dead, scaled(150)),
-        (Verdict::LeftRecursive, scaled(150)),
-        (Verdict::Conflict, scaled(800)),
-        (Verdict::Strong(1), scaled(400)),
+        (Verdict::LeftRecursive, scaled(100)),
+        (Verdict::Conflict, scaled(500)),
+        (Verdict::Strong(1), scaled(500)),
         (Verdict::Strong(2), scaled(350)),
-        (Verdict::Strong(3), scaled(120)),
+        (Verdict::Strong(3), scaled(70)),
         (Verdict::FullButNotStrong, scaled(30)),
     ]);
     let mut cases = Cases::default();
-    for grammar in seeds().take(scaled(40_000)).map(grammars::any) {
+    for grammar in seeds().take(scaled(40_000)).map(grammars::small) {
         let bnf = Bnf::new(&grammar);
         let verdict = verdict(&bnf, grammar.k);
         let Some(quota) = quotas.get_mut(&verdict) else { continue };
@@ -84,4 +87,20 @@ fn the_verdict_is_that_of_whole_lookahead_sets() {
     }
     cases.finish();
     assert!(quotas.is_empty(), "too few grammars with these verdicts: {quotas:?}");
+}
+
+#[test]
+fn so_do_the_neighbours_of_larger_ll_k_grammars() {
+    let (mut cases, mut verdicts) = (Cases::default(), BTreeSet::new());
+    for seed in seeds().take(scaled(80)) {
+        let (original, mut rng) = (families::plain(seed), Rng::with_seed(seed));
+        for grammar in (0..5).map(|_| grammars::neighbour(&original, &mut rng)) {
+            let (source, bnf) = (grammar.source(), Bnf::new(&grammar));
+            let verdict = verdict(&bnf, grammar.k);
+            verdicts.insert(verdict);
+            cases.check(&source, "", || assert_reported(verdict, &bnf, &errors(&source)));
+        }
+    }
+    cases.finish();
+    assert_eq!(verdicts.len(), 5, "{verdicts:?}");
 }

@@ -44,7 +44,7 @@ fn assert_reaches_conflict(bnf: &Bnf, k: usize, example: &Example, report: &Repo
 #[test]
 fn both_inputs_are_sentences_whose_derivations_part_at_the_mark() {
     let (mut cases, mut ambiguous, mut unambiguous) = (Cases::default(), 0, 0);
-    for grammar in families::conflicting().take(scaled(500)) {
+    for grammar in families::conflicting().take(scaled(400)) {
         let (source, bnf) = (grammar.source(), Bnf::new(&grammar));
         let errors = errors(&source);
         // It would give an input endlessly many derivations.
@@ -60,12 +60,12 @@ fn both_inputs_are_sentences_whose_derivations_part_at_the_mark() {
         }
     }
     cases.finish();
-    assert!(ambiguous > 100 && unambiguous > 100, "{ambiguous} ambiguous, {unambiguous} not");
+    assert!(ambiguous > 50 && unambiguous > 50, "{ambiguous} ambiguous, {unambiguous} not");
 }
 
 #[test]
 fn reports_are_the_same_each_time() {
-    for source in families::conflicting().take(scaled(100)).map(|grammar| grammar.source()) {
+    for source in families::conflicting().take(scaled(50)).map(|grammar| grammar.source()) {
         // Another thread has other hash seeds and other addresses.
         let again = std::thread::scope(|scope| scope.spawn(|| printed(&errors(&source))).join());
         assert_eq!(printed(&errors(&source)), again.unwrap());

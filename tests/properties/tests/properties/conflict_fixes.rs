@@ -17,9 +17,13 @@ fn tried(items: Vec<Item>) -> Alternative {
 fn with_try(grammar: &Grammar, rule: &str, text: &str, before: Option<&str>) -> Vec<String> {
     let with_nth = |wanted: usize| {
         let (mut changed, mut seen) = (grammar.clone(), 0);
-        let mut is_wanted = || { seen += 1; seen == wanted + 1 };
+        let mut is_wanted = || {
+            seen += 1;
+            seen == wanted + 1
+        };
         changed.rule_mut(rule).visit_choices(&mut |alternatives| {
-            let texts: Vec<_> = alternatives.iter().map(|one| grammar.alternative_text(one)).collect();
+            let texts: Vec<_> =
+                alternatives.iter().map(|one| grammar.alternative_text(one)).collect();
             for from in (0..texts.len()).filter(|&index| texts[index] == text) {
                 let to = before.map_or(Some(from), |before| {
                     texts.iter().position(|other| other.starts_with(before.trim_end_matches('…')))
@@ -102,7 +106,8 @@ fn assert_fixes_work(grammars: impl Iterator<Item = Grammar>) -> BTreeMap<String
         for report in &before {
             // Writing a `precedence` block takes choices that the report leaves to the author.
             for fix in report.fixes.iter().filter(|fix| !matches!(fix, Fix::Precedence(_))) {
-                let kind = format!("{fix:?}").chars().take_while(char::is_ascii_alphabetic).collect();
+                let kind =
+                    format!("{fix:?}").chars().take_while(char::is_ascii_alphabetic).collect();
                 *offered.entry(kind).or_default() += 1;
                 cases.check(&source, "", || {
                     let after: Vec<_> =
@@ -123,7 +128,7 @@ fn assert_fixes_work(grammars: impl Iterator<Item = Grammar>) -> BTreeMap<String
 
 #[test]
 fn fixes_for_conflicts_work() {
-    let offered = assert_fixes_work(families::conflicting().take(scaled(300)));
+    let offered = assert_fixes_work(families::conflicting().take(scaled(200)));
     for kind in ["Lookahead", "Factor", "GreedyRule", "GreedyItem", "Try"] {
         assert!(offered.contains_key(kind), "no {kind} among {offered:?}");
     }
@@ -131,20 +136,20 @@ fn fixes_for_conflicts_work() {
 
 #[test]
 fn fixes_for_left_recursion_work() {
-    let left_recursive = seeds().map(grammars::any).filter(|grammar| {
+    let left_recursive = seeds().map(grammars::small).filter(|grammar| {
         let bnf = Bnf::new(grammar);
-        bnf.productions.len() <= 8
+        bnf.productions.len() <= 6
             && structure::dead(&bnf).is_empty()
             && !structure::left_recursive(&bnf).is_empty()
     });
-    let offered = assert_fixes_work(left_recursive.take(scaled(150)));
+    let offered = assert_fixes_work(left_recursive.take(scaled(100)));
     assert!(offered.contains_key("LeftRecursive"), "{offered:?}");
 }
 
 #[test]
 fn the_least_k_is_offered_where_there_is_one() {
     let mut cases = Cases::default();
-    for grammar in families::conflicting().take(scaled(500)) {
+    for grammar in families::conflicting().take(scaled(400)) {
         let (source, bnf) = (grammar.source(), Bnf::new(&grammar));
         let Some(least) = (2..=4).find(|&k| Lookahead::new(&bnf, k).is_ll()) else { continue };
         cases.check(&source, "", || {

@@ -59,7 +59,8 @@ pub fn for_each_input(
         let grammar = &family(parser.seed);
         let bnf = &Bnf::new(grammar);
         for input in &inputs(bnf, parser.seed, count) {
-            cases.check(parser.source, &input.text, || check(&Case { parser, grammar, bnf, input }));
+            cases
+                .check(parser.source, &input.text, || check(&Case { parser, grammar, bnf, input }));
         }
     }
     cases.finish();
@@ -132,7 +133,9 @@ fn outline_of_children(node: Node<'_, '_>) -> String {
         let (name, span) = (child.name(), child.span().range());
         match child.kind() {
             NodeKind::Skipped => None,
-            NodeKind::Rule if span.is_empty() => Some(name.to_owned() + &outline_of_children(child)),
+            NodeKind::Rule if span.is_empty() => {
+                Some(name.to_owned() + &outline_of_children(child))
+            }
             NodeKind::Rule => Some(format!("{name}@{span:?}{}", outline_of_children(child))),
             _ => Some(child.text().into()),
         }

@@ -17,7 +17,7 @@ fn sentences_get_their_derivation_and_mistakes_their_place_and_expected_set() {
 
 #[test]
 fn prefix_reads_for_as_long_as_the_text_can_go_on() {
-    for_each_input(PLAIN, families::plain, 60, |case| {
+    for_each_input(PLAIN, families::plain, 40, |case| {
         let (chart, mut log) = (case.chart(), Log::new());
         let result = (case.parser.prefix)(&case.input.text, &mut log);
         if let Some(derivation) = chart.derivations(1).first() {

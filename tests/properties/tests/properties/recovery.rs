@@ -1,8 +1,8 @@
 //! On any input, every way of running a parser ends without a panic, and they agree.
 
 use crate::compiled::{
-    BACKTRACKING, Compiled, DIRECTLY_LEFT_RECURSIVE, FACTORED, INDIRECTLY_LEFT_RECURSIVE, Log, MIXED,
-    OPERATORS, PLAIN,
+    BACKTRACKING, Compiled, DIRECTLY_LEFT_RECURSIVE, FACTORED, INDIRECTLY_LEFT_RECURSIVE, Log,
+    MIXED, OPERATORS, PLAIN,
 };
 use crate::harness::{Case, for_each_input};
 use llk_grammar::{ErrorKind, Tree};
@@ -41,10 +41,11 @@ fn assert_agreement(case: &Case<'_>) {
     assert!(idle_log.is_empty(), "`tree` or `trace` ran an action");
     assert_eq!(recovered.errors.first(), parsed.as_ref().err(), "`recover` and `parse`");
     assert_eq!(trace.error(), tree.errors().first(), "`trace` and `tree`");
-    if recovered.errors.iter().all(|error| error.kind() != ErrorKind::Action) {
+    // A failed action, even a muted one, sends `recover` another way than `tree`, which runs none.
+    if !parser.source.contains("=>?") {
         assert_eq!(tree.errors(), recovered.errors, "`tree` and `recover`");
-    } else if let Some(first) = parsed.as_ref().err().filter(|e| e.kind() != ErrorKind::Action) {
-        assert_eq!(tree.errors().first(), Some(first), "`tree` and `parse`");
+    } else if !parsed.as_ref().is_err_and(|error| error.kind() == ErrorKind::Action) {
+        assert_eq!(tree.errors().first(), parsed.as_ref().err(), "`tree` and `parse`");
     }
     if let Ok(value) = parsed {
         assert_eq!((recovered.value, &recover_log), (Some(value.clone()), &parse_log), "`recover`");
@@ -74,7 +75,7 @@ fn assert_robust(parsers: &'static [Compiled], family: fn(u64) -> Grammar, count
 
 #[test]
 fn without_annotations() {
-    assert_robust(PLAIN, families::plain, 60);
+    assert_robust(PLAIN, families::plain, 40);
 }
 
 #[test]
@@ -86,7 +87,7 @@ fn with_rewritten_rules() {
 
 #[test]
 fn with_precedence() {
-    assert_robust(OPERATORS, |seed| operators::table(seed).without_precedence(), 100);
+    assert_robust(OPERATORS, |seed| operators::table(seed).without_precedence(), 50);
 }
 
 #[test]

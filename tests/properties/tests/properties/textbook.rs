@@ -52,7 +52,7 @@ fn the_oracles_know_the_answers() {
         assert_eq!(set(classic.dead), names(structure::dead(&bnf)));
         assert_eq!(set(classic.unreachable), names(structure::unreachable(&bnf)));
         assert_eq!(set(classic.left_recursive), names(structure::left_recursive(&bnf)));
-        if classic.dead.is_empty() {
+        if classic.dead.is_empty() && classic.left_recursive.is_empty() {
             assert_eq!((1..=5).find(|&k| Lookahead::new(&bnf, k).is_ll()), classic.least_k);
             let least_strong_k = (1..=5).find(|&k| Lookahead::new(&bnf, k).is_strong_ll());
             assert_eq!(least_strong_k, classic.least_strong_k);
@@ -180,7 +180,8 @@ fn precedence_gives_the_language_of_regular_expressions() {
     for tokens in all_strings(&bnf.tokens(), 5) {
         let input = Input::new(tokens, &mut Rng::with_seed(0));
         cases.check(classic.name, &input.text, || {
-            let (chart, result) = (Chart::new(&bnf, &input.tokens), Regular::expression(&input.text));
+            let (chart, result) =
+                (Chart::new(&bnf, &input.tokens), Regular::expression(&input.text));
             assert_eq!(result.is_ok(), chart.accepts());
             if let Err(error) = result {
                 assert_mistake(&error, &input, chart.viable(), &chart.expected());

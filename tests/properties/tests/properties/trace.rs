@@ -17,8 +17,10 @@ fn its_steps_are_those_of_the_derivation() {
         for step in trace.steps() {
             match step.action() {
                 Action::Match(token) => matched.push(token),
-                // A row with a dot in its name is a part of a rule.
-                Action::Expand { rule, .. } if !rule.contains('.') => expanded.push(rule),
+                // A dot marks a part of a rule, and any other suffix a copy for one context.
+                Action::Expand { rule, .. } if !rule.contains('.') => {
+                    expanded.extend(rule.split(|c: char| !c.is_ascii_alphanumeric()).next())
+                }
                 _ => {}
             }
         }
