@@ -54,7 +54,8 @@ fn assert_reported(verdict: Verdict, bnf: &Bnf, errors: &[Report]) {
     // A rule that is dead only because it needs another one gets no error of its own.
     assert_eq!(!dead.is_empty(), verdict == Verdict::Dead, "{context}");
     assert!(dead.is_subset(&rule_names(bnf, structure::dead(bnf))), "{context}");
-    if verdict != Verdict::Dead {
+    // Left recursion through a dead rule or a broken repetition is reported once that is mended.
+    if dead.is_empty() && errors.iter().all(|error| error.topic != Topic::EmptyRepetition) {
         assert_eq!(left_recursive, rule_names(bnf, structure::left_recursive(bnf)), "{context}");
     }
 }

@@ -10,18 +10,25 @@ use llk_grammar_properties::oracles::earley::Chart;
 use llk_grammar_properties::random::inputs::{Input, inputs};
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
 
 /// Goes on after a failure, so that the smallest failing cases can be shown.
 #[derive(Default)]
 pub struct Cases {
     count: usize,
     failures: Vec<String>,
+    slowest: (Duration, String),
 }
 
 impl Cases {
     pub fn check(&mut self, source: &str, input: &str, check: impl FnOnce()) {
         self.count += 1;
-        if let Err(panic) = catch_unwind(AssertUnwindSafe(check)) {
+        let start = Instant::now();
+        let outcome = catch_unwind(AssertUnwindSafe(check));
+        if start.elapsed() > self.slowest.0 {
+            self.slowest = (start.elapsed(), format!("{source}\ninput: {input:?}"));
+        }
+        if let Err(panic) = outcome {
             let message = (panic.downcast_ref::<String>().map(String::as_str))
                 .or(panic.downcast_ref::<&str>().copied());
             self.failures.push(format!("{source}\ninput: {input:?}\n{}", message.unwrap_or("")));
@@ -30,7 +37,10 @@ impl Cases {
 
     pub fn finish(mut self) {
         assert!(self.count > 0, "nothing was checked");
-        println!("{} cases", self.count);
+        println!(
+            "{} cases; the slowest took {:?}:\n{}",
+            self.count, self.slowest.0, self.slowest.1
+        );
         let failed = self.failures.len();
         self.failures.sort_by_key(String::len);
         self.failures.truncate(3);
