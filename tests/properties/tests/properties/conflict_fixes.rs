@@ -97,13 +97,16 @@ fn is_removed(report: &Report, before: &[Report], after: &[Report]) -> bool {
     }
 }
 
-/// Returns how often each kind of fix was offered.
-fn assert_fixes_work(grammars: impl Iterator<Item = Grammar>) -> BTreeMap<String, usize> {
+/// Returns how often each kind of fix was offered for the errors that are `about` something.
+fn assert_fixes_work(
+    grammars: impl Iterator<Item = Grammar>,
+    about: fn(&Topic) -> bool,
+) -> BTreeMap<String, usize> {
     let (mut cases, mut offered) = (Cases::default(), BTreeMap::new());
     for grammar in grammars {
         let source = grammar.source();
         let before = errors(&source);
-        for report in &before {
+        for report in before.iter().filter(|report| about(&report.topic)) {
             // Writing a `precedence` block takes choices that the report leaves to the author.
             for fix in report.fixes.iter().filter(|fix| !matches!(fix, Fix::Precedence(_))) {
                 let kind =
@@ -128,7 +131,8 @@ fn assert_fixes_work(grammars: impl Iterator<Item = Grammar>) -> BTreeMap<String
 
 #[test]
 fn fixes_for_conflicts_work() {
-    let offered = assert_fixes_work(families::conflicting().take(scaled(200)));
+    let conflicting = families::conflicting().take(scaled(200));
+    let offered = assert_fixes_work(conflicting, |topic| matches!(topic, Topic::Conflict(_)));
     for kind in ["Lookahead", "Factor", "GreedyRule", "GreedyItem", "Try"] {
         assert!(offered.contains_key(kind), "no {kind} among {offered:?}");
     }
@@ -142,7 +146,9 @@ fn fixes_for_left_recursion_work() {
             && structure::dead(&bnf).is_empty()
             && !structure::left_recursive(&bnf).is_empty()
     });
-    let offered = assert_fixes_work(left_recursive.take(scaled(100)));
+    let offered = assert_fixes_work(left_recursive.take(scaled(200)), |topic| {
+        matches!(topic, Topic::LeftRecursion(_))
+    });
     assert!(offered.contains_key("LeftRecursive"), "{offered:?}");
 }
 
