@@ -67,9 +67,9 @@ impl<'a> Subject<'a> {
         // A failed decision or a blocked symbol would make an annotation seem to do less than it does.
         let is_complete = is_sound && !findings.iter().any(Finding::is_error);
         findings.extend(
-            analysis::check_annotations(&analysis)
-                .into_iter()
-                .filter(|finding| is_complete || is_sound && finding.is_error()),
+            analysis::check_annotations(&analysis).into_iter().filter(|finding| {
+                is_complete || (is_sound || focus.is_some()) && finding.is_error()
+            }),
         );
         analysis.findings = findings;
         Checked { lowered, analysis }

@@ -8,8 +8,9 @@ use crate::lower::Changes;
 use crate::syntax::MAX_K;
 use crate::syntax::ast::NodeId;
 
-/// Steps allowed for trying one fix.
-const TRIAL_BUDGET: usize = 1_500_000;
+/// Steps allowed for trying one fix, and more for each nonterminal of the grammar.
+const TRIAL_BUDGET_EACH: usize = 300;
+const TRIAL_BUDGET: usize = 400_000;
 
 /// Identifies an error by its place in the source, so that it can be recognised in another run.
 #[derive(PartialEq, Eq, Hash)]
@@ -81,9 +82,9 @@ impl Reporter<'_> {
         if self.budget.spend(0).is_err() {
             return Verdict::Unknown;
         }
-        let again = self
-            .budget
-            .share(TRIAL_BUDGET, |budget| self.subject.check(changes, Some(rules), budget));
+        let steps = TRIAL_BUDGET + TRIAL_BUDGET_EACH * self.checked.lowered.core.nonterminals.len();
+        let again =
+            self.budget.share(steps, |budget| self.subject.check(changes, Some(rules), budget));
         if again.analysis.findings.iter().any(|finding| matches!(finding, Finding::TooComplex(_))) {
             return Verdict::Unknown;
         }
