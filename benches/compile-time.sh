@@ -34,7 +34,7 @@ median_seconds() {
     sort -n "$scratch/$1/seconds" | sed -n "$((rounds / 2 + 1))p"
 }
 
-# add_crate ours "llk-grammar = { path = '$benches/../runtime' }" # ENABLE
+add_crate ours "llk-grammar = { path = '$benches/../runtime' }"
 add_crate logos "$(grep '^logos = ' "$benches/Cargo.toml")"
 add_crate peg "$(grep '^peg = ' "$benches/Cargo.toml")"
 

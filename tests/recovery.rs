@@ -168,3 +168,25 @@ fn many_mistakes_take_linear_time() {
     assert!(!G::block_parser(&"{ } { } 1 2 ".repeat(COUNT)).recover().errors.is_empty());
     assert_eq!(G::block_parser(&"? = ".repeat(10 * COUNT)).recover().errors.len(), 1);
 }
+
+grammar! {
+    grammar Calls;
+    skip " +";
+    token ID = "[a-z]+";
+    #[soft(ID)] token "type";
+    pub file -> Vec<String> = (e ";" | "type" e "!")*;
+    e -> String = precedence {
+        left { a:e "<" b:e => { format!("{a}<{b}") } }
+        postfix { f:e "(" all:e* % "," ")" => { format!("{f}[{}]", all.join(" ")) } }
+        atom { name:ID => { name.into() } | "nil" "nil" => { "nil".into() } }
+    };
+}
+
+#[test]
+fn repairs_are_the_likely_ones_and_invent_no_names() {
+    let value = |input| Calls::file_parser(input).recover().value.unwrap();
+    assert_eq!(value("f(a b, c); g;"), ["f[a b c]", "g"]);
+    assert_eq!(value("f(a, b,); g;"), ["f[a b]", "g"]);
+    assert_eq!(value("a; 1 b; 2 3 c;"), ["a", "b", "c"]);
+    assert_eq!(value("a; 1 nil; b;"), ["a", "b"]);
+}

@@ -29,6 +29,8 @@ grammar! {
     pub literals -> (&'input str, &'input str) = pair<"<", ">">;
     pub nested -> (Nest<u8>, Nest<&'input str>) = nest<number> nest<ID>;
     pub sums -> (String, String) = sum<number> sum<ID>;
+    scaled[by: u8] -> u8 = n:number => { n * by };
+    pub products -> Nest<u8> = by:number all:nest<scaled[by]> => { all };
     pub record -> struct Record = fields:list<ID, ",">;
 }
 
@@ -45,4 +47,12 @@ fn templates_recurse() {
     use Nest::{Leaf, List};
     assert_eq!(G::nested("[1, [2]] a"), Ok((List(vec![Leaf(1), List(vec![Leaf(2)])]), Leaf("a"))));
     assert_eq!(G::sums("1+2+3 a+b"), Ok(("((1+2)+3)".into(), "(a+b)".into())));
+}
+
+#[test]
+fn an_argument_can_pass_a_binding_down() {
+    assert_eq!(
+        G::products("3 [1, [2]]"),
+        Ok(Nest::List(vec![Nest::Leaf(3), Nest::List(vec![Nest::Leaf(6)])]))
+    );
 }

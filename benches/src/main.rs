@@ -7,7 +7,7 @@ mod json;
 mod lua;
 mod options;
 mod report;
-// mod scaling; // ENABLE
+mod scaling;
 mod timing;
 
 use anyhow::{Context, Result, ensure};
@@ -18,7 +18,7 @@ const OURS: &str = "llk-grammar";
 
 fn main() -> Result<()> {
     let options = Options::from_command_line()?;
-    // if options.only.as_deref() == Some("scaling") { return scaling::run(); } // ENABLE
+    if options.only.as_deref() == Some("scaling") { return scaling::run(); }
 
     let rows = comparison::run(&options)?;
     if !rows.is_empty() {

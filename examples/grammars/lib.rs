@@ -9,3 +9,16 @@ pub mod pl1;
 pub mod source;
 pub mod sql;
 pub mod template;
+
+/// The code in the manual, as doc tests. The runtime crate tests the README and the language reference.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../docs/tutorial.md")]
+    struct Tutorial;
+    #[doc = include_str!("../../docs/conflicts.md")]
+    struct Conflicts;
+    #[doc = include_str!("../../docs/errors.md")]
+    struct Errors;
+    #[doc = include_str!("../../docs/recipes.md")]
+    struct Recipes;
+}

@@ -114,12 +114,12 @@ grammar! {
         | value:exp => Positional;
 }
 
-fn rest_of_line(_: &[u8], rest: &[u8]) -> Option<usize> {
+pub fn rest_of_line(_: &[u8], rest: &[u8]) -> Option<usize> {
     Some(rest.iter().take_while(|&&byte| byte != b'\n').count())
 }
 
 /// Finds the closing bracket with as many `=` as the opening one.
-fn long_bracket(opening: &[u8], rest: &[u8]) -> Option<usize> {
+pub fn long_bracket(opening: &[u8], rest: &[u8]) -> Option<usize> {
     let level = opening.iter().filter(|&&byte| byte == b'=').count();
     let mut from = 0;
     loop {
@@ -133,7 +133,7 @@ fn long_bracket(opening: &[u8], rest: &[u8]) -> Option<usize> {
 }
 
 /// The pattern knows the forms of escapes; this checks the sizes of the numeric ones.
-fn check_escapes(string: &[u8]) -> Result<&[u8], &'static str> {
+pub fn check_escapes(string: &[u8]) -> Result<&[u8], &'static str> {
     let value = |digits: &[u8], radix| {
         digits
             .iter()

@@ -3,7 +3,7 @@
 
 mod arithmetic;
 mod hand_written;
-// mod ours; // ENABLE
+mod ours;
 mod with_chumsky;
 mod with_lalrpop;
 mod with_logos;
@@ -17,7 +17,7 @@ pub type Evaluator = fn(&[String]) -> Option<Vec<i64>>;
 /// The baseline comes first.
 pub const EVALUATORS: &[(&str, Evaluator)] = &[
     ("hand-written", |texts| each(texts, hand_written::evaluate)),
-    // (crate::OURS, |texts| each(texts, ours::evaluate)), // ENABLE
+    (crate::OURS, |texts| each(texts, ours::evaluate)),
     ("logos", |texts| each(texts, with_logos::evaluate)),
     ("winnow", |texts| each(texts, with_winnow::evaluate)),
     ("peg", |texts| each(texts, with_peg::evaluate)),

@@ -1,7 +1,7 @@
 //! RFC 8259 JSON, parsed to a tree that borrows from the input.
 
 mod hand_written;
-// pub mod ours; // ENABLE
+pub mod ours;
 mod value;
 mod with_chumsky;
 mod with_lalrpop;
@@ -17,7 +17,7 @@ pub type Parser = fn(&str) -> Option<Value<'_>>;
 /// The baseline comes first.
 pub const PARSERS: &[(&str, Parser)] = &[
     ("hand-written", hand_written::parse),
-    // (crate::OURS, ours::parse), // ENABLE
+    (crate::OURS, ours::parse),
     ("logos", with_logos::parse),
     ("winnow", with_winnow::parse),
     ("peg", with_peg::parse),

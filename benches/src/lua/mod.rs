@@ -1,6 +1,7 @@
 //! Lua 5.4 source files: recognising them beside `luac -p`, and building trees beside full_moon.
 
-// mod ours; // ENABLE
+mod ours;
+mod recognizer;
 mod with_full_moon;
 mod with_luac;
 
@@ -16,8 +17,8 @@ const ROUNDS: usize = 9;
 const CONTESTANTS: &[Contestant] = &[
     with_luac::CONTESTANT,
     with_full_moon::CONTESTANT,
-    // ours::RECOGNISING, // ENABLE
-    // ours::BUILDING_A_TREE, // ENABLE
+    ours::RECOGNISING,
+    ours::BUILDING_A_TREE,
 ];
 const LUAC: usize = 0;
 const FULL_MOON: usize = 1;

@@ -1,5 +1,6 @@
 use super::{Contestant, FULL_MOON, LUAC, time_in_process};
-use llk_grammar_examples::lua::{Lua, LuaRecognizer};
+use super::recognizer::LuaRecognizer;
+use llk_grammar_examples::lua::Lua;
 
 pub const RECOGNISING: Contestant = Contestant {
     name: "llk-grammar, recognising",

@@ -147,8 +147,8 @@ impl Core {
             match self.stepper.step(reader, &mut self.thread, op) {
                 Step::Chose(alternative) => self.history.push(Event::Chose(alternative)),
                 Step::Took(token) => {
-                    if let Some(vital) = self.recovery.spoils(self.thread.at - 1) {
-                        self.history.push(Event::Spoil { vital });
+                    if let Some(spoilage) = self.recovery.spoilage(reader.tables, &self.thread) {
+                        self.history.push(spoilage);
                     }
                     self.history.push(Event::Took(token, reader.token(self.thread.at).span.start));
                     self.history.mark(&self.thread, reader.tables.depth);

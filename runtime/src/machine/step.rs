@@ -47,7 +47,10 @@ impl Stepper {
                     return Step::Halted(Halt::Unseen);
                 }
                 let token = reader.token(thread.at);
-                if !reader.tables.accepts(wanted, token.kind) {
+                // An inserted soft keyword must not pass for a name that is not in the input.
+                let is_invented = token.flaw == Flaw::Inserted
+                    && reader.tables.token(wanted).name != reader.tables.token(token.kind).name;
+                if !reader.tables.accepts(wanted, token.kind) || is_invented {
                     return Step::Halted(Halt::Stuck);
                 }
                 thread.consume();

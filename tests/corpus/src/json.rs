@@ -10,13 +10,28 @@ pub const TRIALS: usize = 1000;
 pub fn measure_recovery(seed: u64) -> Score {
     let (mut rng, mut score) = (Rng::with_seed(seed), Score::default());
     for _ in 0..TRIALS {
-        let document = container(&mut rng, 0);
-        let tokens = token_spans(&Json::value_parser(&document).tree());
-        let broken = String::from_utf8_lossy(&mutated(document.as_bytes(), &tokens, &mut rng).0)
-            .into_owned();
-        score.add(&Json::value_parser(&broken).recover());
+        score.add(&Json::value_parser(&changed_document(&mut rng)).recover());
     }
     score
+}
+
+/// Few errors could also come from passing over real mistakes. This breaks two documents, puts them in
+/// one array with a valid one between, and gives the percentage with at least two errors.
+pub fn measure_second_mistakes(seed: u64) -> f64 {
+    let mut rng = Rng::with_seed(seed);
+    let mut has_two_errors = || {
+        let mut invalid = std::iter::repeat_with(|| changed_document(&mut rng))
+            .filter(|document| Json::value(&format!("[{document}]")).is_err());
+        let [first, second] = [(); 2].map(|()| invalid.next().unwrap_or_default());
+        Json::value_parser(&format!("[{first}, [1, 2, 3], {second}]")).recover().errors.len() >= 2
+    };
+    100.0 * (0..TRIALS).filter(|_| has_two_errors()).count() as f64 / TRIALS as f64
+}
+
+fn changed_document(rng: &mut Rng) -> String {
+    let document = container(rng, 0);
+    let tokens = token_spans(&Json::value_parser(&document).tree());
+    String::from_utf8_lossy(&mutated(document.as_bytes(), &tokens, rng).0).into_owned()
 }
 
 pub fn meets_targets(score: &Score) -> bool {

@@ -212,14 +212,34 @@ impl<'a> Lowering<'a> {
                 if reference.arguments.is_some() { Symbol::Error } else { symbol }
             }
             Meaning::Rule(callee) if self.arguments_fit(term, reference, callee) => {
-                let arguments = reference
-                    .arguments
-                    .as_ref()
-                    .map(|list| self.code(list, &[], Purpose::Arguments));
+                let arguments = self
+                    .all_arguments(reference)
+                    .map(|list| self.code(&list, &[], Purpose::Arguments));
                 Symbol::Call(self.out.semantics.instances[callee].nonterminal, arguments)
             }
             _ => Symbol::Error,
         }
+    }
+
+    /// Those written, and then those that the template arguments capture.
+    fn all_arguments(&self, reference: &Reference) -> Option<Group> {
+        let captured = self.captured(reference);
+        if captured.is_empty() {
+            return reference.arguments.clone();
+        }
+        let mut written: Vec<TokenTree> =
+            reference.arguments.iter().flat_map(Group::stream).collect();
+        written.pop_if(|last| last.to_string() == ",");
+        let (comma, names) = (
+            (!written.is_empty()).then(|| quote::quote!(,)),
+            captured.iter().map(|(name, _)| name),
+        );
+        let mut list = Group::new(
+            proc_macro2::Delimiter::Bracket,
+            quote::quote!(#(#written)* #comma #(#names),*),
+        );
+        list.set_span(reference.name.span());
+        Some(list)
     }
 
     fn arguments_fit(&mut self, term: &Term, reference: &Reference, callee: InstanceId) -> bool {

@@ -1,11 +1,12 @@
 //! Makes an instance of a rule for each list of template arguments and each named level that is used.
 
 use super::Lowering;
+use super::types::Ty;
 use crate::ir::InstanceId;
 use crate::reports::Report;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Binding, Body, Form, Item, Reference, Term};
-use crate::util::rust::plain;
+use crate::util::rust::{names_in, plain};
 use proc_macro2::Ident;
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -44,6 +45,10 @@ impl Lowering<'_> {
         let key = reference.templates.iter().fold(plain(&rule.name), |key, argument| {
             format!("{key} {}", argument.spelled(Detail::Exact))
         });
+        let captured = self.captured(reference);
+        let key = captured
+            .iter()
+            .fold(key, |key, (name, ty)| format!("{key} {name}: {}", ty.fingerprint()));
         if let Some(&instance) = self.instances.get(&(key.clone(), level)) {
             return Some(instance);
         }
@@ -80,10 +85,39 @@ impl Lowering<'_> {
             }
         }
         let instance = self.add_instance(index, Rc::new(rule), key, level, &arguments, generation);
+        self.out.semantics.instances[instance].parameters.extend(captured);
         if let Some(name) = reference.level.as_ref().filter(|_| level > 0) {
             self.out.semantics.instances[instance].spelled += &format!("::{name}");
         }
         Some(instance)
+    }
+
+    /// The bindings and parameters that template arguments pass down, as in `list<expr[depth]>`. They
+    /// become parameters of the instance.
+    pub(super) fn captured(&self, reference: &Reference) -> Vec<(Ident, Ty)> {
+        let mut mentioned = Vec::new();
+        for argument in &reference.templates {
+            argument.walk(&mut |term| {
+                if let Form::Name(Reference { arguments: Some(list), .. }) = &term.form {
+                    mentioned.extend(names_in(list.stream()));
+                }
+            });
+        }
+        let bound = self.scope.iter().rev().filter_map(|(binding, ty)| {
+            if let Binding::Name { name, .. } = binding { Some((name, ty)) } else { None }
+        });
+        let mut captured: Vec<(Ident, Ty)> = Vec::new();
+        for (name, ty) in
+            bound.chain(self.instance().parameters.iter().map(|(name, ty)| (name, ty)))
+        {
+            if mentioned.contains(&plain(name))
+                && ty.is_known()
+                && captured.iter().all(|(known, _)| known != name)
+            {
+                captured.push((name.clone(), ty.clone()));
+            }
+        }
+        captured
     }
 
     fn level_index(&mut self, index: usize, name: Option<&Ident>) -> Option<usize> {

@@ -223,7 +223,12 @@ impl Reporter<'_> {
         let is_operator =
             conflict.sides[1].way == Way::Finish && matches!(rule.body, Body::Precedence(_));
         let level = is_operator.then(|| format!("where `{0}` must stop before this operator, name a tighter level, as in `left sum {{ … }}`, and write `{0}::sum` there", rule.name));
-        soft.into_iter().chain(level).collect()
+        let is_factored =
+            rule.attributes.factor.or(self.subject.grammar.header.attributes.factor).is_some();
+        let first_words = conflict.sides.each_ref().map(|side| side.text.split(' ').next());
+        let unmerged = (is_factored && conflict.sides.iter().all(|side| is_alternative(side)) && first_words[0] == first_words[1])
+            .then(|| "`#[factor]` merges items only as far as their arguments, and any code before them, are the same too".into());
+        soft.into_iter().chain(level).chain(unmerged).collect()
     }
 
     fn add_fixes(

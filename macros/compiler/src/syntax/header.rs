@@ -59,7 +59,7 @@ impl Parser {
                 .sort_by_key(|generic| !matches!(generic, syn::GenericParam::Lifetime(_)));
         }
         if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
-            header.parameters = parameters(&list)?;
+            header.parameters = parameters(&list, &mut self.reports)?;
         }
         header.is_complete = true;
         self.end_statement(tokens, "the header")
@@ -123,13 +123,16 @@ fn generic(tokens: &mut Tokens) -> Parsed<Option<syn::GenericParam>> {
     }
 }
 
-pub fn parameters(list: &Group) -> Parsed<Vec<Parameter>> {
+pub fn parameters(list: &Group, reports: &mut Vec<Report>) -> Parsed<Vec<Parameter>> {
     let mut names: Vec<Ident> = Vec::new();
     Tokens::inside(list).list(|tokens| {
         if let Some(word) = tokens.eat_word("mut") {
-            return Err(Box::new(Report::malformed(&word, "a parameter cannot be `mut`").help(
-                "for something that actions change, pass a reference: `count: &mut usize`",
-            )));
+            let report = Report::malformed(&word, "a parameter cannot be `mut`");
+            reports.push(
+                report.help(
+                    "for something that actions change, pass a reference: `count: &mut usize`",
+                ),
+            );
         }
         let name = rust_name(tokens, "a parameter, as in `name: Type`")?;
         if names.contains(&name) {

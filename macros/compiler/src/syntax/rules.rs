@@ -87,7 +87,7 @@ impl Parser {
             }
         }
         if let Some(list) = tokens.eat_group(Delimiter::Bracket) {
-            rule.parameters = parameters(&list)?;
+            rule.parameters = parameters(&list, &mut self.reports)?;
         }
         if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
             self.reports.push(Report::malformed(list.span(), "a rule takes no parentheses").help(

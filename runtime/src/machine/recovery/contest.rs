@@ -1,20 +1,22 @@
 //! Chooses among ways to recover by running them side by side: the one that gets furthest causes the
 //! fewest follow-on errors.
 
+use super::Guess;
 use super::exits::Exit;
 use crate::machine::history::Checkpoint;
 use crate::machine::mistakes::TOKENS_TO_TRUST;
 use crate::machine::reader::Edit;
 use crate::machine::step::{Halt, trial};
 use crate::machine::{Reader, Thread};
+use crate::tables::INVALID;
 use alloc::vec::Vec;
 
 /// The contest is called off this many tokens after the mistake.
 const MAX_DISTANCE: usize = 1 << 16;
 
 pub(super) enum Plan {
-    /// Go back and read the edited tokens. For `spoil`, see `Event::Spoil`.
-    Edit { from: Checkpoint, spoil: Option<bool> },
+    /// Go back and read the edited tokens.
+    Edit { from: Checkpoint, guess: Option<Guess> },
     /// Go back, give a stretch up, and go on at token `to`.
     Exit { from: Checkpoint, exit: Exit, to: usize },
 }
@@ -42,7 +44,13 @@ impl Candidate {
     ) -> Option<Self> {
         let mut thread = Thread { horizon: 0, ..thread };
         let halt = run(reader, &mut thread, edit, resume + TOKENS_TO_TRUST);
-        (halt != Halt::Stuck)
+        // More invalid text is a mistake of its own, and says nothing against passing over this.
+        let deletes_invalid =
+            edit.insert.is_none() && edit.remove > 0 && reader.token(edit.at).kind == INVALID;
+        let meets_more = deletes_invalid
+            && thread.at > edit.at
+            && reader.token(thread.at + edit.remove).kind == INVALID;
+        (halt != Halt::Stuck || meets_more)
             .then(|| Self { plan: plan(), edit, cost, thread, halt, reach: 0 }.measured())
     }
 

@@ -12,7 +12,7 @@ use super::history::Checkpoint;
 use super::program::{Address, Op};
 use super::reader::Edit;
 use super::{Core, Diagnosis, Event, Goal, Reader, Thread};
-use crate::tables::END;
+use crate::tables::{END, Tables};
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use contest::{Candidate, Plan};
@@ -24,8 +24,8 @@ const MAX_STALLS: u32 = 3;
 /// What recovery remembers from one mistake to the next.
 #[derive(Default)]
 pub(super) struct Recovery {
-    /// Tokens that are guesses, each with whether it is vital (see [`Event::Spoil`]).
-    guesses: VecDeque<(usize, bool)>,
+    /// The tokens at which recovery has guessed.
+    guesses: VecDeque<(usize, Guess)>,
     /// No repair goes before this token, so that none undoes another.
     settled: usize,
     /// The id of the last bad token, and how often it has come up again.
@@ -36,10 +36,27 @@ pub(super) struct Recovery {
     retraced: usize,
 }
 
+/// How far a guess can be trusted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Guess {
+    /// A literal between elements, which is sound unless it begins one.
+    Punctuation,
+    /// The element that it is in must go.
+    Doubtful,
+    /// A token that has no text to give.
+    Textless,
+}
+
 impl Recovery {
+    /// The event, if any, for the token that `thread` has just consumed being a guess.
     #[inline]
-    pub(super) fn spoils(&self, token: usize) -> Option<bool> {
-        self.guesses.iter().find(|&&(at, _)| at == token).map(|&(_, vital)| vital)
+    pub(super) fn spoilage(&self, tables: &Tables, thread: &Thread) -> Option<Event> {
+        let &(at, guess) = self.guesses.iter().find(|&&(at, _)| at + 1 == thread.at)?;
+        let mut begun = core::iter::successors(thread.stack.as_ref(), |frame| frame.below.as_ref())
+            .take_while(|frame| frame.at == at);
+        let spoils = guess != Guess::Punctuation
+            || begun.any(|frame| matches!(tables.op(frame.origin), Op::Catch(None)));
+        spoils.then_some(Event::Spoil { vital: guess == Guess::Textless })
     }
 
     fn count_stall(&mut self, id: usize) -> u32 {
@@ -100,8 +117,8 @@ impl Core {
 
     fn carry_out(&mut self, reader: &mut Reader<'_, '_>, candidate: Candidate, bad: usize) {
         match candidate.plan {
-            Plan::Edit { from, spoil } => {
-                self.recovery.guesses.extend(spoil.map(|vital| (candidate.edit.at, vital)));
+            Plan::Edit { from, guess } => {
+                self.recovery.guesses.extend(guess.map(|guess| (candidate.edit.at, guess)));
                 self.edit(reader, from, candidate.edit);
             }
             Plan::Exit { from, exit, to } => {

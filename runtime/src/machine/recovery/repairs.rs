@@ -1,10 +1,11 @@
 //! Repairs that change one token.
 
+use super::Guess;
 use super::contest::{Candidate, Plan, winner};
 use crate::machine::history::{Checkpoint, REPAIR_REACH};
 use crate::machine::reader::Edit;
 use crate::machine::{Core, Diagnosis, Reader};
-use crate::tables::{END, INVALID, Kind};
+use crate::tables::{END, INVALID, Kind, Tables};
 use alloc::vec::Vec;
 
 /// Going back to decide a `try` anew is allowed for this many tokens, and one for each matched.
@@ -35,7 +36,9 @@ impl Core {
         let candidates = deletion
             .into_iter()
             .chain(insertions)
-            .filter_map(|edit| candidate(reader, &from, edit, bad, 0, None))
+            .filter_map(|edit| {
+                candidate(reader, &from, edit, bad, oddness(tables, edit.insert), None)
+            })
             .collect();
         let best = winner(reader, candidates, bad)?;
         if !best.is_stuck() {
@@ -75,15 +78,20 @@ impl Core {
                            extra,
                            harmless: bool| {
                 let textless = insert.is_some_and(|kind| !tables.is_literal(kind));
-                let spoil = (textless || !harmless).then_some(textless);
-                let cost = cost + extra + 3 * usize::from(textless);
+                let guess = match insert {
+                    _ if textless => Some(Guess::Textless),
+                    _ if !harmless => Some(Guess::Doubtful),
+                    Some(_) if remove > 0 => Some(Guess::Punctuation),
+                    _ => None,
+                };
+                let cost = cost + extra + 3 * usize::from(textless) + oddness(tables, insert);
                 candidates.extend(candidate(
                     reader,
                     &from,
                     Edit { at, remove, insert },
                     bad,
                     cost,
-                    spoil,
+                    guess,
                 ));
             };
             let extent = extent(reader, at);
@@ -117,6 +125,13 @@ impl Core {
     }
 }
 
+/// People leave out separators and closing brackets far more often than anything else.
+fn oddness(tables: &Tables, inserted: Option<Kind>) -> usize {
+    inserted
+        .is_some_and(|kind| !matches!(tables.token(kind).name, "," | ";" | ")" | "]" | "}"))
+        .into()
+}
+
 /// How many tokens from `at` on count as one: a run of invalid text does.
 fn extent(reader: &mut Reader<'_, '_>, at: usize) -> usize {
     (at..).take_while(|&index| reader.token(index).kind == INVALID).count().max(1)
@@ -128,11 +143,11 @@ fn candidate(
     edit: Edit,
     bad: usize,
     cost: usize,
-    spoil: Option<bool>,
+    guess: Option<Guess>,
 ) -> Option<Candidate> {
     let resume = bad.max(edit.at + edit.remove);
     Candidate::new(reader, from.thread.clone(), edit, resume, cost, || Plan::Edit {
         from: from.clone(),
-        spoil,
+        guess,
     })
 }

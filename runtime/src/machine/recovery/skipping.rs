@@ -1,5 +1,6 @@
 //! Recovery that skips tokens: to what follows an `error`, or past a broken element.
 
+use super::Guess;
 use super::contest::{Candidate, Plan, winner};
 use super::exits::{Exit, Exits};
 use super::repairs::SKIP_COST;
@@ -157,12 +158,12 @@ impl Skipper<'_> {
         if to == bad {
             return None;
         }
-        let (cost, spoil) =
-            if exits.between_elements { (cost, None) } else { (cost + 3, Some(false)) };
+        let (cost, guess) =
+            if exits.between_elements { (cost, None) } else { (cost + 3, Some(Guess::Doubtful)) };
         let edit = Edit { at: bad, remove: to - bad, insert };
         Candidate::new(reader, from.thread.clone(), edit, to, cost, || Plan::Edit {
             from: from.clone(),
-            spoil,
+            guess,
         })
     }
 }
