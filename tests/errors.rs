@@ -136,3 +136,10 @@ fn an_error_is_a_miette_diagnostic() {
         .collect();
     assert_eq!(labels, [(2, 1)]);
 }
+
+#[test]
+fn a_long_broken_token_reads_the_same_however_often_it_is_lexed() {
+    let input = format!("f(\"{}", "a".repeat(100));
+    assert_eq!(G::call_parser(&input).recover().errors[0], G::call(&input).unwrap_err());
+    assert!(message(G::call(&input)).ends_with("an unterminated token"));
+}

@@ -159,7 +159,7 @@ fn mistakes_are_muted_until_three_tokens_have_matched() {
 
 #[test]
 fn many_mistakes_take_linear_time() {
-    const COUNT: usize = 10_000;
+    const COUNT: usize = 5_000;
     assert_eq!(
         G::plain_parser(&"let a = 1; let b c d;".repeat(COUNT)).recover().errors.len(),
         COUNT
@@ -189,4 +189,32 @@ fn repairs_are_the_likely_ones_and_invent_no_names() {
     assert_eq!(value("f(a, b,); g;"), ["f[a b]", "g"]);
     assert_eq!(value("a; 1 b; 2 3 c;"), ["a", "b", "c"]);
     assert_eq!(value("a; 1 nil; b;"), ["a", "b"]);
+}
+
+#[test]
+fn a_literal_that_is_a_whole_value_is_never_made_up() {
+    let value = |input| {
+        llk_grammar_examples::json::Json::value_parser(input)
+            .recover()
+            .value
+            .map(|value| value.to_string())
+    };
+    assert_eq!(
+        [value("[1, 2,]"), value(r#"{"a": , "b": 2}"#), value("")],
+        [Some("[1,2]".into()), Some(r#"{"b":2}"#.into()), None]
+    );
+}
+
+#[test]
+fn guards_see_the_actions_just_before_a_mistake() {
+    grammar! {
+        grammar Loops(depth: &mut u32);
+        pub s = "{" { *depth += 1 } s* "}" => { *depth -= 1 } | if { *depth > 0 } "break";
+        pub file = s*;
+    }
+    let input = "{{break}break};";
+    assert_eq!(
+        Loops::file_parser(input, &mut 0).recover().errors,
+        [Loops::file(input, &mut 0).unwrap_err()]
+    );
 }

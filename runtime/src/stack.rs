@@ -6,7 +6,7 @@ use crate::parser::DEFAULT_MAX_DEPTH;
 /// Left free for the frames after the last check.
 const MARGIN: usize = 128 << 10;
 /// The same where a failure may also have to drop a declared tree of the default height.
-const MARGIN_WITH_TREES: usize = 384 << 10;
+const MARGIN_WITH_TREES: usize = 320 << 10;
 
 /// How much a parse uses before it asks how large the stack really is.
 const FIRST_ALLOWANCE: usize = 48 << 10;
@@ -131,5 +131,19 @@ mod system {
 mod system {
     pub(super) fn stack_bounds() -> Option<core::ops::Range<usize>> {
         None
+    }
+}
+
+#[cfg(all(test, target_os = "linux", target_env = "gnu"))]
+mod tests {
+    extern crate std;
+
+    #[test]
+    fn the_system_tells_where_this_threads_stack_is() {
+        let thread = std::thread::Builder::new()
+            .stack_size(1 << 20)
+            .spawn(|| (super::system::stack_bounds().unwrap(), super::stack_pointer()));
+        let (bounds, pointer) = thread.unwrap().join().unwrap();
+        assert!(bounds.contains(&pointer) && (1 << 19..=1 << 23).contains(&bounds.len()));
     }
 }

@@ -17,9 +17,14 @@ pub const FOREIGN: Kind = 2;
 pub struct Words(pub &'static [u8]);
 
 impl Words {
-    #[inline]
+    /// Plain indexing is as fast as slice methods when optimised, and far faster when not.
+    #[inline(always)]
     pub(crate) fn get(self, index: usize) -> usize {
-        u32::from_le_bytes(self.0.as_chunks().0[index]) as usize
+        let (bytes, at) = (self.0, 4 * index);
+        (bytes[at + 3] as usize) << 24
+            | (bytes[at + 2] as usize) << 16
+            | (bytes[at + 1] as usize) << 8
+            | bytes[at] as usize
     }
 
     pub(crate) fn len(self) -> usize {
@@ -74,6 +79,8 @@ pub struct TokenInfo {
     pub mode_change: ModeChange,
     /// Whether a `#[scan]` function finishes it.
     pub scanned: bool,
+    /// Whether it is a word that is a whole alternative, such as `null`, which recovery must not invent.
+    pub is_value: bool,
     /// The kinds that it may stand in for, as a soft keyword.
     pub soft_for: &'static [Kind],
 }
@@ -87,6 +94,7 @@ impl TokenInfo {
             role,
             mode_change: ModeChange::Stay,
             scanned: false,
+            is_value: false,
             soft_for: &[],
         }
     }
@@ -171,6 +179,11 @@ impl Tables {
 
     pub(crate) fn is_literal(&self, kind: Kind) -> bool {
         matches!(self.token(kind).role, Role::Literal)
+    }
+
+    /// Whether recovery can supply it without making anything up.
+    pub(crate) fn can_be_inserted(&self, kind: Kind) -> bool {
+        self.is_literal(kind) && !self.token(kind).is_value
     }
 
     /// Whether a token of kind `found` will do where `wanted` is written.

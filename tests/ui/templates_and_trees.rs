@@ -9,6 +9,7 @@ grammar! {
         = "1" size:("+" => { 1 } | "-" => { -1 }) => Sized
         | "2" name:ID => Named
         | "3" other:ID => Named;
+    pub operator -> struct Operator = op:("in" | "not" "in");
     pub plain = ID => Plain;
 }
 

@@ -127,7 +127,11 @@ impl<'input> Wording<'input> {
                     .take(64)
                     .take_while(|byte| byte.is_ascii_alphanumeric())
                     .count();
+                let elsewhere = expected.iter().any(|item| matches!(item, Expected::Literal(text) if self.text.bytes[start..].starts_with(text.as_bytes())));
                 let found = match self.character_at(stop) {
+                    _ if elsewhere => {
+                        format!("{}, which begins no token in this lexer mode", Quoted(first))
+                    }
                     _ if word > reach as usize && word > 1 => {
                         Quoted(&self.text.bytes[start..start + word]).to_string()
                     }

@@ -3,14 +3,14 @@
 use super::{Flaw, Lexer, Token};
 use crate::input::Text;
 use crate::tables::{INVALID, Kind, Lexicon, Words};
-use alloc::collections::BTreeSet;
+use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 pub(crate) const DEAD: u16 = 0;
 
 /// Offsets and states from which no token can be finished (Reps, "Maximal-munch tokenization in
-/// linear time").
-pub(super) type DeadEnds = BTreeSet<(usize, u16)>;
+/// linear time"), each with where the attempt then fails, so that it reads the same each time.
+pub(super) type DeadEnds = BTreeMap<(usize, u16), (usize, u16)>;
 
 /// Dead ends are noted once in this many bytes, which is how far a doomed attempt can overrun one.
 const DEAD_END_STRIDE: usize = 8;
@@ -38,9 +38,8 @@ impl Lexicon {
     }
 
     pub(crate) fn next_state(&self, state: u16, class: usize) -> u16 {
-        u16::from_le_bytes(
-            self.transitions.as_chunks().0[usize::from(state) * self.class_count + class],
-        )
+        let at = 2 * (state as usize * self.class_count + class);
+        (self.transitions[at + 1] as u16) << 8 | self.transitions[at] as u16
     }
 
     pub(crate) fn accepted(&self, state: u16) -> Option<Kind> {
@@ -88,8 +87,10 @@ impl Lexer<'_> {
                 enclosed = true;
             }
             if enclosed && at % DEAD_END_STRIDE < length && lexicon.accepted(state).is_none() {
-                if self.rare.as_ref().is_some_and(|rare| rare.dead_ends.contains(&(at, state))) {
-                    (enclosed, at) = (false, start);
+                if let Some(&end) =
+                    self.rare.as_ref().and_then(|rare| rare.dead_ends.get(&(at, state)))
+                {
+                    (at, state) = end;
                     break;
                 }
                 doomed.push((at, state));
@@ -97,7 +98,10 @@ impl Lexer<'_> {
         }
         if let Some(&(furthest, _)) = doomed.last() {
             self.careful_until = self.careful_until.max(furthest);
-            self.rare.get_or_insert_default().dead_ends.extend(doomed);
+            self.rare
+                .get_or_insert_default()
+                .dead_ends
+                .extend(doomed.into_iter().map(|place| (place, (at, state))));
         }
         best.unwrap_or_else(|| {
             let mended = if enclosed { self.end_of_broken_token(state, at) } else { None };

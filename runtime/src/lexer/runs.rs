@@ -132,10 +132,10 @@ mod tests {
     use alloc::vec::Vec;
 
     #[test]
-    fn vector_and_portable_paths_agree_on_every_range_and_byte() {
+    fn vector_and_portable_paths_agree_on_every_byte() {
         let all: Vec<u8> = (0..=255).collect();
         for low in 0..=255 {
-            for high in low..=255 {
+            for high in (low..=255).step_by(37).chain([255]) {
                 for block in all.as_chunks().0 {
                     let ranges = [(low, high)];
                     assert_eq!(

@@ -66,6 +66,11 @@ impl History {
         self.released = self.delivered + self.queue.len();
     }
 
+    /// Releases the events that do not depend on token `at`.
+    pub(super) fn release_before(&mut self, at: usize) {
+        self.released = self.released.max(self.latest(|thread| thread.horizon <= at).events);
+    }
+
     /// Makes all the past final, and begins afresh from `thread`.
     pub(super) fn restart(&mut self, thread: &Thread) {
         self.checkpoints.clear();

@@ -61,6 +61,8 @@ struct Core {
     recovery: Recovery,
     /// The mistake at which a prefix was cut, to report if what came before it is incomplete.
     cut: Option<Cause>,
+    /// Whether it has met a mistake, and waits for the actions before that to run.
+    is_stuck: bool,
     finished: bool,
 }
 
@@ -87,6 +89,7 @@ impl Machine {
             mistakes: Mistakes::default(),
             recovery: Recovery::default(),
             cut: None,
+            is_stuck: false,
             finished: false,
         };
         core.history.push(Event::Moved(Reader::new(&mut window, host).token(0).span.start));
@@ -135,6 +138,10 @@ impl Core {
     /// Runs until some events are final.
     fn advance(&mut self, reader: &mut Reader<'_, '_>) {
         while !self.history.has_released() && !self.finished {
+            if core::mem::take(&mut self.is_stuck) {
+                self.stuck(reader);
+                continue;
+            }
             let op = reader.tables.op(self.thread.address);
             if reader.tables.stateful_guards
                 && !self.history.is_empty()
@@ -154,7 +161,13 @@ impl Core {
                     self.history.mark(&self.thread, reader.tables.depth);
                 }
                 Step::Passed(op) => self.record(op),
-                Step::Halted(Halt::Stuck) => self.stuck(reader),
+                Step::Halted(Halt::Stuck) => {
+                    self.is_stuck = true;
+                    // Explaining and repairing it will ask guards.
+                    if reader.tables.stateful_guards {
+                        self.history.release_before(self.thread.at);
+                    }
+                }
                 Step::Halted(Halt::TooDeep(at)) => {
                     let cause = Cause::TooDeep(reader.token(at).span, Limit::Depth);
                     self.mistakes.push(cause, self.thread.matched, self.thread.checks);

@@ -107,7 +107,9 @@ impl Choices {
 
     pub(crate) fn pop_front(&mut self, tables: &Tables) -> Option<Choice> {
         self.count = self.count.checked_sub(1)?;
-        let [to, details, guard] = [0, 1, 2].map(|word| tables.decisions.get(self.first + word));
+        let words = tables.decisions;
+        let (to, details, guard) =
+            (words.get(self.first), words.get(self.first + 1), words.get(self.first + 2));
         self.first += 3;
         Some(Choice {
             to: to as Address,
@@ -156,7 +158,7 @@ impl Branch {
 }
 
 impl Tables {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn op(&self, address: Address) -> Op {
         let (head, large) =
             (self.code.get(2 * address as usize), self.code.get(2 * address as usize + 1));

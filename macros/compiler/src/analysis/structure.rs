@@ -4,7 +4,7 @@
 
 use super::Finding;
 use super::flat::{Flat, Item};
-use crate::ir::{Core, InstanceId, NonterminalId, Origin, Role, Symbol};
+use crate::ir::{Core, InstanceId, NonterminalId, Origin, Role, Symbol, Way};
 use crate::util::graph::{self, Graph};
 use std::rc::Rc;
 
@@ -89,11 +89,17 @@ pub fn block_dead_rules(core: &mut Core, flat: &Flat) -> Vec<Finding> {
 pub fn block_empty_repetitions(core: &mut Core, flat: &Flat) -> Vec<Finding> {
     let is_loop = |id: NonterminalId| matches!(core[id].role, Role::More | Role::Operators);
     let cycles = graph::cycles(&restricted(&flat.left_graph(), is_loop));
-    cycles
-        .iter()
-        .filter_map(|members| block(core, flat, members))
-        .map(Finding::EmptyRepetition)
-        .collect()
+    let mut findings = Vec::new();
+    for members in cycles {
+        let list = members
+            .iter()
+            .flat_map(|&id| &core[id].productions)
+            .map(|production| &production.origin)
+            .find(|origin| origin.way == Way::Pass)
+            .cloned();
+        findings.extend(list.or(block(core, flat, &members)).map(Finding::EmptyRepetition));
+    }
+    findings
 }
 
 /// The productions of `id` that can begin with one of `members`, and where.
@@ -131,7 +137,7 @@ pub fn left_recursion(core: &Core, flat: &Flat) -> Vec<Cycle> {
             let (production, _) =
                 leading_into(flat, id, &[round[(index + 1) % round.len()]]).next()?;
             let origin = &core[id].productions[production].origin;
-            let is_alternative = matches!(origin.way, crate::ir::Way::Alternative(_));
+            let is_alternative = matches!(origin.way, Way::Alternative(_));
             (is_alternative
                 && matches!(core[id].role, Role::Rule | Role::Operand | Role::Operators))
             .then(|| (core[id].instance, origin.clone()))

@@ -1,9 +1,9 @@
 //! The arms of a choice. How they are grouped decides the size of a debug build's stack frames, and
 //! how many branches an optimised build mispredicts.
 
-use super::functions::{Function, give_up};
+use super::functions::{Function, give_up, in_own_frame, parsed};
 use super::locals::{Local, Sequence, Slot, name_of};
-use super::{always_inline, number, pattern};
+use super::{number, pattern};
 use crate::ir::{Mark, NonterminalId, Role, Symbol};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -103,19 +103,11 @@ impl Function<'_> {
     /// A debug build gives every local of a function its own stack space, so a rule with many
     /// alternatives would limit the nesting. Each is made a closure, up to any jump at its end.
     fn part_for_own_frame(&self, id: NonterminalId, index: usize) -> Option<usize> {
-        let (core, calls) = (self.context.core, &self.context.calls);
+        let core = self.context.core;
         let (nonterminal, symbols) = (&core[id], &core[id].productions[index].symbols);
-        let jumps_out = |helper| {
-            calls
-                .parts(helper)
-                .iter()
-                .any(|part| self.loops.iter().any(|open| open.helper == *part))
-        };
         let stays_outside = |&symbol: &Symbol| {
             matches!(symbol, Symbol::Mark(Mark::Block(_)))
-                || core
-                    .helper(symbol)
-                    .is_some_and(|helper| calls.loops[helper] && jumps_out(helper))
+                || core.helper(symbol).is_some_and(|helper| self.jumps_out(helper))
         };
         let (part, rest) =
             symbols.split_at(symbols.iter().position(stays_outside).unwrap_or(symbols.len()));
@@ -133,7 +125,11 @@ impl Function<'_> {
     }
 
     fn framed_arm(&mut self, choice: Choice<'_>, bundle: &[usize], length: usize) -> TokenStream {
-        let outer = (std::mem::replace(&mut self.fail, give_up()), std::mem::take(&mut self.loops));
+        let outer = (
+            std::mem::replace(&mut self.fail, give_up()),
+            std::mem::take(&mut self.loops),
+            std::mem::replace(&mut self.ends_frame, true),
+        );
         let mut sequence = Sequence::on(choice.inherited.into());
         if let &[index] = bundle {
             (0..length).for_each(|at| self.symbol(&mut sequence, (choice.id, index, at)));
@@ -141,17 +137,16 @@ impl Function<'_> {
             self.operators(&mut sequence, choice, bundle);
         }
         let value = self.finish_with_top(sequence);
-        (self.fail, self.loops) = outer;
-        let (indices, body, inline) = (
-            pattern(bundle.iter().copied()),
-            quote!('__fail: { __llk::Value(#value) }),
-            always_inline(),
-        );
-        if !self.context.calls.is_apart(self.context.core, choice.id, bundle[0]) {
-            return quote!(#indices => __llk::call(#inline || #body),);
-        }
-        // The copy lets the other arms' values stay in registers.
-        quote!(#indices => __llk::call_apart(__p, __depth, |__p, __depth| #body).copied(),)
+        (self.fail, self.loops, self.ends_frame) = outer;
+        let call = if self.context.calls.is_apart(self.context.core, choice.id, bundle[0]) {
+            // The copy lets the other arms' values stay in registers.
+            let parsed = parsed(&value);
+            quote!(__llk::call_apart(__p, __depth, |__p, __depth| #parsed).copied())
+        } else {
+            in_own_frame(&value)
+        };
+        let indices = pattern(bundle.iter().copied());
+        quote!(#indices => #call,)
     }
 
     /// Parses the operand once for all of them and only then picks the action, often without a branch.

@@ -4,10 +4,10 @@
 use super::arms::Choice;
 use super::calls::Site;
 use super::decisions::Chooser;
-use super::functions::{Function, builds_tree, with_own_height};
+use super::functions::{Function, builds_tree, give_up, in_own_frame, with_own_height};
 use super::locals::{Local, Sequence, Slot, name_of};
 use super::number;
-use crate::ir::NonterminalId;
+use crate::ir::{NonterminalId, Role};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
@@ -42,7 +42,7 @@ impl Function<'_> {
         let mut sequence = Sequence::default();
         for slot in std::mem::take(&mut inherited) {
             let value = self.value_of(slot);
-            if slot.value.is_some() {
+            if self.variable(slot).is_some() {
                 sequence.stack.push(slot)
             } else {
                 self.push_value(&mut sequence, slot.start, &value)
@@ -109,9 +109,12 @@ impl Function<'_> {
         attempt: impl FnOnce(&mut Self) -> TokenStream,
     ) -> TokenStream {
         let label = self.label("catch");
-        let outer = std::mem::replace(&mut self.fail, quote!(break #label));
+        let outer = (
+            std::mem::replace(&mut self.fail, quote!(break #label)),
+            std::mem::take(&mut self.ends_frame),
+        );
         let attempt = attempt(self);
-        self.fail = outer;
+        (self.fail, self.ends_frame) = outer;
         let height =
             (!self.context.semantics.trees.types.is_empty()).then(|| name_of(self.local()));
         sequence
@@ -135,9 +138,12 @@ impl Function<'_> {
             if let Some((_, fail)) = end_of_catch.filter(|&(end, _)| end == at) {
                 self.fail = fail.clone();
             }
-            match core.helper(symbol).filter(|&helper| {
-                at + 1 == symbols.len() && core[helper].inherits == sequence.stack.len()
-            }) {
+            let is_jump = |&helper: &NonterminalId| {
+                at + 1 == symbols.len()
+                    && core[helper].inherits == sequence.stack.len()
+                    && !self.deserves_own_frame((id, index, at))
+            };
+            match core.helper(symbol).filter(is_jump) {
                 Some(helper) => value = Some(self.jump(&mut sequence, helper)),
                 None => self.symbol(&mut sequence, (id, index, at)),
             }
@@ -146,6 +152,55 @@ impl Function<'_> {
         match value {
             Some(value) => self.finish(sequence, &value),
             None => self.finish_with_top(sequence),
+        }
+    }
+
+    /// Whether `helper` can jump to a loop that is being written out around it.
+    pub fn jumps_out(&self, helper: NonterminalId) -> bool {
+        let calls = &self.context.calls;
+        calls.loops[helper]
+            && calls
+                .parts(helper)
+                .iter()
+                .any(|part| self.loops.iter().any(|open| open.helper == *part))
+    }
+
+    /// A helper's locals need not be on the stack while another item of its production recurses.
+    pub fn deserves_own_frame(&self, (id, index, at): Site) -> bool {
+        let (core, symbols) =
+            (self.context.core, &self.context.core[id].productions[index].symbols);
+        let is_separable =
+            |helper: NonterminalId| {
+                let is_self_contained = core[helper].inherits == 0
+                    || core[helper].role == Role::Growth && !self.jumps_out(helper);
+                is_self_contained
+                    && self.context.calls.symbols(core, helper).any(|(_, symbol)| {
+                        symbol.callee().is_some_and(|callee| core[callee].is_rule())
+                    })
+            };
+        self.splits_frames
+            && symbols.iter().filter_map(|symbol| symbol.callee()).count() > 1
+            && core.helper(symbols[at]).is_some_and(is_separable)
+    }
+
+    /// A helper that is not jumped to.
+    pub fn helper(&mut self, sequence: &mut Sequence, helper: NonterminalId, own_frame: bool) {
+        let inherited = sequence.take(self.context.core[helper].inherits);
+        let start = inherited.first().map_or_else(|| self.start(sequence), |slot| slot.start);
+        let outer = (
+            self.fail.clone(),
+            std::mem::take(&mut self.loops),
+            std::mem::replace(&mut self.ends_frame, own_frame),
+        );
+        if own_frame {
+            self.fail = give_up();
+        }
+        let value = self.nonterminal(helper, inherited, start);
+        (self.fail, self.loops, self.ends_frame) = outer;
+        if own_frame {
+            self.push_or_fail(sequence, start, &in_own_frame(&value))
+        } else {
+            self.push_value(sequence, start, &value)
         }
     }
 

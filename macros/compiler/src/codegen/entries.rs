@@ -67,6 +67,8 @@ pub fn entry_point(
     let parameters = shared.chain(own).map(|(name, ty)| quote!(#name: #ty));
     let parameters = quote!(input: &'input #input, #tokens #(#parameters),*);
 
+    let allow = (grammar.header.parameters.len() + instance.parameters.len() > 5)
+        .then(|| quote!(#[allow(clippy::too_many_arguments)]));
     let written: Vec<_> =
         rule.attributes.rust.iter().filter(|attribute| attribute.is_doc()).collect();
     let summary =
@@ -84,9 +86,11 @@ pub fn entry_point(
     quote! {
         #(#[doc = #summary])*
         #(#written)*
+        #allow
         #visibility fn #name<#generics>(#parameters) -> __llk::Result<#ty, __llk::Error> #bounds { #parse }
 
         #[doc = #parser_summary]
+        #allow
         #[inline]
         #visibility fn #parser_name<#generics>(#parameters) -> __llk::Parser<'input, impl __llk::Rule<'input, #input, Value = #ty>, #input, #explanation> #bounds { #parser }
 

@@ -3,13 +3,14 @@
 use super::calls::{CallKind, Site};
 use super::control::Loop;
 use super::decisions::Registers;
-use super::locals::{Sequence, Slot, name_of};
+use super::locals::{Local, Sequence, Slot, name_of};
 use super::program::Program;
 use super::tokens::{Takers, Wanted};
 use super::{Context, always_inline};
 use crate::ir::{CodeId, Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
 use crate::util::Kind;
+use crate::util::hash::Map;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
@@ -23,7 +24,11 @@ pub struct Function<'a> {
     pub splits_frames: bool,
     /// For each local, whether anything reads it.
     pub is_read: Vec<bool>,
+    /// Values that have no variable: the expression stands where the value is used, which is once.
+    pub deferred: Map<Local, TokenStream>,
     pub loops: Vec<Loop>,
+    /// Whether the value being built is what the function or closure returns, with nothing to catch a failure.
+    pub ends_frame: bool,
     /// What to do when something does not match.
     pub fail: TokenStream,
 }
@@ -64,7 +69,9 @@ pub fn function(
         registers,
         splits_frames,
         is_read: Vec::new(),
+        deferred: Map::default(),
         loops: Vec::new(),
+        ends_frame: true,
         fail: give_up(),
     };
     if let Some(parts) = calls.split_parts[id] {
@@ -86,12 +93,23 @@ pub fn function(
     if repeats {
         body = quote!('__rule: loop { break '__rule #body; });
     }
-    function.own_item(calls.inlined[id], &parameters, body)
+    function.own_item(calls.inlined[id], &parameters, &body)
 }
 
 /// Unlike `?`, this needs no temporaries in a debug build; unlike `return`, it draws no lint.
 pub fn give_up() -> TokenStream {
     quote!(break '__fail __llk::Failed)
+}
+
+/// `value` as a `Parsed`, with its locals in a frame of their own unless the build is optimised.
+pub fn in_own_frame(value: &TokenStream) -> TokenStream {
+    let (inline, parsed) = (always_inline(), parsed(value));
+    quote!(__llk::call(#inline || #parsed))
+}
+
+/// The body of a function or a closure, which [`give_up`] leaves.
+pub fn parsed(value: &TokenStream) -> TokenStream {
+    quote!('__fail: { __llk::Value(#value) })
 }
 
 /// Measures the trees that `value` builds apart from those before it.
@@ -123,14 +141,23 @@ impl Function<'_> {
             #(#lints)*
             fn #name(#cursor, __depth: __llk::usize, #level #parameters) -> __llk::Parsed<#ty> {
                 #blocked
-                '__fail: { __llk::Value(#body) }
+                #body
             }
         }
     }
 
     /// The function that has the rule's name.
-    fn own_item(&self, inlined: bool, parameters: &TokenStream, body: TokenStream) -> TokenStream {
-        let body = if builds_tree(self.context, self.id) { with_own_height(&body) } else { body };
+    fn own_item(
+        &self,
+        inlined: bool,
+        parameters: &TokenStream,
+        value: &TokenStream,
+    ) -> TokenStream {
+        let body = if builds_tree(self.context, self.id) {
+            with_own_height(&parsed(value))
+        } else {
+            parsed(value)
+        };
         self.item(&self.context.functions[self.id], inlined, parameters, &body)
     }
 
@@ -147,7 +174,7 @@ impl Function<'_> {
             &operand_name,
             self.context.calls.inlined[operand],
             &TokenStream::new(),
-            &body,
+            &parsed(&body),
         );
 
         let (start, left) = (self.local(), self.local());
@@ -157,19 +184,21 @@ impl Function<'_> {
             name_of(left),
             self.context.types.render(&self.context.instance(self.id).ty),
         );
-        let operators_item =
-            self.item(&operators_name, false, &quote!(#start: __llk::usize, mut #left: #ty), &body);
+        let operators_item = self.item(
+            &operators_name,
+            false,
+            &quote!(#start: __llk::usize, mut #left: #ty),
+            &parsed(&body),
+        );
 
         let (fail, may_go_on) = (give_up(), self.context.may_take_operator(operators));
-        let whole = self.own_item(true, &TokenStream::new(), quote!({
+        let whole = self.own_item(true, &TokenStream::new(), &quote!({
             let __start = __p.start();
             let __llk::Value(__left) = Self::#operand_name(__p, __depth, __level) else { #fail };
             if __LED || #may_go_on {
-                let __llk::Value(__value) = Self::#operators_name(__p, __depth, __level, __start, __left) else { #fail };
-                __value
-            } else {
-                __left
+                break '__fail Self::#operators_name(__p, __depth, __level, __start, __left);
             }
+            __left
         }));
         quote!(#whole #operand_item #operators_item)
     }
@@ -201,15 +230,7 @@ impl Function<'_> {
             Symbol::Call(element, _) if core[element].role == Role::Element => {
                 self.element(sequence, element)
             }
-            Symbol::Call(helper, _) => {
-                let inherited = sequence.take(core[helper].inherits);
-                let start =
-                    inherited.first().map_or_else(|| self.start(sequence), |slot| slot.start);
-                let outer = std::mem::take(&mut self.loops);
-                let value = self.nonterminal(helper, inherited, start);
-                self.loops = outer;
-                self.push_value(sequence, start, &value);
-            }
+            Symbol::Call(helper, _) => self.helper(sequence, helper, self.deserves_own_frame(site)),
             Symbol::Mark(mark) => self.mark(sequence, mark),
             Symbol::Error => {}
         }

@@ -22,7 +22,17 @@ enum Statement {
     Code(TokenStream),
     Start(Local),
     Value(Local, TokenStream),
-    Token { wanted: Wanted, value: Local, fail: TokenStream },
+    /// The value is a `Parsed`.
+    Attempt {
+        local: Local,
+        value: TokenStream,
+        fail: TokenStream,
+    },
+    Token {
+        wanted: Wanted,
+        value: Local,
+        fail: TokenStream,
+    },
 }
 
 /// Straight-line code in the making.
@@ -62,7 +72,20 @@ impl Function<'_> {
     }
 
     pub fn value_of(&mut self, slot: Slot) -> TokenStream {
-        slot.value.map_or_else(|| quote!(__llk::UNIT), |value| self.read(value).into_token_stream())
+        let Some(value) = slot.value else { return quote!(__llk::UNIT) };
+        self.deferred.get(&value).cloned().unwrap_or_else(|| self.read(value).into_token_stream())
+    }
+
+    /// The variable that holds a slot's value, if it has one.
+    pub fn variable(&self, slot: Slot) -> Option<Local> {
+        slot.value.filter(|value| !self.deferred.contains_key(value))
+    }
+
+    /// Makes a slot of `value`, which has no effects, and evaluates it only where it is used.
+    pub fn push_deferred(&mut self, sequence: &mut Sequence, start: Local, value: TokenStream) {
+        let local = self.local();
+        self.deferred.insert(local, value);
+        sequence.stack.push(Slot { value: Some(local), start });
     }
 
     /// Notes where the next token starts, if that turns out to be needed.
@@ -79,10 +102,13 @@ impl Function<'_> {
         sequence.stack.push(Slot { value: Some(local), start });
     }
 
-    pub fn push_or_fail(&mut self, sequence: &mut Sequence, start: Local, option: &TokenStream) {
+    pub fn push_or_fail(&mut self, sequence: &mut Sequence, start: Local, parsed: &TokenStream) {
         let local = self.local();
-        let (name, fail) = (name_of(local), &self.fail);
-        sequence.push(quote!(let __llk::Value(mut #name) = #option else { #fail };));
+        sequence.statements.push(Statement::Attempt {
+            local,
+            value: parsed.clone(),
+            fail: self.fail.clone(),
+        });
         sequence.stack.push(Slot { value: Some(local), start });
     }
 
@@ -96,11 +122,16 @@ impl Function<'_> {
     /// and elsewhere is stack space saved in a debug build.
     pub fn finish_with_top(&mut self, mut sequence: Sequence) -> TokenStream {
         let top = sequence.stack[0];
-        let value = match sequence
-            .statements
-            .pop_if(|last| matches!(last, Statement::Value(local, _) if top.value == Some(*local)))
-        {
+        let is_top = |last: &mut Statement| match last {
+            Statement::Value(local, _) => top.value == Some(*local),
+            Statement::Attempt { local, .. } => top.value == Some(*local) && self.ends_frame,
+            _ => false,
+        };
+        let value = match sequence.statements.pop_if(is_top) {
             Some(Statement::Value(_, value)) => value,
+            Some(Statement::Attempt { value, .. }) => {
+                quote!(if true { break '__fail #value } else { __llk::stub() })
+            }
             _ => self.value_of(top),
         };
         self.finish(sequence, &value)
@@ -112,6 +143,10 @@ impl Function<'_> {
         for statement in sequence.statements {
             code.push(match statement {
                 Statement::Code(statement) => statement,
+                Statement::Attempt { local, value, fail } => {
+                    let name = name_of(local);
+                    quote!(let __llk::Value(mut #name) = #value else { #fail };)
+                }
                 Statement::Value(local, value) => {
                     let name = name_of(local);
                     quote!(let mut #name = #value;)

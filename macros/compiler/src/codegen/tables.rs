@@ -2,7 +2,9 @@
 
 use super::program::Program;
 use super::{Context, number};
+use crate::ir;
 use crate::lexer::{ModeChange, Role, Token};
+use crate::util::TokenSet;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -19,7 +21,7 @@ fn optional<T: quote::ToTokens>(value: Option<T>) -> TokenStream {
     value.map_or_else(|| quote!(__llk::None), |value| quote!(__llk::Some(#value)))
 }
 
-fn token_info(token: &Token) -> TokenStream {
+fn token_info(token: &Token, is_value: bool) -> TokenStream {
     let role = match &token.role {
         Role::Literal => quote!(Literal),
         Role::Pattern => quote!(Pattern),
@@ -31,6 +33,7 @@ fn token_info(token: &Token) -> TokenStream {
     let mut fields = Vec::new();
     fields.extend(token.label.iter().map(|label| quote!(label: __llk::Some(#label))));
     fields.extend(token.scanner.iter().map(|_| quote!(scanned: true)));
+    fields.extend(is_value.then(|| quote!(is_value: true)));
     match token.mode_change {
         ModeChange::Stay => {}
         ModeChange::Push(mode) => fields.push(quote!(mode_change: __llk::ModeChange::Push(#mode))),
@@ -44,7 +47,17 @@ fn token_info(token: &Token) -> TokenStream {
 
 impl Context<'_> {
     pub(super) fn tables(&self, program: &Program) -> TokenStream {
-        let tokens = self.subject.vocabulary.kinds().map(|(_, token)| token_info(token));
+        let whole = self.whole_alternatives();
+        let is_value = |kind, token: &Token| {
+            whole.contains(kind)
+                && token.is_literal
+                && token.name.starts_with(char::is_alphanumeric)
+        };
+        let tokens = self
+            .subject
+            .vocabulary
+            .kinds()
+            .map(|(kind, token)| token_info(token, is_value(kind, token)));
         let lexicon = if self.subject.grammar.external.is_some() {
             quote!(__llk::Lexicon::NONE)
         } else {
@@ -68,6 +81,19 @@ impl Context<'_> {
                 has_trees: #has_trees,
             };
         }
+    }
+
+    /// The tokens that are all of one alternative among several.
+    fn whole_alternatives(&self) -> TokenSet {
+        let choices = self.core.nonterminals.iter().filter(|nonterminal| {
+            matches!(nonterminal.role, ir::Role::Rule | ir::Role::Operand)
+                && nonterminal.productions.len() > 1
+        });
+        let sole = |production: &ir::Production| match production.symbols[..] {
+            [ir::Symbol::Token(kind), ir::Symbol::Mark(_)] => Some(kind),
+            _ => None,
+        };
+        choices.flat_map(|nonterminal| &nonterminal.productions).filter_map(sole).collect()
     }
 
     fn lexicon(&self) -> TokenStream {

@@ -10,6 +10,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeMap;
 
+const MAX_TOKENS_INLINED: usize = 32;
+
 /// What a token function consumes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Wanted {
@@ -58,9 +60,18 @@ impl Context<'_> {
         quote!(#(#functions)* #shared)
     }
 
+    /// Forced inlining pays in a small grammar, and mostly costs compile time in a large one.
+    fn inline_for_tokens(&self) -> TokenStream {
+        if self.subject.vocabulary.len() <= MAX_TOKENS_INLINED {
+            always_inline()
+        } else {
+            quote!(#[inline])
+        }
+    }
+
     fn take_function(&self, wanted: Wanted, name: &Ident) -> TokenStream {
         let Wanted::Token(kind) = wanted else {
-            let (cursor, inline) = (self.types.cursor(), always_inline());
+            let (cursor, inline) = (self.types.cursor(), self.inline_for_tokens());
             return quote!(#inline fn #name(#cursor) -> __llk::bool { if __LED { __p.led_token().is_some() } else { Self::__advance(__p, __p.start() + 1); true } });
         };
         let accepted = self.subject.accepted[usize::from(kind)].kinds();
@@ -75,7 +86,7 @@ impl Context<'_> {
                 if own_bytes.is_empty() {
                     general
                 } else {
-                    inline = always_inline();
+                    inline = self.inline_for_tokens();
                     let (own, otherwise) = (
                         own_function(kind),
                         if is_alone && *own_bytes == first_bytes.bytes_of(kind) {
@@ -208,7 +219,7 @@ impl Context<'_> {
 
     /// Moves past a token and the skipped text after it.
     fn advance_functions(&self, first_bytes: &FirstBytes) -> TokenStream {
-        let (cursor, inline) = (self.types.cursor(), always_inline());
+        let (cursor, inline) = (self.types.cursor(), self.inline_for_tokens());
         let skips: Vec<Kind> = self
             .subject
             .vocabulary

@@ -46,7 +46,7 @@ impl<'a> Types<'a> {
             message.set_span(report.place.last);
             let message = quote_spanned!(report.place.last=> { #message });
             let error = quote_spanned!(report.place.first=> compile_error! #message);
-            quote!([(); #error])
+            quote!(::core::marker::PhantomData<[(); #error]>)
         });
         let mut types = Self { grammar, semantics, unknown, cursor: TokenStream::new() };
         let source = grammar.external.as_ref().map_or_else(

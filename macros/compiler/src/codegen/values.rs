@@ -2,7 +2,7 @@
 
 use super::functions::Function;
 use super::locals::{Sequence, Slot, name_of};
-use super::{Context, block, number, ours_at};
+use super::{Context, always_inline, block, number, ours_at};
 use crate::ir::{CodeId, Mark, NonterminalId};
 use crate::lower::types::Ty;
 use crate::lower::{Build, Code, Reduction};
@@ -123,13 +123,15 @@ impl Function<'_> {
                 let (acted, lent, code) = (self.acted(), self.lend(code), block(&self.context.semantics.codes[code].tokens));
                 sequence.push(quote!({ #acted #lent let _ = __llk::call(|| #code); }));
             }
-            Mark::Spanned => self.wrap(sequence, true, |function, slot, value| {
-                let start = function.read(slot.start);
-                quote!(__llk::Spanned { value: #value, span: __p.span_from(#start) })
-            }),
-            Mark::Present(used) => self.wrap(sequence, used, |_, _, value| quote!(__llk::Some(#value))),
-            Mark::Single(used) => self.wrap(sequence, used, |_, _, value| quote!({ let mut __list = __llk::Vec::new(); __p.buffers.push(&mut __list, #value); __list })),
-            Mark::Close => self.wrap(sequence, true, |_, _, list| quote!(__p.buffers.close(#list))),
+            Mark::Spanned => {
+                let (item, span) = (sequence.take(1)[0], name_of(self.local()));
+                let (value, start) = (self.value_of(item), self.read(item.start));
+                sequence.push(quote!(let #span = __p.span_from(#start);));
+                self.push_deferred(sequence, item.start, quote!((__llk::Spanned { value: #value, span: #span })));
+            }
+            Mark::Present(used) => self.wrap(sequence, used, |value| quote!(__llk::Some(#value))),
+            Mark::Single(used) => self.wrap(sequence, used, |value| quote!({ let mut __list = __llk::Vec::new(); __p.buffers.push(&mut __list, #value); __list })),
+            Mark::Close => self.wrap(sequence, true, |list| quote!(__p.buffers.close(#list))),
 Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
             Mark::NewList(used) => self.fresh(sequence, used.then(|| quote!(__llk::Vec::new()))),
             Mark::Push(true) => {
@@ -152,14 +154,14 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
         &mut self,
         sequence: &mut Sequence,
         used: bool,
-        wrapped: impl FnOnce(&mut Self, Slot, TokenStream) -> TokenStream,
+        wrapped: impl FnOnce(TokenStream) -> TokenStream,
     ) {
         let slot = sequence.take(1)[0];
         if !used {
             return sequence.stack.push(Slot { value: None, ..slot });
         }
         let value = self.value_of(slot);
-        let value = wrapped(self, slot, value);
+        let value = wrapped(value);
         self.push_value(sequence, slot.start, &value);
     }
 
@@ -219,7 +221,11 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
             }
         }
         let (node, fail) = (self.context.types.construct(tree, variant, &fields), &self.fail);
-        quote!({ if !__p.grow_tree() { #fail } #patterns #node })
+        let (mut node, inline) = (quote!({ #patterns #node }), always_inline());
+        if self.splits_frames && !fields.is_empty() {
+            node = quote!(__llk::call(#inline || #node));
+        }
+        quote!({ if !__p.grow_tree() { #fail } #node })
     }
 
     fn default_value(
@@ -229,15 +235,17 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
         valued: &[usize],
     ) -> TokenStream {
         let span = ours_at(reduction.span);
-        let mut part = |index: usize| match (&reduction.bindings[index], items[index].value) {
-            (Some((binding, true)), _) => reassembled(binding),
-            (_, Some(local)) => {
-                let mut name = self.read(local);
-                name.set_span(span);
-                name.into_token_stream()
-            }
-            _ => quote_spanned!(span=> __llk::UNIT),
-        };
+        let mut part =
+            |index: usize| match (&reduction.bindings[index], self.variable(items[index])) {
+                (Some((binding, true)), _) => reassembled(binding),
+                (_, Some(local)) => {
+                    let mut name = self.read(local);
+                    name.set_span(span);
+                    name.into_token_stream()
+                }
+                _ if items[index].value.is_some() => self.value_of(items[index]),
+                _ => quote_spanned!(span=> __llk::UNIT),
+            };
         let parts: Vec<TokenStream> = valued.iter().map(|&index| part(index)).collect();
         let value = match parts.as_slice() {
             [] => quote_spanned!(span=> __llk::UNIT),

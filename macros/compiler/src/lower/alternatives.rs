@@ -276,6 +276,9 @@ impl Lowering<'_> {
                 Symbol::Mark(Mark::Spanned)
             }
             Form::Group(alternatives) => {
+                if used && alternatives.len() > 1 {
+                    self.check_alternatives_agree(alternatives);
+                }
                 let group = self.helper(Role::Group, 0);
                 self.out.core[group].productions =
                     self.choice(alternatives, Position::Group { used });

@@ -8,7 +8,7 @@ use crate::reports::Report;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Body, Form, Output, Reference, Rule, Term};
 use crate::util::Kind;
-use crate::util::rust::{is_path_keyword, plain};
+use crate::util::rust::{any_token, is_path_keyword, plain};
 use proc_macro2::{Group, Ident, TokenTree};
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -246,7 +246,13 @@ impl<'a> Lowering<'a> {
         let rule = &self.out.semantics.instances[callee].rule;
         let report = match &reference.arguments {
             _ if rule.broken => return true,
-            Some(list) if rule.parameters.is_empty() => Report::optional_in_brackets(list),
+            Some(list) if rule.parameters.is_empty() && self.looks_like_grammar(list) => {
+                Report::optional_in_brackets(list)
+            }
+            Some(list) if rule.parameters.is_empty() => Report::malformed(
+                list.span(),
+                format!("the rule `{}` takes no arguments", rule.name),
+            ),
             None if !rule.parameters.is_empty() => {
                 let names: Vec<String> =
                     rule.parameters.iter().map(|parameter| parameter.name.to_string()).collect();
@@ -259,14 +265,23 @@ impl<'a> Lowering<'a> {
         false
     }
 
+    fn is_symbol(&self, name: &Ident) -> bool {
+        self.rules.contains_key(&plain(name)) || self.vocabulary.named(&plain(name)).is_some()
+    }
+
+    fn looks_like_grammar(&self, list: &Group) -> bool {
+        any_token(list.stream(), &mut |token| {
+            matches!(token, TokenTree::Ident(name) if self.is_symbol(name))
+                || token.to_string().starts_with(['"', '\''])
+        })
+    }
+
     /// Catches `{ item }` meant as a repetition, which would otherwise be a puzzling Rust error.
     pub(super) fn is_ebnf_repetition(&mut self, code: &Group) -> bool {
         let mut tokens = code.stream().into_iter().peekable();
-        let is_symbol = |name: &Ident| {
-            self.rules.contains_key(&plain(name)) || self.vocabulary.named(&plain(name)).is_some()
-        };
+
         let fits = |token: &TokenTree| match token {
-            TokenTree::Ident(name) => is_symbol(name),
+            TokenTree::Ident(name) => self.is_symbol(name),
             TokenTree::Literal(literal) => literal.to_string().starts_with(['"', '\'']),
             TokenTree::Punct(punct) => punct.as_char() == '|',
             TokenTree::Group(_) => false,
@@ -299,8 +314,7 @@ impl<'a> Lowering<'a> {
                 term.walk(&mut |term| {
                     if let Form::Name(Reference { name, .. }) = &term.form
                         && !rule.templates.contains(name)
-                        && !self.rules.contains_key(&plain(name))
-                        && self.vocabulary.named(&plain(name)).is_none()
+                        && !self.is_symbol(name)
                     {
                         self.report(self.unknown_name(name));
                     }

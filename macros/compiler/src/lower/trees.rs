@@ -115,14 +115,14 @@ pub fn held_by_value(ty: &Ty, held: &mut Vec<usize>) {
 }
 
 fn note_generics(grammar: &Grammar, pieces: &[Piece], used: &mut TokenSet) {
-    let mut is_lifetime = false;
+    let (mut is_lifetime, mut is_in_path) = (false, false);
     for piece in pieces {
         match piece {
             Piece::Group(_, _, inside) => note_generics(grammar, inside, used),
             Piece::Token(TokenTree::Ident(name)) if is_lifetime && name == "input" => {
                 used.insert(0)
             }
-            Piece::Token(TokenTree::Ident(name)) => {
+            Piece::Token(TokenTree::Ident(name)) if !is_in_path => {
                 let found = grammar.header.generics.iter().position(|generic| match generic {
                     syn::GenericParam::Lifetime(generic) => {
                         is_lifetime && generic.lifetime.ident == *name
@@ -136,6 +136,8 @@ fn note_generics(grammar: &Grammar, pieces: &[Piece], used: &mut TokenSet) {
         }
         is_lifetime =
             matches!(piece, Piece::Token(TokenTree::Punct(punct)) if punct.as_char() == '\'');
+        is_in_path =
+            matches!(piece, Piece::Token(TokenTree::Punct(punct)) if punct.as_char() == ':');
     }
 }
 

@@ -4,7 +4,7 @@ use super::Lowering;
 use super::alternatives::valued_items;
 use super::names::Meaning;
 use crate::reports::Report;
-use crate::syntax::ast::{Count, Ending, Form, Term};
+use crate::syntax::ast::{Alternative, Count, Ending, Form, Term};
 use crate::util::rust::names_in;
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -66,6 +66,21 @@ impl Ty {
     /// The type as it holds things by value.
     pub fn shape(&self) -> &Self {
         if let Self::Written(_, Some(shape)) = self { shape.shape() } else { self }
+    }
+
+    /// Its outermost form in words, unless it is written and so could be an alias of anything.
+    fn described(&self) -> Option<String> {
+        Some(match self {
+            Self::Unit => "`()`".into(),
+            Self::Text => "a token's text".into(),
+            Self::Span => "a `Span`".into(),
+            Self::Option(_) => "an `Option`".into(),
+            Self::Vec(_) => "a `Vec`".into(),
+            Self::Spanned(_) => "a `Spanned`".into(),
+            Self::Tuple(parts) => format!("a tuple of {}", parts.len()),
+            Self::Declared(_) => "a declared tree".into(),
+            Self::Written(..) | Self::Unknown => return None,
+        })
     }
 
     /// Equal for types that are spelled alike.
@@ -132,18 +147,39 @@ impl Lowering<'_> {
             {
                 Ty::Unknown
             }
-            Form::Group(alternatives) => {
-                let terms: Vec<&Term> = alternatives[0].terms().map(|(_, term)| term).collect();
-                let mut parts: Vec<Ty> = valued_items(&alternatives[0])
-                    .into_iter()
-                    .map(|index| self.type_of(terms[index]))
-                    .collect();
-                match parts.len() {
-                    0 => Ty::Unit,
-                    1 => parts.remove(0),
-                    _ => Ty::Tuple(parts),
-                }
+            Form::Group(alternatives) => self.default_type(&alternatives[0]),
+        }
+    }
+
+    /// rustc could only point at the whole macro for this.
+    pub(super) fn check_alternatives_agree(&mut self, alternatives: &[Alternative]) {
+        let mut first: Option<String> = None;
+        for alternative in
+            alternatives.iter().filter(|alternative| matches!(alternative.ending, Ending::None))
+        {
+            let Some(sort) = self.default_type(alternative).described() else { continue };
+            if let Some(first) =
+                Some(first.get_or_insert_with(|| sort.clone())).filter(|first| **first != sort)
+            {
+                let report = Report::malformed(
+                    alternative.place,
+                    format!(
+                        "this alternative gives {sort}, but an earlier one in its group gives {first}"
+                    ),
+                );
+                return self.report(report.note("without an action, an alternative gives its lone item, or else its items that are not bare literals").help("give it an action, such as `=> |_, text| { text }`"));
             }
+        }
+    }
+
+    fn default_type(&mut self, alternative: &Alternative) -> Ty {
+        let terms: Vec<&Term> = alternative.terms().map(|(_, term)| term).collect();
+        let mut parts: Vec<Ty> =
+            valued_items(alternative).into_iter().map(|index| self.type_of(terms[index])).collect();
+        match parts.len() {
+            0 => Ty::Unit,
+            1 => parts.remove(0),
+            _ => Ty::Tuple(parts),
         }
     }
 
@@ -219,7 +255,14 @@ impl Lowering<'_> {
                             .semantics
                             .trees
                             .find(&last.ident)
-                            .filter(|_| path.path.segments.len() == 1)
+                            .filter(|_| {
+                                path.path
+                                    .segments
+                                    .iter()
+                                    .rev()
+                                    .skip(1)
+                                    .all(|outer| outer.ident == "self")
+                            })
                             .map(Ty::Declared),
                     }
                 })

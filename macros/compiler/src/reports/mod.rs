@@ -136,7 +136,7 @@ impl Reporter<'_> {
 
 fn empty_repetition(origin: &Origin) -> Report {
     let text = clipped(&origin.text);
-    if origin.way == Way::Match {
+    if origin.way == Way::Pass {
         Report::new(
             Topic::EmptyRepetition,
             origin.place,

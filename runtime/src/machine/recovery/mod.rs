@@ -43,7 +43,7 @@ enum Guess {
     Punctuation,
     /// The element that it is in must go.
     Doubtful,
-    /// A token that has no text to give.
+    /// A token whose text or value would be made up.
     Textless,
 }
 
@@ -165,7 +165,7 @@ impl Core {
             return false;
         };
         self.history.drop_undelivered();
-        self.finished = false;
+        (self.is_stuck, self.finished) = (false, false);
         self.exit(reader, exit, thread.at.min(to), to);
         true
     }

@@ -8,8 +8,8 @@ use crate::machine::{Core, Diagnosis, Reader};
 use crate::tables::{END, INVALID, Kind, Tables};
 use alloc::vec::Vec;
 
-/// Going back to decide a `try` anew is allowed for this many tokens, and one for each matched.
-const RETRACING_ALLOWANCE: usize = 10_000;
+/// Going back to decide a `try` anew is allowed for this many tokens, and one for every four matched.
+const RETRACING_ALLOWANCE: usize = 500;
 
 /// The cost of skipping one token. Other costs lie between its multiples.
 pub(super) const SKIP_COST: usize = 8;
@@ -31,7 +31,7 @@ impl Core {
         });
         let insertions = tables
             .ordinary_kinds()
-            .filter(|&kind| tables.is_literal(kind))
+            .filter(|&kind| tables.can_be_inserted(kind))
             .map(|kind| Edit { at: bad, remove: 0, insert: Some(kind) });
         let candidates = deletion
             .into_iter()
@@ -77,7 +77,7 @@ impl Core {
                            insert: Option<Kind>,
                            extra,
                            harmless: bool| {
-                let textless = insert.is_some_and(|kind| !tables.is_literal(kind));
+                let textless = insert.is_some_and(|kind| !tables.can_be_inserted(kind));
                 let guess = match insert {
                     _ if textless => Some(Guess::Textless),
                     _ if !harmless => Some(Guess::Doubtful),
@@ -99,7 +99,7 @@ impl Core {
                 add(reader, extent, None, 1, harmless || tables.is_literal(found));
             }
             for kind in tables.ordinary_kinds() {
-                if at < bad || !tables.is_literal(kind) {
+                if at < bad || !tables.can_be_inserted(kind) {
                     add(reader, 0, Some(kind), 2, true);
                 }
                 if found != END && found != kind {
@@ -116,7 +116,7 @@ impl Core {
             self.history.latest(|thread| thread.at + lookahead <= at + 1 || thread.horizon <= at);
         let mut from = near.clone();
         if near.thread.horizon > at
-            && self.recovery.retraced <= RETRACING_ALLOWANCE + self.thread.matched
+            && self.recovery.retraced <= RETRACING_ALLOWANCE + self.thread.matched / 4
         {
             from = self.history.latest(|thread| thread.horizon <= at);
         }

@@ -125,7 +125,7 @@ impl Skipper<'_> {
         if !more {
             // An input that breaks off lacks a closing literal as well.
             for index in 0..=self.exits.drops.len() {
-                for kind in tables.ordinary_kinds().filter(|&kind| tables.is_literal(kind)) {
+                for kind in tables.ordinary_kinds().filter(|&kind| tables.can_be_inserted(kind)) {
                     candidates.extend(self.candidate(reader, index, to, Some(kind)));
                 }
             }
