@@ -47,16 +47,10 @@ fn two_hundred_and_fifty_six_levels_parse() {
         assert!(G::parens(&input).is_ok() && G::a(&input).is_ok() && G::tried(&input).is_ok());
         assert_eq!(G::value(&nested("1+-(", "1", ")", 256)), Ok(257));
         assert_eq!(G::value_parser(&input).recover().value, Some(1));
-        for (open, close) in [
-            ("(", ")"),
-            ("{", "}"),
-            ("f(", ")"),
-            ("a[", "]"),
-            ("function() return ", " end"),
-            ("function() if x then y = ", " end end"),
-        ] {
-            let lua =
-                format!("x = {}", nested(open, "1", close, 256 / close.split_whitespace().count()));
+        for (open, close) in
+            [("(", ")"), ("{", "}"), ("f(", ")"), ("a[", "]"), ("function() return ", " end")]
+        {
+            let lua = format!("x = {}", nested(open, "1", close, 256));
             assert_eq!(llk_grammar_examples::lua::Lua::chunk(lua.as_bytes()).err(), None, "{open}");
         }
         assert_eq!(

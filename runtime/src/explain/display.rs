@@ -8,7 +8,7 @@ use core::fmt;
 use unicode_width::UnicodeWidthStr;
 
 /// The parse table is cut into blocks about this wide.
-const PAGE_WIDTH: usize = 100;
+const PAGE_WIDTH: usize = 120;
 
 pub(super) fn write_grid(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
     let columns = rows.first().map_or(0, Vec::len);

@@ -171,7 +171,9 @@ impl Function<'_> {
             (self.context.core, &self.context.core[id].productions[index].symbols);
         let is_separable =
             |helper: NonterminalId| {
-                let is_self_contained = core[helper].inherits == 0
+                // For the last item, a frame of its own would add more than it saves.
+                let is_followed = symbols[at + 1..].iter().any(|symbol| symbol.callee().is_some());
+                let is_self_contained = core[helper].inherits == 0 && is_followed
                     || core[helper].role == Role::Growth && !self.jumps_out(helper);
                 is_self_contained
                     && self.context.calls.symbols(core, helper).any(|(_, symbol)| {
