@@ -75,7 +75,6 @@ pub mod __private {
     pub use crate::lexer::external::External;
     pub use crate::lexer::runs::{next_bytes, run_end};
     pub use crate::parser::{Limits, parser};
-    pub use crate::stack::GROWS;
     pub use crate::tables::{Lexicon, ModeChange, Role, Tables, TokenInfo, Words};
     pub use alloc::boxed::Box;
     pub use alloc::vec::Vec;

@@ -61,30 +61,23 @@ impl StackGuard {
 }
 
 /// Whether the stack grows when it runs out.
-pub const GROWS: bool = cfg!(feature = "stacker");
+pub(crate) const GROWS: bool = cfg!(feature = "stacker");
 
 /// Runs `call` on a new stretch of stack. `guard` finds the [`StackGuard`] in `state`.
+#[cfg(feature = "stacker")]
 pub(crate) fn on_new_stack<S, T>(
     state: &mut S,
     guard: fn(&mut S) -> &mut StackGuard,
     call: impl FnOnce(&mut S) -> T,
 ) -> T {
     const SEGMENT: usize = 4 << 20;
-    grow(SEGMENT, || {
+    stacker::grow(SEGMENT, || {
         let floor = stack_pointer().saturating_sub(SEGMENT - MARGIN_WITH_TREES);
         let outer = core::mem::replace(guard(state), StackGuard { floor, settled: true });
         let value = call(state);
         *guard(state) = outer;
         value
     })
-}
-
-#[cfg(feature = "stacker")]
-use stacker::grow;
-
-#[cfg(not(feature = "stacker"))]
-fn grow<T>(_: usize, _: impl FnOnce() -> T) -> T {
-    unreachable!("generated code asks `GROWS` first")
 }
 
 #[cfg(all(target_os = "linux", any(target_env = "gnu", target_env = "musl"), not(miri)))]

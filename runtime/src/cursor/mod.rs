@@ -220,8 +220,9 @@ impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
         has_room
     }
 
-    /// Makes the call that [`Self::may_call`] refused, if it was only for want of stack and that can grow.
+    /// Makes the call that [`Self::may_call`] refused, if it was only for want of stack.
     #[cold]
+    #[cfg(feature = "stacker")]
     pub fn call_on_new_stack<const COUNTS: bool, T>(
         &mut self,
         depth_left: usize,

@@ -1,7 +1,7 @@
 //! The arms of a choice. How they are grouped decides the size of a debug build's stack frames, and
 //! how many branches an optimised build mispredicts.
 
-use super::functions::{Function, give_up, in_own_frame, parsed};
+use super::functions::{Function, give_up, parsed};
 use super::locals::{Local, Sequence, Slot, name_of};
 use super::{number, pattern};
 use crate::ir::{Mark, NonterminalId, Role, Symbol};
@@ -84,7 +84,7 @@ impl Function<'_> {
             self.push_or_fail(
                 &mut sequence,
                 choice.start,
-                &quote!((match __index { #calls _ => __llk::Failed })),
+                &quote!((match __index { #calls _ => __Failed })),
             );
             let mut indices = bundles.concat();
             let value = self.rest_of_production(
@@ -143,7 +143,7 @@ impl Function<'_> {
             let parsed = parsed(&value);
             quote!(__llk::call_apart(__p, __depth, |__p, __depth| #parsed).copied())
         } else {
-            in_own_frame(&value)
+            self.in_own_frame(&value)
         };
         let indices = pattern(bundle.iter().copied());
         quote!(#indices => #call,)
@@ -167,7 +167,7 @@ impl Function<'_> {
             _ => quote!((match __index { #(#indices => Self::#takes(__p),)* _ => __llk::None })),
         };
         let (name, fail) = (name_of(text), &self.fail);
-        sequence.push(quote!(let __llk::Some(mut #name) = #take else { #fail };));
+        sequence.push(quote!(let __Some(mut #name) = #take else { #fail };));
         sequence.stack.push(Slot { value: Some(text), start });
         self.symbol(sequence, (choice.id, bundle[0], 1));
 

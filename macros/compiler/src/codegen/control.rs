@@ -4,7 +4,7 @@
 use super::arms::Choice;
 use super::calls::Site;
 use super::decisions::Chooser;
-use super::functions::{Function, builds_tree, give_up, in_own_frame, with_own_height};
+use super::functions::{Function, builds_tree, give_up, with_own_height};
 use super::locals::{Local, Sequence, Slot, name_of};
 use super::number;
 use crate::ir::{NonterminalId, Role};
@@ -21,7 +21,7 @@ pub struct Loop {
 
 /// If every arm of `value` jumps elsewhere, a plain `break` would be warned of as unreachable.
 fn leave_with(label: &syn::Lifetime, value: &TokenStream) -> TokenStream {
-    quote!(break #label if true { #value } else { __llk::stub() };)
+    quote!(break #label if true { #value } else { __stub() };)
 }
 
 impl Function<'_> {
@@ -200,7 +200,7 @@ impl Function<'_> {
         let value = self.nonterminal(helper, inherited, start);
         (self.fail, self.loops, self.ends_frame) = outer;
         if own_frame {
-            self.push_or_fail(sequence, start, &in_own_frame(&value))
+            self.push_or_fail(sequence, start, &self.in_own_frame(&value))
         } else {
             self.push_value(sequence, start, &value)
         }

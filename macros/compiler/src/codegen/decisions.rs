@@ -201,10 +201,10 @@ impl Chooser<'_> {
             };
             let mut attempt = quote!(__p.attempt(#address, #level, #blocked, __depth));
             if let Some(guard) = guard {
-                attempt = quote!(if #guard { #attempt } else { __llk::Some(false) });
+                attempt = quote!(if #guard { #attempt } else { __Some(false) });
             }
             let (otherwise, nothing) = (self.leaf(later), self.nothing());
-            return quote!(match #attempt { __llk::Some(true) => #taken, __llk::Some(false) => #otherwise, __llk::None => #nothing });
+            return quote!(match #attempt { __Some(true) => #taken, __Some(false) => #otherwise, __llk::None => #nothing });
         }
         let Some(guard) = guard else { return taken };
         let otherwise = self.leaf(later);

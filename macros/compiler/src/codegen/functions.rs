@@ -98,18 +98,12 @@ pub fn function(
 
 /// Unlike `?`, this needs no temporaries in a debug build; unlike `return`, it draws no lint.
 pub fn give_up() -> TokenStream {
-    quote!(break '__fail __llk::Failed)
-}
-
-/// `value` as a `Parsed`, with its locals in a frame of their own unless the build is optimised.
-pub fn in_own_frame(value: &TokenStream) -> TokenStream {
-    let (inline, parsed) = (always_inline(), parsed(value));
-    quote!(__llk::call(#inline || #parsed))
+    quote!(break '__fail __Failed)
 }
 
 /// The body of a function or a closure, which [`give_up`] leaves.
 pub fn parsed(value: &TokenStream) -> TokenStream {
-    quote!('__fail: { __llk::Value(#value) })
+    quote!('__fail: { __Value(#value) })
 }
 
 /// Measures the trees that `value` builds apart from those before it.
@@ -123,6 +117,19 @@ pub fn with_own_height(value: &TokenStream) -> TokenStream {
 }
 
 impl Function<'_> {
+    /// An attribute for closures, which the optimiser inlines by itself unless their function has copies.
+    pub fn closure_inlining(&self) -> Option<TokenStream> {
+        let calls = &self.context.calls;
+        calls.inlined[calls.split_parts[self.id].map_or(self.id, |[operand, _]| operand)]
+            .then(always_inline)
+    }
+
+    /// `value` as a `Parsed`, with its locals in a frame of their own unless the build is optimised.
+    pub fn in_own_frame(&self, value: &TokenStream) -> TokenStream {
+        let (inline, parsed) = (self.closure_inlining(), parsed(value));
+        quote!(__call(#inline || #parsed))
+    }
+
     fn item(
         &self,
         name: &dyn ToTokens,
@@ -192,14 +199,18 @@ impl Function<'_> {
         );
 
         let (fail, may_go_on) = (give_up(), self.context.may_take_operator(operators));
-        let whole = self.own_item(true, &TokenStream::new(), &quote!({
-            let __start = __p.start();
-            let __llk::Value(__left) = Self::#operand_name(__p, __depth, __level) else { #fail };
-            if __LED || #may_go_on {
-                break '__fail Self::#operators_name(__p, __depth, __level, __start, __left);
-            }
-            __left
-        }));
+        let whole = self.own_item(
+            true,
+            &TokenStream::new(),
+            &quote!({
+                let __start = __p.start();
+                let __Value(__left) = Self::#operand_name(__p, __depth, __level) else { #fail };
+                if __LED || #may_go_on {
+                    break '__fail Self::#operators_name(__p, __depth, __level, __start, __left);
+                }
+                __left
+            }),
+        );
         quote!(#whole #operand_item #operators_item)
     }
 
@@ -268,13 +279,12 @@ impl Function<'_> {
         let counts = kind == CallKind::Nested;
         let depth = if counts { quote!(__depth - 1) } else { quote!(__depth) };
         let call = quote!(Self::#name(__p, #depth, #rest));
-        let checked = quote!((if __p.may_call::<#counts>(__depth) {
-            #call
-        } else if __llk::GROWS {
-            __p.call_on_new_stack::<#counts, _>(__depth, |__p| #call)
+        let otherwise = if cfg!(feature = "stacker") {
+            quote!(__p.call_on_new_stack::<#counts, _>(__depth, |__p| #call))
         } else {
-            __llk::Failed
-        }));
+            quote!(__Failed)
+        };
+        let checked = quote!((if __p.may_call::<#counts>(__depth) { #call } else { #otherwise }));
         self.push_or_fail(sequence, start, &checked);
     }
 }

@@ -130,7 +130,7 @@ impl Function<'_> {
         let value = match sequence.statements.pop_if(is_top) {
             Some(Statement::Value(_, value)) => value,
             Some(Statement::Attempt { value, .. }) => {
-                quote!(if true { break '__fail #value } else { __llk::stub() })
+                quote!(if true { break '__fail #value } else { __stub() })
             }
             _ => self.value_of(top),
         };
@@ -145,7 +145,7 @@ impl Function<'_> {
                 Statement::Code(statement) => statement,
                 Statement::Attempt { local, value, fail } => {
                     let name = name_of(local);
-                    quote!(let __llk::Value(mut #name) = #value else { #fail };)
+                    quote!(let __Value(mut #name) = #value else { #fail };)
                 }
                 Statement::Value(local, value) => {
                     let name = name_of(local);
@@ -160,7 +160,7 @@ impl Function<'_> {
                     let (function, name) =
                         (self.takers.name(wanted, self.is_read[value]), name_of(value));
                     if self.is_read[value] {
-                        quote!(let __llk::Some(mut #name) = Self::#function(__p) else { #fail };)
+                        quote!(let __Some(mut #name) = Self::#function(__p) else { #fail };)
                     } else {
                         quote!(if !Self::#function(__p) { #fail })
                     }

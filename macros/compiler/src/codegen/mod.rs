@@ -99,6 +99,7 @@ pub fn generate(
         #declarations
         const _: () = {
             use #runtime::__private::{self as __llk, BoxError as _, Lend as _};
+            use __llk::{Failed as __Failed, Some as __Some, Value as __Value, call as __call, stub as __stub};
             #body
             #(#warnings)*
         };

@@ -91,7 +91,7 @@ impl Context<'_> {
         });
         let delegations = own_bytes.iter().map(|&(kind, bytes)| {
             let (name, bytes) = (own_function(kind), pattern(bytes.iter().copied()));
-            quote!(#bytes => return match Self::#name(__bytes, __at) { __llk::Some(__end) => (#kind, __end), __llk::None => (1, __at) },)
+            quote!(#bytes => return match Self::#name(__bytes, __at) { __Some(__end) => (#kind, __end), __llk::None => (1, __at) },)
         });
         let is_shared = |byte: Option<usize>| {
             byte.is_none_or(|byte| own_bytes.iter().all(|(_, bytes)| !bytes.contains(&byte)))
@@ -262,7 +262,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn found(&self, kind: Kind, answer: Answer) -> TokenStream {
-        if answer == Answer::End { quote!(__llk::Some(__at)) } else { quote!((#kind, __at)) }
+        if answer == Answer::End { quote!(__Some(__at)) } else { quote!((#kind, __at)) }
     }
 
     /// Stops in `state`.
@@ -295,7 +295,7 @@ impl<'a> Scanner<'a> {
         let exit = self.exit(state, answer);
         if let Some((text, next)) = &moves.text {
             let (length, text, next) = (text.len(), Literal::byte_string(text), go(*next));
-            return quote!(#code if let __llk::Some(#text) = __llk::next_bytes(__bytes, __at) { __at += #length; #next } else { #exit });
+            return quote!(#code if let __Some(#text) = __llk::next_bytes(__bytes, __at) { __at += #length; #next } else { #exit });
         }
         if let ([(next, bytes)], []) = (moves.by_byte.as_slice(), moves.by_class.as_slice()) {
             let (test, next) = (is_next(bytes, &quote!(__at)), go(*next));

@@ -30,7 +30,7 @@ pub fn lay_out(graph: &Graph, body: &Body<'_>) -> TokenStream {
         loop {
             match __state {
                 #(#arms)*
-                _ => __llk::stub(),
+                _ => __stub(),
             }
         }
     }

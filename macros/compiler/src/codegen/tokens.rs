@@ -95,7 +95,7 @@ impl Context<'_> {
                             general
                         },
                     );
-                    quote!(match __Lexer::#own(__p.bytes(), __p.start()) { __llk::Some(__end) => { Self::__advance(__p, __end); true } __llk::None => #otherwise })
+                    quote!(match __Lexer::#own(__p.bytes(), __p.start()) { __Some(__end) => { Self::__advance(__p, __end); true } __llk::None => #otherwise })
                 }
             }
         };
@@ -121,7 +121,7 @@ impl Context<'_> {
             // A soft keyword stands in for this token with its text.
             let has_stand_ins = self.subject.accepted[usize::from(kind)].kinds().len() > 1;
             let otherwise = if has_stand_ins {
-                quote!(__llk::Some(::core::convert::From::from(__p.token_text(__start))))
+                quote!(__Some(::core::convert::From::from(__p.token_text(__start))))
             } else {
                 quote!(__llk::None)
             };
@@ -129,7 +129,7 @@ impl Context<'_> {
                 fn #name(#cursor) -> __llk::Option<#ty> {
                     let __start = __p.start();
                     if !Self::#take(__p) { return __llk::None; }
-                    match __p.take_value() { __llk::Some(#pattern) => __llk::Some(#expression), _ => #otherwise }
+                    match __p.take_value() { __Some(#pattern) => __Some(#expression), _ => #otherwise }
                 }
             };
         }
@@ -138,7 +138,7 @@ impl Context<'_> {
             fn #name(#cursor) -> __llk::Option<&'input #input> {
                 if __LED { return __p.led_token(); }
                 let __start = __p.start();
-                if Self::#take(__p) { __llk::Some(__p.token_text(__start)) } else { __llk::None }
+                if Self::#take(__p) { __Some(__p.token_text(__start)) } else { __llk::None }
             }
         }
     }
@@ -259,7 +259,7 @@ impl Context<'_> {
         }
         let own_arms = own.clone().map(|(kind, bytes)| {
             let (function, bytes) = (own_function(kind), pattern(bytes.iter().copied()));
-            quote!(#bytes => match __Lexer::#function(__bytes, __at) { __llk::Some(__end) => __at = __end, __llk::None => break },)
+            quote!(#bytes => match __Lexer::#function(__bytes, __at) { __Some(__end) => __at = __end, __llk::None => break },)
         });
         let shared: Vec<usize> = beginnings
             .iter()

@@ -2,7 +2,7 @@
 
 use super::functions::Function;
 use super::locals::{Sequence, Slot, name_of};
-use super::{Context, always_inline, block, number, ours_at};
+use super::{Context, block, number, ours_at};
 use crate::ir::{CodeId, Mark, NonterminalId};
 use crate::lower::types::Ty;
 use crate::lower::{Build, Code, Reduction};
@@ -121,7 +121,7 @@ impl Function<'_> {
             }
             Mark::Code(code) => {
                 let (acted, lent, code) = (self.acted(), self.lend(code), block(&self.context.semantics.codes[code].tokens));
-                sequence.push(quote!({ #acted #lent let _ = __llk::call(|| #code); }));
+                sequence.push(quote!({ #acted #lent let _ = __call(|| #code); }));
             }
             Mark::Spanned => {
                 let (item, span) = (sequence.take(1)[0], name_of(self.local()));
@@ -129,7 +129,7 @@ impl Function<'_> {
                 sequence.push(quote!(let #span = __p.span_from(#start);));
                 self.push_deferred(sequence, item.start, quote!((__llk::Spanned { value: #value, span: #span })));
             }
-            Mark::Present(used) => self.wrap(sequence, used, |value| quote!(__llk::Some(#value))),
+            Mark::Present(used) => self.wrap(sequence, used, |value| quote!(__Some(#value))),
             Mark::Single(used) => self.wrap(sequence, used, |value| quote!({ let mut __list = __llk::Vec::new(); __p.buffers.push(&mut __list, #value); __list })),
             Mark::Close => self.wrap(sequence, true, |list| quote!(__p.buffers.close(#list))),
 Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
@@ -221,9 +221,9 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
             }
         }
         let (node, fail) = (self.context.types.construct(tree, variant, &fields), &self.fail);
-        let (mut node, inline) = (quote!({ #patterns #node }), always_inline());
+        let (mut node, inline) = (quote!({ #patterns #node }), self.closure_inlining());
         if self.splits_frames && !fields.is_empty() {
-            node = quote!(__llk::call(#inline || #node));
+            node = quote!(__call(#inline || #node));
         }
         quote!({ if !__p.grow_tree() { #fail } #node })
     }
@@ -302,7 +302,7 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
             block(&action.code),
         );
         if !action.fallible {
-            return quote!({ #prelude __llk::call(|| -> #ty #body) });
+            return quote!({ #prelude __call(|| -> #ty #body) });
         }
 
         let at = ours_at(action.code.span());
@@ -314,7 +314,7 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
         let result = if has_question_mark {
             body.into_token_stream()
         } else {
-            quote_spanned!(at=> __llk::call(|| -> __llk::Result<#ty, _> #body))
+            quote_spanned!(at=> __call(|| -> __llk::Result<#ty, _> #body))
         };
         // `n.parse()` of a type that is not known yet must keep its own error type.
         let names = &self.context.semantics.codes[code].names;
@@ -330,7 +330,7 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
             if !__LED { __p.count_check(); } else if !__p.led_check() { #fail }
             let __result = {
                 #prelude
-                __llk::call(|| -> __llk::Result<#ty, __llk::ActionError> { let __result: __llk::Result<#ty, _> = #result; #boxed })
+                __call(|| -> __llk::Result<#ty, __llk::ActionError> { let __result: __llk::Result<#ty, _> = #result; #boxed })
             };
             match __result {
                 __llk::Ok(__value) => __value,
