@@ -218,3 +218,22 @@ fn guards_see_the_actions_just_before_a_mistake() {
         [Loops::file(input, &mut 0).unwrap_err()]
     );
 }
+
+#[test]
+fn a_missing_separator_need_not_be_a_literal() {
+    grammar! {
+        grammar Lines;
+        skip " +";
+        #[label = "a line break"] token BREAK = r"\r?\n";
+        token KEY = "[a-z]+";
+        pub keys -> Vec<&'input str> = (KEY "=" "1")* %% BREAK;
+    }
+    assert_recovers(
+        Lines::keys_parser("a = 1 b = 1\nc =\nd = 1").recover(),
+        ["a", "b", "c", "d"],
+        &[
+            "1:7: expected a line break or end of input, found `b`",
+            "2:4: expected `1`, found a line break",
+        ],
+    );
+}

@@ -10,8 +10,7 @@ use proc_macro_error::{Diagnostic, DiagnosticExt, Level, SpanRange, proc_macro_e
 #[proc_macro]
 pub fn grammar(input: TokenStream) -> TokenStream {
     let expansion = llk_grammar_compiler::expand(input.into());
-    // Warnings are in the tokens already: stable Rust gives a macro no way to emit one.
-    for report in expansion.reports.iter().filter(|report| report.is_error()) {
+    for report in expansion.errors_to_raise() {
         let place = SpanRange { first: report.place.first, last: report.place.last };
         Diagnostic::spanned_range(place, Level::Error, report.to_string()).emit();
     }

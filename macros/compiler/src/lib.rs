@@ -34,10 +34,18 @@ use proc_macro2::TokenStream;
 
 /// What a grammar expands to.
 pub struct Expansion {
-    /// The parser, or stubs if there are errors. Warnings are raised from here; errors are not.
+    /// The parser, or stubs if there are errors. They raise the warnings and the last error.
     pub tokens: TokenStream,
     /// Errors and warnings, in the order of the source.
     pub reports: Vec<Report>,
+}
+
+impl Expansion {
+    /// The errors that the tokens do not raise themselves.
+    pub fn errors_to_raise(&self) -> impl Iterator<Item = &Report> {
+        let last = self.reports.iter().rposition(Report::is_error).unwrap_or(0);
+        self.reports[..last].iter().filter(|report| report.is_error())
+    }
 }
 
 /// Expands the body of a `grammar!`. The runtime crate's path may come first, in square brackets.

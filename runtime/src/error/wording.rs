@@ -170,7 +170,7 @@ impl<'input> Wording<'input> {
                 }
                 Role::Reject(message) => invalid(end, message.into()),
                 // Another lexer may make tokens, such as a dedent, out of no text.
-                _ if start == end => (
+                _ if start == end || self.is_labelled_blank(found) => (
                     ErrorKind::UnexpectedToken,
                     found.span,
                     mismatch(expected, self.name(found.kind)),
@@ -182,6 +182,12 @@ impl<'input> Wording<'input> {
                 ),
             },
         }
+    }
+
+    /// Such as a line break, whose label says more than its text.
+    fn is_labelled_blank(&self, token: Token) -> bool {
+        self.tables.token(token.kind).label.is_some()
+            && self.text.bytes[token.span.range()].iter().all(u8::is_ascii_whitespace)
     }
 
     fn name(&self, kind: Kind) -> &'static str {

@@ -65,17 +65,19 @@ pub fn generate(
     reports: &[Report],
 ) -> TokenStream {
     let (semantics, core) = (&checked.lowered.semantics, &checked.analysis.core);
-    let first_error = reports.iter().find(|report| report.is_error());
-    let types = Types::new(subject.grammar, semantics, first_error);
+    let last_error = reports.iter().rfind(|report| report.is_error());
+    let (unknown, alias) =
+        last_error.map(|error| stubs::unknown_type(subject.grammar, error)).unwrap_or_default();
+    let types = Types::new(subject.grammar, semantics, unknown);
     let declarations = types.declarations();
-    let docs = if subject.grammar.header.attributes.explain.is_some() && first_error.is_none() {
+    let docs = if subject.grammar.header.attributes.explain.is_some() && last_error.is_none() {
         ebnf::docs(subject.grammar)
     } else {
         TokenStream::new()
     };
     let grammar_type = entries::grammar_type(subject.grammar, &docs);
     let warnings = reports.iter().filter(|report| !report.is_error()).map(warning);
-    let body = if first_error.is_some() {
+    let body = if last_error.is_some() {
         stubs::stubs(subject.grammar, semantics, &types)
     } else {
         let (calls, functions) = (Calls::new(core, semantics), function_names(core, semantics));
@@ -95,6 +97,7 @@ pub fn generate(
     };
     let runtime = &subject.grammar.runtime;
     quote! {
+        #alias
         #grammar_type
         #declarations
         const _: () = {

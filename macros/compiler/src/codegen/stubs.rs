@@ -6,10 +6,28 @@ use super::entries::{Bodies, entry_point, public_impl};
 use super::types::Types;
 use crate::lower::types::Ty;
 use crate::lower::{Code, Purpose, Semantics};
+use crate::reports::{Place, Report};
 use crate::syntax::ast::Grammar;
 use crate::util::rust::{is_path_keyword, plain};
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+/// The name and the declaration of a type that rustc checks nothing against, because `error` is raised
+/// from inside it.
+pub fn unknown_type(grammar: &Grammar, error: &Report) -> (TokenStream, TokenStream) {
+    let (Place { first, last }, start) = (error.place, error.place.first.start());
+    let name = format_ident!(
+        "__Unknown{}L{}C{}",
+        grammar.header.name.as_ref().map(plain).unwrap_or_default(),
+        start.line,
+        start.column
+    );
+    let mut message = Literal::string(&error.to_string());
+    message.set_span(last);
+    let message = quote_spanned!(last=> { #message });
+    let error = quote_spanned!(first=> compile_error! #message);
+    (quote!(#name), quote!(type #name = ::core::marker::PhantomData<[(); #error]>;))
+}
 
 pub fn stubs(grammar: &Grammar, semantics: &Semantics<'_>, types: &Types<'_>) -> TokenStream {
     let mut taken =

@@ -4,17 +4,15 @@ use super::ours_at;
 use crate::lower::trees::{TreeType, held_by_value};
 use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
-use crate::reports::Report;
 use crate::syntax::ast::Grammar;
 use crate::util::rust::names_in;
 use proc_macro2::{Group, Ident, Literal, TokenStream, TokenTree};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, quote};
 
 pub struct Types<'a> {
     grammar: &'a Grammar,
     semantics: &'a Semantics<'a>,
-    /// A type that rustc takes for an error, and so checks nothing against. It repeats the grammar's
-    /// first error exactly, and rustc shows equal errors once.
+    /// Stands for a type that an error has hidden.
     unknown: TokenStream,
     cursor: TokenStream,
 }
@@ -36,18 +34,7 @@ fn without_bounds(generic: &syn::GenericParam) -> TokenStream {
 }
 
 impl<'a> Types<'a> {
-    pub fn new(
-        grammar: &'a Grammar,
-        semantics: &'a Semantics<'a>,
-        first_error: Option<&Report>,
-    ) -> Self {
-        let unknown = first_error.map_or_else(TokenStream::new, |report| {
-            let mut message = Literal::string(&report.to_string());
-            message.set_span(report.place.last);
-            let message = quote_spanned!(report.place.last=> { #message });
-            let error = quote_spanned!(report.place.first=> compile_error! #message);
-            quote!(::core::marker::PhantomData<[(); #error]>)
-        });
+    pub fn new(grammar: &'a Grammar, semantics: &'a Semantics<'a>, unknown: TokenStream) -> Self {
         let mut types = Self { grammar, semantics, unknown, cursor: TokenStream::new() };
         let source = grammar.external.as_ref().map_or_else(
             || quote!(__llk::Lexer<'input>),

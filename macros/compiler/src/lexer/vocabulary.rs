@@ -359,10 +359,15 @@ impl Builder<'_> {
     fn resolve_soft_keywords(&mut self) {
         for &(kind, ref name) in &self.soft {
             match self.vocabulary.named(&plain(name)) {
-                _ if !self.vocabulary[kind].is_literal => self.reports.push(
-                    Report::malformed(name, "only a literal can be a soft keyword")
-                        .help("write `#[soft(NAME)] token \"type\";`"),
-                ),
+                _ if !self.vocabulary[kind].is_literal => {
+                    self.reports
+                        .push(Report::malformed(name, "only a literal can be a soft keyword").help(
+                        format!(
+                            "for a pattern, write a rule that takes either: `word = {name} | {};`",
+                            self.vocabulary[kind].name
+                        ),
+                    ))
+                }
                 Some(other) => self.vocabulary.tokens[usize::from(kind)].counts_as.push(other),
                 None => self.reports.push(
                     Report::malformed(name, format!("there is no token named `{name}`"))

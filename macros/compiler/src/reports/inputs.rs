@@ -38,7 +38,11 @@ impl Reporter<'_> {
         if decision > SHOWN_BEFORE {
             words.splice(..decision - SHOWN_BEFORE, ["…".into()]);
         }
-        words.join(if self.spaced { " " } else { "" })
+        match words.as_slice() {
+            [] => "(the empty input)".into(),
+            [only] if mark => format!("{only} (the empty input)"),
+            _ => words.join(if self.spaced { " " } else { "" }),
+        }
     }
 
     pub(super) fn plain_input(&self, reading: &Reading, decision: usize) -> String {

@@ -174,6 +174,12 @@ impl Parser {
             None if fallible || !given.is_empty() => return Err(needs_braces(tokens)),
             None => match rust_name(tokens, "") {
                 Ok(variant) if ends_alternative(tokens) => Ending::Variant(variant),
+                Ok(variant)
+                    if variant.to_string().starts_with(char::is_uppercase)
+                        && !tokens.is_symbol(0, "::") =>
+                {
+                    return Err(Box::new(needs_braces(tokens).help(format!("or, in an `-> enum` rule, just `=> {variant}`: the bindings become its fields"))));
+                }
                 _ => return Err(needs_braces(tokens)),
             },
         };
@@ -262,6 +268,8 @@ fn pattern(tokens: &mut Tokens, nesting: usize) -> Parsed<Binding> {
     let mutable = tokens.eat_word("mut");
     Ok(Binding::Name {
         mutable,
-        name: rust_name(tokens, "a name to bind that is no Rust keyword")?,
+        name: rust_name(tokens, "a name to bind").map_err(|report| {
+            Box::new(report.help("a Rust keyword needs `r#` before it, as in `r#type`"))
+        })?,
     })
 }
