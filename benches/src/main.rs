@@ -18,7 +18,9 @@ const OURS: &str = "llk-grammar";
 
 fn main() -> Result<()> {
     let options = Options::from_command_line()?;
-    if options.only.as_deref() == Some("scaling") { return scaling::run(); }
+    if options.only.as_deref() == Some("scaling") {
+        return scaling::run();
+    }
 
     let rows = comparison::run(&options)?;
     if !rows.is_empty() {

@@ -14,12 +14,8 @@ use std::path::{Path, PathBuf};
 const ROUNDS: usize = 9;
 
 /// The baselines come first, at `LUAC` and `FULL_MOON`.
-const CONTESTANTS: &[Contestant] = &[
-    with_luac::CONTESTANT,
-    with_full_moon::CONTESTANT,
-    ours::RECOGNISING,
-    ours::BUILDING_A_TREE,
-];
+const CONTESTANTS: &[Contestant] =
+    &[with_luac::CONTESTANT, with_full_moon::CONTESTANT, ours::RECOGNISING, ours::BUILDING_A_TREE];
 const LUAC: usize = 0;
 const FULL_MOON: usize = 1;
 

@@ -1,5 +1,5 @@
-use super::{Contestant, FULL_MOON, LUAC, time_in_process};
 use super::recognizer::LuaRecognizer;
+use super::{Contestant, FULL_MOON, LUAC, time_in_process};
 use llk_grammar_examples::lua::Lua;
 
 pub const RECOGNISING: Contestant = Contestant {

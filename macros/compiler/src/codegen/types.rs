@@ -6,7 +6,7 @@ use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
 use crate::syntax::ast::Grammar;
 use crate::util::rust::names_in;
-use proc_macro2::{Group, Ident, Literal, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 pub struct Types<'a> {
