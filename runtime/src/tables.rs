@@ -49,7 +49,7 @@ impl Words {
 
 /// Everything about a grammar that is data rather than code.
 pub struct Tables {
-    /// Indexed by [`Kind`].
+    /// Indexed by token kind.
     pub tokens: &'static [TokenInfo],
     /// How text becomes tokens.
     pub lexicon: Lexicon,

@@ -22,5 +22,6 @@ if [ ! -d "$corpus" ]; then
     mv "$corpus.part" "$corpus"
 fi
 
-cargo build --quiet --release --example lua --bin lua-agreement
-"$target/release/lua-agreement" "$target/release/examples/lua" "$corpus" "$@"
+# The build that `cargo test` leaves behind is reused: an optimised one takes longer than it saves.
+cargo build --quiet --examples --bins
+"$target/debug/lua-agreement" "$target/debug/examples/lua" "$corpus" "$@"
