@@ -55,10 +55,8 @@ impl Recovery {
         let mut begun = core::iter::successors(thread.stack.as_ref(), |frame| frame.below.as_ref())
             .take_while(|frame| frame.at == at);
         // The value of a separator is never used.
-        let is_separator = matches!(
-            (tables.op(thread.address), tables.op(thread.address + 1)),
-            (Op::Join(2), Op::Jump(_))
-        );
+        let is_separator = matches!(tables.op(thread.address), Op::Join(2))
+            && matches!(tables.op(thread.address + 1), Op::Jump(_));
         let spoils = guess != Guess::Punctuation && !(is_separator && guess == Guess::Textless)
             || begun.any(|frame| matches!(tables.op(frame.origin), Op::Catch(None)));
         spoils.then_some(Event::Spoil { vital: guess == Guess::Textless })
