@@ -6,11 +6,13 @@ cd "$(dirname "$0")/.."
 checkout=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-export CARGO_TARGET_DIR=$scratch/target
+CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+export CARGO_TARGET_DIR
 
 crates=(llk-grammar llk-grammar-macros llk-grammar-compiler)
-cargo package --quiet --allow-dirty "${crates[@]/#/--package=}"
-for archive in "$CARGO_TARGET_DIR"/package/*.crate; do
+# The first run below builds the packaged files, which is all that verifying would do.
+cargo package --quiet --allow-dirty --no-verify --target-dir "$scratch" "${crates[@]/#/--package=}"
+for archive in "$scratch"/package/*.crate; do
     tar -xzf "$archive" -C "$scratch"
     for file in README.md LICENSE-MIT LICENSE-APACHE; do test -s "$scratch/$(basename "$archive" .crate)/$file"; done
 done
