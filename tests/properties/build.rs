@@ -70,7 +70,9 @@ fn faultless(
 }
 
 fn list(name: &str, subjects: impl Iterator<Item = Subject>) -> String {
-    let entries = subjects.map(|(seed, entry, source)| {
+    // Linting one grammar of each family says as much as linting them all, in far less time.
+    let wanted = if cfg!(clippy) { 1 } else { usize::MAX };
+    let entries = subjects.take(wanted).map(|(seed, entry, source)| {
         format!(
             "{{\nllk_grammar::grammar! {{\n{source}\n}}\n\
              compiled!({seed}, {source:?}, Subject, {entry}, {entry}_parser, {entry}_sentences)\n}},\n"
