@@ -70,9 +70,10 @@ fn faultless(
 }
 
 fn list(name: &str, subjects: impl Iterator<Item = Subject>) -> String {
-    // Linting one grammar of each family says as much as linting them all, in far less time.
-    let wanted = if cfg!(clippy) { 1 } else { usize::MAX };
-    let entries = subjects.take(wanted).map(|(seed, entry, source)| {
+    // Clippy is slow on them all. It gets the first of each family, and those with failing actions.
+    let is_wanted = |index, source: &str| !cfg!(clippy) || index == 0 || source.contains("=>?");
+    let wanted = subjects.enumerate().filter(|(index, (.., source))| is_wanted(*index, source));
+    let entries = wanted.map(|(_, subject)| subject).map(|(seed, entry, source)| {
         format!(
             "{{\nllk_grammar::grammar! {{\n{source}\n}}\n\
              compiled!({seed}, {source:?}, Subject, {entry}, {entry}_parser, {entry}_sentences)\n}},\n"
