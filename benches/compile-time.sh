@@ -12,12 +12,12 @@ export CARGO_TARGET_DIR=$scratch/target
 TIMEFORMAT=%R
 crates=()
 
-# add_crate NAME DEPENDENCY
+# add_crate NAME SOURCE DEPENDENCY
 add_crate() {
     mkdir -p "$scratch/$1/src"
-    cp "$benches/compile-time/$1.rs" "$scratch/$1/src/main.rs"
+    cp "$benches/compile-time/$2.rs" "$scratch/$1/src/main.rs"
     printf '[package]\nname = "with-%s"\nedition = "2024"\n[workspace]\n[dependencies]\n%s\n' \
-        "$1" "$2" >"$scratch/$1/Cargo.toml"
+        "$1" "$3" >"$scratch/$1/Cargo.toml"
     # Downloads happen here, off the clock.
     cargo fetch --quiet --manifest-path "$scratch/$1/Cargo.toml"
     crates+=("$1")
@@ -34,9 +34,12 @@ median_seconds() {
     sort -n "$scratch/$1/seconds" | sed -n "$((rounds / 2 + 1))p"
 }
 
-add_crate ours "llk-grammar = { path = '$benches/../runtime' }"
-add_crate logos "$(grep '^logos = ' "$benches/Cargo.toml")"
-add_crate peg "$(grep '^peg = ' "$benches/Cargo.toml")"
+# Cargo builds a git dependency as it does a published one. A path dependency it builds incrementally,
+# which makes the first build slower. The git one is the last commit.
+add_crate ours ours "llk-grammar = { git = 'file://${benches%/*}', rev = '$(git -C "$benches" rev-parse HEAD)' }"
+add_crate ours-by-path ours "llk-grammar = { path = '$benches/../runtime' }"
+add_crate logos logos "$(grep '^logos = ' "$benches/Cargo.toml")"
+add_crate peg peg "$(grep '^peg = ' "$benches/Cargo.toml")"
 
 for _ in $(seq "$rounds"); do
     for crate in "${crates[@]}"; do

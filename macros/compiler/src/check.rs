@@ -8,6 +8,7 @@ use crate::lower::{self, Changes, Lowered, Purpose, Semantics};
 use crate::rewrite::{error_items, factor, left_corner};
 use crate::syntax::ast::Grammar;
 use crate::util::TokenSet;
+use crate::util::{IntoVec, List};
 
 /// A grammar with its tokens.
 pub struct Subject<'a> {
@@ -54,19 +55,17 @@ impl<'a> Subject<'a> {
         let is_sound =
             !self.damaged && lowered.reports.is_empty() && !findings.iter().any(Finding::is_error);
         if is_sound {
-            stranded.extend(
-                error_items::stranded(&analysis.core)
-                    .filter(|_| stranded.is_empty())
-                    .collect::<Vec<_>>(),
+            stranded.push_all(
+                error_items::stranded(&analysis.core).filter(|_| stranded.is_empty()).into_vec(),
             );
             findings.append(&mut stranded);
-            findings.extend(misplaced_guards(&analysis.core, &lowered.semantics));
+            findings.push_all(misplaced_guards(&analysis.core, &lowered.semantics));
         }
         analysis.findings.retain(|finding| !is_echo_of_recursion(finding, &findings));
         findings.append(&mut analysis.findings);
         // A failed decision or a blocked symbol would make an annotation seem to do less than it does.
         let is_complete = is_sound && !findings.iter().any(Finding::is_error);
-        findings.extend(
+        findings.push_all(
             analysis::check_annotations(&analysis).into_iter().filter(|finding| {
                 is_complete || (is_sound || focus.is_some()) && finding.is_error()
             }),
@@ -89,7 +88,7 @@ impl<'a> Subject<'a> {
             if !found.is_empty() {
                 flat = Flat::new(core, &self.accepted);
             }
-            findings.extend(found);
+            findings.push_all(found);
         }
         let index_of = |&instance: &InstanceId| semantics.instances[instance].index;
         let is_marked = |index: usize| {
@@ -107,7 +106,7 @@ impl<'a> Subject<'a> {
             };
             let needless = (0..self.grammar.rules.len())
                 .filter(|&index| is_marked(index) && !is_recursive(index));
-            findings.extend(needless.map(Finding::NotLeftRecursive));
+            findings.push_all(needless.map(Finding::NotLeftRecursive));
         }
         for mut cycle in cycles {
             cycle.obstacle =
@@ -144,7 +143,7 @@ impl<'a> Subject<'a> {
                     .iter()
                     .any(|nonterminal| nonterminal.factors && nonterminal.instance == instance)
             })
-            .collect();
+            .into_vec();
         if deep.is_empty() {
             return plain;
         }
@@ -196,7 +195,7 @@ fn misplaced_guards(core: &Core, semantics: &Semantics<'_>) -> Vec<Finding> {
     guards
         .filter(|&guard| semantics.codes[guard].purpose == Purpose::OperatorGuard)
         .map(Finding::MisplacedGuard)
-        .collect()
+        .into_vec()
 }
 
 /// Whether `finding` is a conflict that arises only by going round a cycle that has been reported.

@@ -9,6 +9,7 @@
 
 use crate::reports::Place;
 use crate::syntax::ast::NodeId;
+use crate::util::IntoVec;
 use crate::util::Kind;
 use crate::util::graph::{self, Graph};
 use std::rc::Rc;
@@ -280,9 +281,9 @@ impl Core {
         self.nonterminals
             .iter()
             .map(|nonterminal| {
-                nonterminal.productions.iter().flat_map(Production::callees).collect()
+                nonterminal.productions.iter().flat_map(Production::callees).into_vec()
             })
-            .collect()
+            .into_vec()
     }
 
     /// The helper that `symbol` calls, if it calls one.
@@ -346,15 +347,19 @@ impl Core {
         let ids: Vec<NonterminalId> = reached
             .iter()
             .scan(0, |next, &kept| Some(std::mem::replace(next, *next + usize::from(kept))))
-            .collect();
+            .into_vec();
         let mut keep = reached.iter();
         self.nonterminals.retain(|_| keep.next() == Some(&true));
         for nonterminal in &mut self.nonterminals {
             nonterminal.unrolled.clear();
             let symbols =
                 nonterminal.productions.iter_mut().flat_map(|production| &mut production.symbols);
-            symbols.filter_map(Symbol::callee_mut).for_each(|callee| *callee = ids[*callee]);
+            for callee in symbols.filter_map(Symbol::callee_mut) {
+                *callee = ids[*callee];
+            }
         }
-        self.entries.iter_mut().for_each(|entry| *entry = ids[*entry]);
+        for entry in self.entries.iter_mut() {
+            *entry = ids[*entry];
+        }
     }
 }

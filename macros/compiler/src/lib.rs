@@ -23,6 +23,7 @@ mod sets;
 mod syntax;
 mod util;
 
+use crate::util::{IntoVec, List};
 pub use reports::{Example, Fix, Place, Report, Topic};
 pub use sets::RuleSets;
 
@@ -91,11 +92,14 @@ fn compile<T>(
     };
     let changes = Changes::default();
     let checked = subject.check(&changes, None, &Budget::new(GRAMMAR_BUDGET));
-    reports.extend(checked.lowered.reports.iter().cloned());
-    reports.extend(reports::word_findings(&subject, &checked, &automaton));
+    reports.push_all(checked.lowered.reports.iter().cloned());
+    reports.push_all(reports::word_findings(&subject, &checked, &automaton));
 
     // A rule is lowered once for each use of a template or a level, and says the same each time.
-    reports.sort_by_cached_key(|report| (report.place.first.start(), report.to_string()));
-    reports.dedup_by_key(|report| (report.place.first.start(), report.to_string()));
+    let key = |report: &Report| (report.place.first.start(), report.to_string());
+    let mut keyed = reports.into_iter().map(|report| (key(&report), report)).into_vec();
+    keyed.arrange_by(&|left, right| left.0.cmp(&right.0));
+    keyed.dedup_by(|left, right| left.0 == right.0);
+    let reports = keyed.into_iter().map(|(_, report)| report).into_vec();
     finish(&subject, &checked, &automaton, reports)
 }

@@ -5,6 +5,7 @@ use crate::check::Subject;
 use crate::ir::{Role, Symbol, Way};
 use crate::lexer::{END, ERROR};
 use crate::lower::Lowered;
+use crate::util::{IntoVec, List};
 use crate::util::{Kind, TokenSet, graph};
 
 /// The sets of one rule, for one token of lookahead. `$` is the end of the input.
@@ -38,7 +39,7 @@ pub(crate) fn token_names(subject: &Subject<'_>) -> Vec<String> {
         }
         _ => token.name.clone(),
     };
-    subject.vocabulary.kinds().map(name).collect()
+    subject.vocabulary.kinds().map(name).into_vec()
 }
 
 /// Sorted, with the end last.
@@ -48,8 +49,8 @@ pub(crate) fn named(names: &[String], set: &TokenSet) -> Vec<String> {
         .into_iter()
         .filter(|&kind| kind != ERROR)
         .map(|kind| names[usize::from(kind)].clone())
-        .collect();
-    named.sort_by(|left, right| (left == "$", left).cmp(&(right == "$", right)));
+        .into_vec();
+    named.arrange_by(&|left, right| (left == "$", left).cmp(&(right == "$", right)));
     named.dedup();
     named
 }
@@ -69,7 +70,9 @@ pub(crate) fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<Rul
     // What follows a rule in an unreachable one follows it in no sentence.
     let reached = graph::reachable(&core.call_graph(), core.entries.iter().copied());
     let mut live = core.clone();
-    core.ids().filter(|&id| !reached[id]).for_each(|id| live[id].productions.clear());
+    for id in core.ids().filter(|&id| !reached[id]) {
+        live[id].productions.clear();
+    }
     let flat = Flat { follow: Flat::new(&live, &subject.accepted).follow, ..whole };
 
     let sets = |instance: &crate::lower::Instance<'_>| {
@@ -97,8 +100,8 @@ pub(crate) fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<Rul
             nullable: flat.is_nullable(id),
             first: named(&names, &flat.first[id]),
             follow: named(&names, &flat.follow[id]),
-            alternatives: alternatives.collect(),
+            alternatives: alternatives.into_vec(),
         }
     };
-    lowered.semantics.instances.iter().map(sets).collect()
+    lowered.semantics.instances.iter().map(sets).into_vec()
 }

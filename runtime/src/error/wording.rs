@@ -7,9 +7,11 @@ use crate::input::{BYTE_ORDER_MARK, Text};
 use crate::lexer::{Flaw, Token};
 use crate::tables::{END, Kind, Role, Tables};
 use alloc::boxed::Box;
+use alloc::collections::BinaryHeap;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 /// More than this many expected items are counted, not listed.
 const LISTED: usize = 24;
@@ -66,12 +68,20 @@ impl<'input> Wording<'input> {
         let offset =
             if text.bytes.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
         let mut wording = Self { tables, text, offset, line: 1, column: 1 };
-        let mut causes: Vec<_> = causes.into_iter().enumerate().collect();
-        causes.sort_by_key(|(_, cause)| cause.start());
-        let mut errors: Vec<_> =
-            causes.into_iter().map(|(index, cause)| (index, wording.error(cause))).collect();
-        errors.sort_by_key(|&(index, _)| index);
-        errors.into_iter().map(|(_, error)| error).collect()
+        let mut starts = BinaryHeap::new();
+        for (index, cause) in causes.iter().enumerate() {
+            starts.push(Reverse((cause.start(), index)));
+        }
+        let mut places = alloc::vec![(0, 0); causes.len()];
+        while let Some(Reverse((start, index))) = starts.pop() {
+            wording.advance_to(start);
+            places[index] = (wording.line, wording.column);
+        }
+        let mut errors = Vec::new();
+        for cause in causes {
+            errors.push(wording.error(cause, places[errors.len()]));
+        }
+        errors
     }
 
     fn advance_to(&mut self, target: usize) {
@@ -87,8 +97,7 @@ impl<'input> Wording<'input> {
         self.offset = target;
     }
 
-    fn error(&mut self, cause: Cause) -> Error {
-        self.advance_to(cause.start());
+    fn error(&self, cause: Cause, (line, column): (usize, usize)) -> Error {
         let (kind, span, message, expected, source) = match cause {
             Cause::Syntax { found, expected } => {
                 let (kind, span, message) = self.describe(found, &expected);
@@ -103,15 +112,7 @@ impl<'input> Wording<'input> {
                 (ErrorKind::TooDeep, span, too_deep(limit), Vec::new(), None)
             }
         };
-        Error(Box::new(Details {
-            kind,
-            span,
-            line: self.line,
-            column: self.column,
-            expected,
-            message,
-            source,
-        }))
+        Error(Box::new(Details { kind, span, line, column, expected, message, source }))
     }
 
     fn describe(&self, found: Token, expected: &[Expected]) -> (ErrorKind, Span, String) {
@@ -211,7 +212,7 @@ fn too_deep(limit: Limit) -> String {
 }
 
 /// Which items to keep when there are too many: what closes something says most, operators least.
-fn usefulness(item: Expected) -> u8 {
+fn usefulness(item: Expected) -> usize {
     match item {
         Expected::Literal(")" | "]" | "}" | "," | ";") => 2,
         Expected::Literal(text) => text.starts_with(char::is_alphabetic).into(),
@@ -220,15 +221,27 @@ fn usefulness(item: Expected) -> u8 {
 }
 
 fn mismatch(expected: &[Expected], found: &str) -> String {
-    let mut listed = expected.to_vec();
-    if listed.len() > LISTED {
-        listed.sort_by_key(|&item| core::cmp::Reverse(usefulness(item)));
-        listed.truncate(LISTED - 1);
-        listed.sort_unstable();
+    // How many items of each usefulness are listed.
+    let mut quotas = [0; 4];
+    for &item in expected {
+        quotas[usefulness(item)] += 1;
     }
-    let mut items: Vec<String> = listed.iter().map(ToString::to_string).collect();
-    if listed.len() < expected.len() {
-        items.push(format!("{} more", expected.len() - listed.len()));
+    let unlisted = if expected.len() > LISTED { expected.len() - (LISTED - 1) } else { 0 };
+    let mut excess = unlisted;
+    for quota in &mut quotas {
+        let cut = excess.min(*quota);
+        (*quota, excess) = (*quota - cut, excess - cut);
+    }
+    let mut items = Vec::new();
+    for &item in expected {
+        let quota = &mut quotas[usefulness(item)];
+        if *quota > 0 {
+            *quota -= 1;
+            items.push(item.to_string());
+        }
+    }
+    if unlisted > 0 {
+        items.push(format!("{unlisted} more"));
     }
     match items.split_last() {
         None => format!("unexpected {found}"),

@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 /// The parse table is cut into blocks about this wide.
 const PAGE_WIDTH: usize = 120;
 
+#[inline]
 pub(super) fn write_grid(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
     let columns = rows.first().map_or(0, Vec::len);
     let widths: Vec<usize> = (0..columns).map(|column| column_width(rows, column)).collect();
@@ -31,20 +32,24 @@ pub(super) fn write_grid(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fm
     Ok(())
 }
 
+#[inline]
 fn column_width(rows: &[Vec<String>], column: usize) -> usize {
     rows.iter().map(|row| row[column].width()).max().unwrap_or(0)
 }
 
+#[inline]
 fn strings<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(String::from).into()
 }
 
 impl Explanation {
+    #[inline]
     fn right_side(&self, production: &Production) -> String {
         let names: Vec<&str> = production.symbols.iter().map(|&symbol| self.name(symbol)).collect();
         if names.is_empty() { "ε".into() } else { names.join(" ") }
     }
 
+    #[inline]
     fn cell_text(&self, row: &Row, cell: &Cell) -> String {
         let sides: Vec<String> = cell
             .productions
@@ -54,6 +59,7 @@ impl Explanation {
         sides.join(", else ")
     }
 
+    #[inline]
     fn write_sets(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut sets = alloc::vec![strings(["rule", "nullable", "FIRST", "FOLLOW"])];
         let mut predicts = alloc::vec![strings(["alternative", "predict"])];
@@ -76,6 +82,7 @@ impl Explanation {
         write_grid(f, &predicts)
     }
 
+    #[inline]
     fn write_table(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let begins = |cell: &Cell, token: &&str| cell.lookahead[0].contains(token);
         let (end, others) = self.tokens.split_at(1);
@@ -115,6 +122,7 @@ impl Explanation {
         Ok(())
     }
 
+    #[inline]
     fn write_deep_decisions(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut grid = alloc::vec![strings(["rule", "lookahead", "production"])];
         for row in self.table {
@@ -142,6 +150,7 @@ impl Explanation {
 }
 
 impl fmt::Display for Explanation {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_sets(f)?;
         self.write_table(f)?;

@@ -1,5 +1,6 @@
 //! Looking inside a grammar marked `#[explain]`.
 
+// Every function in these is `#[inline]`, so that only the crates that call it pay for compiling it.
 mod display;
 mod samples;
 pub(crate) mod sentences;

@@ -12,6 +12,7 @@ const UNREACHABLE: usize = usize::MAX;
 pub(super) struct Random(pub u64);
 
 impl Random {
+    #[inline]
     pub(super) fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mut mixed = self.0;
@@ -20,6 +21,7 @@ impl Random {
         ((mixed ^ mixed >> 31) % bound as u64) as usize
     }
 
+    #[inline]
     pub(super) fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
         items.get(self.below(items.len().max(1)))
     }
@@ -36,6 +38,7 @@ pub(super) struct Samples {
 
 impl Samples {
     /// Under `#[bytes]`, `text` is false, and only ASCII is used so that the result is a `String`.
+    #[inline]
     pub(super) fn new(tables: &'static Tables, text: bool) -> Self {
         let lexicon = &tables.lexicon;
         let mut members = alloc::vec![Vec::new(); lexicon.class_count];
@@ -57,6 +60,7 @@ impl Samples {
         Self { tables, members, predecessors, distances: BTreeMap::new() }
     }
 
+    #[inline]
     fn measure(&mut self, kind: Kind) {
         let lexicon = &self.tables.lexicon;
         self.distances.entry(kind).or_insert_with(|| {
@@ -80,6 +84,7 @@ impl Samples {
     }
 
     /// Text that the automaton takes for `kind` from `state`. It wanders for `extra` characters.
+    #[inline]
     pub(super) fn text(
         &mut self,
         random: &mut Random,
@@ -125,6 +130,7 @@ impl Samples {
 }
 
 /// A scanner is opaque, but most close as they open, mirrored: `/*` and `*/`, `r#"` and `"#`.
+#[inline]
 fn likely_closing(random: &mut Random, opening: &str) -> String {
     let mirror = |c| {
         "()[]{}<>"

@@ -60,6 +60,7 @@ pub struct Sentences {
 type PlainGuards = fn(u32, Text<'_>, &mut dyn FnMut(usize) -> Span) -> bool;
 
 /// Makes a [`Sentences`]. Under `#[bytes]`, `is_text` is false.
+#[inline]
 pub fn sentences(
     explanation: &'static Explanation,
     tables: &'static Tables,
@@ -89,6 +90,7 @@ pub fn sentences(
 }
 
 impl Sentences {
+    #[inline]
     fn length(&self, production: &Production) -> usize {
         let length = |symbol: &Symbol| match *symbol {
             Symbol::Token(_) => 1,
@@ -102,6 +104,7 @@ impl Sentences {
             .fold(if barred { NEVER } else { 0 }, |sum, length| NEVER.min(sum + length))
     }
 
+    #[inline]
     fn find_shortest(&mut self) {
         let mut changed = true;
         while core::mem::take(&mut changed) {
@@ -116,6 +119,7 @@ impl Sentences {
         }
     }
 
+    #[inline]
     fn find_routes(&mut self) {
         let mut reached = alloc::vec![self.explanation.entry_row(self.entry)];
         let mut next = 0;
@@ -140,6 +144,7 @@ impl Sentences {
     }
 
     /// The tokens of a derivation that uses the `target` production.
+    #[inline]
     fn derive(&mut self, target: (usize, usize)) -> Vec<Kind> {
         let mut route = alloc::vec![(target.1, usize::MAX)];
         let mut row = target.0;
@@ -184,10 +189,12 @@ impl Sentences {
         kinds
     }
 
+    #[inline]
     fn text_of<'a>(&self, sentence: &'a str) -> Text<'a> {
         Text { bytes: sentence.as_bytes(), chars: self.is_text.then_some(sentence) }
     }
 
+    #[inline]
     fn lexes_to(&self, sentence: &str, kinds: &[Kind]) -> bool {
         let mut lexer = Lexer::new(self.tables, self.text_of(sentence));
         let mut place = lexer.beginning();
@@ -198,6 +205,7 @@ impl Sentences {
     }
 
     /// Spells the tokens, with skipped text between them where there can be some.
+    #[inline]
     fn spell(&mut self, mut kinds: Vec<Kind>) -> Option<String> {
         let (tables, lexicon) = (self.tables, &self.tables.lexicon);
         let skips: Vec<Kind> = (0..)
@@ -249,6 +257,7 @@ impl Sentences {
     }
 
     /// A derivation can still be refused: by a guard, `nonassoc`, `#[greedy]` or an earlier `try`.
+    #[inline]
     fn is_accepted(&self, sentence: &str) -> bool {
         let text = self.text_of(sentence);
         let mut is_uncertain = false;
@@ -268,6 +277,7 @@ impl Sentences {
 impl Iterator for Sentences {
     type Item = String;
 
+    #[inline]
     fn next(&mut self) -> Option<String> {
         for attempt in 0..MAX_ATTEMPTS {
             // Some targets cannot be reached, so none is insisted on.

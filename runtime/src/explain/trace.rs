@@ -83,6 +83,7 @@ pub enum Action {
 }
 
 impl Trace {
+    #[inline]
     pub(crate) fn record(
         explanation: &'static Explanation,
         text: Text<'_>,
@@ -120,6 +121,7 @@ impl Trace {
     }
 
     /// `next` gives the machine's table lookups and matches, in order.
+    #[inline]
     fn run(&mut self, mut next: impl FnMut() -> Event) {
         let (mut top, mut consumed) = (Some(1), 0);
         while let Some(index) = top {
@@ -153,20 +155,24 @@ impl Trace {
     }
 
     /// The steps, in order.
+    #[inline]
     pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> {
         self.records.iter().map(|record| Step { trace: self, record })
     }
 
     /// The mistake that ended the parse, if one did.
+    #[inline]
     pub fn error(&self) -> Option<&Error> {
         self.error.as_ref()
     }
 
     /// The sentential forms of the leftmost derivation, from the entry rule on.
+    #[inline]
     pub fn derivation(&self) -> impl Iterator<Item = String> {
         self.forms().map(|step| step.form(usize::MAX))
     }
 
+    #[inline]
     fn forms(&self) -> impl Iterator<Item = Step<'_>> {
         let expansions = self
             .steps()
@@ -178,6 +184,7 @@ impl Trace {
 
 impl<'a> Step<'a> {
     /// The stack, from its top down to `$`.
+    #[inline]
     pub fn stack(self) -> impl Iterator<Item = &'static str> + use<'a> {
         let Trace { stacks, explanation, .. } = self.trace;
         core::iter::successors(Some(self.record.top), |&index| stacks[index].1)
@@ -185,11 +192,13 @@ impl<'a> Step<'a> {
     }
 
     /// The text of the tokens not yet consumed, and then `$`.
+    #[inline]
     pub fn input(self) -> impl Iterator<Item = &'a str> {
         self.trace.tokens[self.record.consumed..].iter().map(String::as_str).chain(["$"])
     }
 
     /// What was done.
+    #[inline]
     pub fn action(self) -> Action {
         let explanation = self.trace.explanation;
         match self.record.outcome {
@@ -210,6 +219,7 @@ impl<'a> Step<'a> {
         }
     }
 
+    #[inline]
     fn form(self, most: usize) -> String {
         let matched = &self.trace.tokens[..self.record.consumed];
         let mut words: Vec<&str> = (matched.len() > most).then_some("…").into_iter().collect();
@@ -220,6 +230,7 @@ impl<'a> Step<'a> {
     }
 }
 
+#[inline]
 fn clip<'a>(words: impl Iterator<Item = &'a str>, most: usize) -> Vec<&'a str> {
     words
         .take(most.saturating_add(1))
@@ -229,6 +240,7 @@ fn clip<'a>(words: impl Iterator<Item = &'a str>, most: usize) -> Vec<&'a str> {
 }
 
 impl fmt::Display for Action {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Expand { rule, production } if production.is_empty() => write!(f, "{rule} → ε"),
@@ -241,6 +253,7 @@ impl fmt::Display for Action {
 }
 
 impl fmt::Display for Trace {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut grid = alloc::vec![["stack", "input", "action"].map(String::from).into()];
         for step in self.steps() {
@@ -263,6 +276,7 @@ impl fmt::Display for Trace {
 }
 
 impl fmt::Debug for Trace {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }

@@ -44,9 +44,13 @@ impl Probe<'_> {
         for kind in reader.tables.ordinary_kinds().chain([END]).filter(|&kind| kind != found) {
             self.search(reader, index, kind, &mut names);
         }
-        names.sort_unstable();
-        names.dedup();
-        names
+        let mut sorted = Vec::new();
+        for name in names {
+            if let Err(place) = sorted.binary_search(&name) {
+                sorted.insert(place, name);
+            }
+        }
+        sorted
     }
 
     /// Adds a name for each way in which a token of `kind` can be consumed at `index`.

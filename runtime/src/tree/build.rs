@@ -20,10 +20,12 @@ struct Recorder<'a> {
 }
 
 impl Source for Recorder<'_> {
+    #[inline]
     fn beginning(&self) -> Place {
         self.source.beginning()
     }
 
+    #[inline]
     fn read(&mut self, place: &mut Place) -> Token {
         let token = self.source.read(place);
         self.unread = *place;
@@ -33,6 +35,7 @@ impl Source for Recorder<'_> {
         token
     }
 
+    #[inline]
     fn limit_depth(&mut self, max_depth: usize) {
         self.source.limit_depth(max_depth);
     }
@@ -64,6 +67,7 @@ struct Drafts {
 }
 
 impl Drafts {
+    #[inline]
     fn join(&mut self, count: usize) -> Item {
         let empty = Item { first: self.drafts.len(), tokens: None };
         let joined =
@@ -80,6 +84,7 @@ impl Drafts {
         joined
     }
 
+    #[inline]
     fn node(&mut self, kind: NodeKind, name: &'static str, count: usize) {
         let Item { first, tokens } = self.join(count);
         if kind != NodeKind::Broken || tokens.is_some() {
@@ -87,6 +92,7 @@ impl Drafts {
         }
     }
 
+    #[inline]
     fn take(&mut self, tables: &Tables, event: &Event) {
         match *event {
             Event::Took(token, _) if token.kind == END => {}
@@ -116,6 +122,7 @@ impl Drafts {
     }
 }
 
+#[inline]
 pub(super) fn build(
     host: &mut Host<'_>,
     length: usize,
@@ -169,6 +176,7 @@ enum Task {
 }
 
 impl Layout<'_> {
+    #[inline]
     fn lay_out(&mut self, drafts: &[Draft], length: usize) {
         let root = drafts.len() - 1;
         let mut tasks = alloc::vec![Task::Open { draft: root, parent: 0 }];
@@ -208,6 +216,7 @@ impl Layout<'_> {
     }
 
     /// Places the tokens before `id`, which no rule consumed.
+    #[inline]
     fn place_before(&mut self, id: usize, parent: usize) {
         while let Some(token) = self.tokens.first().filter(|token| token.id < id) {
             self.fill_gap(token.span.start, parent);
@@ -218,6 +227,7 @@ impl Layout<'_> {
         }
     }
 
+    #[inline]
     fn place_token(&mut self, kind: NodeKind, name: &'static str, parent: usize) {
         // Another lexer's spans may overlap.
         self.leaf(kind, name, self.tokens[0].span.end.max(self.offset), parent);
@@ -225,12 +235,14 @@ impl Layout<'_> {
     }
 
     /// Covers text that the lexer made no token of.
+    #[inline]
     fn fill_gap(&mut self, end: usize, parent: usize) {
         if end > self.offset {
             self.leaf(NodeKind::Skipped, "skip", end, parent);
         }
     }
 
+    #[inline]
     fn leaf(&mut self, kind: NodeKind, name: &'static str, end: usize, parent: usize) {
         self.entries.push(Entry {
             kind,

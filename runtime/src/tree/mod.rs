@@ -1,5 +1,6 @@
 //! The lossless derivation tree.
 
+// Every function here and in `build` is `#[inline]`, so that only the crates that call it pay for compiling it.
 mod build;
 
 use crate::error::visible::Clipped;
@@ -79,6 +80,7 @@ pub struct Node<'tree, 'input, I: ?Sized = str> {
 }
 
 impl<'input, I: Input + ?Sized> Tree<'input, I> {
+    #[inline]
     pub(crate) fn build(
         input: &'input I,
         host: &mut Host<'_>,
@@ -90,16 +92,19 @@ impl<'input, I: Input + ?Sized> Tree<'input, I> {
     }
 
     /// The entry rule's node. It spans the whole input.
+    #[inline]
     pub fn root(&self) -> Node<'_, 'input, I> {
         Node { tree: self, index: 0 }
     }
 
     /// The mistakes in the input.
+    #[inline]
     pub fn errors(&self) -> &[Error] {
         &self.errors
     }
 
     /// The leaf that holds the byte at `offset`.
+    #[inline]
     pub fn node_at(&self, offset: usize) -> Option<Node<'_, 'input, I>> {
         let index =
             self.entries.partition_point(|entry| entry.span.start <= offset).checked_sub(1)?;
@@ -107,52 +112,62 @@ impl<'input, I: Input + ?Sized> Tree<'input, I> {
     }
 
     /// One line for each node, indented by its depth.
+    #[inline]
     pub fn dump(&self) -> String {
         alloc::format!("{self:?}")
     }
 }
 
 impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
+    #[inline]
     fn entry(self) -> &'tree Entry {
         &self.tree.entries[self.index]
     }
 
     /// What it stands for.
+    #[inline]
     pub fn kind(self) -> NodeKind {
         self.entry().kind
     }
 
     /// A rule's or a token's name, a literal's text, `skip` or `error`.
+    #[inline]
     pub fn name(self) -> &'static str {
         self.entry().name
     }
 
     /// From its first token to its last.
+    #[inline]
     pub fn span(self) -> Span {
         self.entry().span
     }
 
     /// The input in its span.
+    #[inline]
     pub fn text(self) -> &'input I {
         self.tree.input.slice(self.span())
     }
 
     /// The node that holds it. The root has none.
+    #[inline]
     pub fn parent(self) -> Option<Self> {
         (self.index > 0).then(|| Self { index: self.entry().parent, ..self })
     }
 
     /// The nodes directly below it, in order. Together they cover its span.
+    #[inline]
     pub fn children(self) -> impl Iterator<Item = Self> {
         let within = move |index| (index < self.entry().next).then_some(Self { index, ..self });
         core::iter::successors(within(self.index + 1), move |child| within(child.entry().next))
     }
 
     /// It and all the nodes below it, each before its children.
+    #[inline]
     pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.index..self.entry().next).map(move |index| Self { index, ..self })
     }
 
+    #[inline]
     fn is_leaf(self) -> bool {
         self.entry().next == self.index + 1
     }
@@ -160,6 +175,7 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
 
 /// Writes the leaves in order. Under `#[bytes]`, what is not UTF-8 becomes U+FFFD.
 impl<I: Input + ?Sized> fmt::Display for Tree<'_, I> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let leaves = self.root().descendants().filter(|node| node.is_leaf());
         let bytes: Vec<u8> = leaves.flat_map(|leaf| leaf.text().raw()).copied().collect();
@@ -169,6 +185,7 @@ impl<I: Input + ?Sized> fmt::Display for Tree<'_, I> {
 
 /// The same as [`Tree::dump`].
 impl<I: Input + ?Sized> fmt::Debug for Tree<'_, I> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut open: Vec<usize> = Vec::new();
         for node in self.root().descendants() {
@@ -186,6 +203,7 @@ impl<I: Input + ?Sized> fmt::Debug for Tree<'_, I> {
 }
 
 impl<I: Input + ?Sized> fmt::Debug for Node<'_, '_, I> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (name, range) = (self.name(), self.span().range());
         match self.kind() {
@@ -198,12 +216,14 @@ impl<I: Input + ?Sized> fmt::Debug for Node<'_, '_, I> {
 }
 
 impl<I: ?Sized> Clone for Tree<'_, I> {
+    #[inline]
     fn clone(&self) -> Self {
         Self { input: self.input, entries: self.entries.clone(), errors: self.errors.clone() }
     }
 }
 
 impl<I: ?Sized> Clone for Node<'_, '_, I> {
+    #[inline]
     fn clone(&self) -> Self {
         *self
     }
@@ -213,6 +233,7 @@ impl<I: ?Sized> Copy for Node<'_, '_, I> {}
 
 /// Nodes are equal if they are the same node of the same tree.
 impl<I: ?Sized> PartialEq for Node<'_, '_, I> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         core::ptr::eq(self.tree, other.tree) && self.index == other.index
     }

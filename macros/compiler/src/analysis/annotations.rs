@@ -3,23 +3,19 @@
 use super::decision::{Node, settle};
 use super::{Analysis, Finding};
 use crate::ir::{Annotation, AnnotationId, Core, Mark, Production, Symbol};
-use crate::util::hash::Set;
-use std::collections::BTreeMap;
+use crate::util::hash::{Map, Set};
+use crate::util::{IntoVec, List};
 
 /// How many expansions to try in showing that one alternative begins with another.
 const MAX_EXPANSIONS: usize = 400;
 
 pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
     let core = &analysis.core;
-    let mut unneeded: BTreeMap<AnnotationId, Annotation> = BTreeMap::new();
+    let (mut written, mut needed) = (Map::<AnnotationId, Annotation>::default(), Set::default());
     for production in core.nonterminals.iter().flat_map(|nonterminal| &nonterminal.productions) {
-        unneeded.extend(
-            production
-                .tries
-                .iter()
-                .chain(&production.greedy)
-                .map(|annotation| (annotation.id, *annotation)),
-        );
+        for annotation in production.tries.iter().chain(&production.greedy) {
+            written.insert(annotation.id, *annotation);
+        }
     }
     let key = |production: &Production| (production.origin.node, production.origin.way);
     let (mut findings, mut taken, mut beaten) = (Vec::new(), Set::default(), Vec::new());
@@ -27,7 +23,9 @@ pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
         let (productions, Some(decision)) = (&nonterminal.productions, decision) else { continue };
         for node in &decision.nodes {
             if let Node::Leaf(takers) = node {
-                taken.extend(takers.iter().map(|&taker| key(&productions[taker])));
+                for &taker in takers {
+                    taken.insert(key(&productions[taker]));
+                }
             }
         }
         for rivals in &decision.contested {
@@ -36,12 +34,12 @@ pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
                 let losers = rivals[index + 1..].iter().map(|&rival| &productions[rival]);
                 let annotation = if winner.is_gated() { winner.tries } else { winner.greedy };
                 let Some(annotation) = annotation.filter(|_| losers.len() > 0) else { continue };
-                unneeded.remove(&annotation.id);
+                needed.insert(annotation.id);
                 if !winner.is_gated() {
-                    beaten.extend(losers.map(|loser| (annotation, winner, loser)));
+                    beaten.push_all(losers.map(|loser| (annotation, winner, loser)));
                 } else if winner.guard.is_none() {
                     let shadowed = losers.filter(|loser| shadows(core, winner, loser));
-                    findings.extend(shadowed.map(|loser| {
+                    findings.push_all(shadowed.map(|loser| {
                         Finding::Shadowed(annotation, winner.origin.clone(), loser.origin.clone())
                     }));
                 }
@@ -49,17 +47,18 @@ pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
         }
     }
     let never_taken = beaten.into_iter().filter(|(_, _, loser)| !taken.contains(&key(loser)));
-    findings.extend(never_taken.map(|(annotation, winner, loser)| {
+    findings.push_all(never_taken.map(|(annotation, winner, loser)| {
         Finding::Shadowed(annotation, winner.origin.clone(), loser.origin.clone())
     }));
-    findings.extend(unneeded.into_values().map(Finding::Unneeded));
+    let unneeded = written.values().iter().filter(|annotation| !needed.contains(&annotation.id));
+    findings.push_all(unneeded.map(|&annotation| Finding::Unneeded(annotation)));
     findings
 }
 
 /// Whether everything that `later` matches begins with a match of the speculative part of `tried`.
 fn shadows(core: &Core, tried: &Production, later: &Production) -> bool {
     let mut fuel = MAX_EXPANSIONS;
-    let stack = |production: &Production| production.symbols.iter().rev().copied().collect();
+    let stack = |production: &Production| production.symbols.iter().rev().copied().into_vec();
     begins_with(core, stack(later), stack(tried), &mut fuel)
 }
 
@@ -95,7 +94,7 @@ fn begins_with(
                 .iter()
                 .chain(production.symbols.iter().rev())
                 .copied()
-                .collect()
+                .into_vec()
         };
         // A choice inside the `try` is made by lookahead, which may pick a longer way that then fails.
         let is_certain = |production: &Production| {

@@ -10,6 +10,7 @@ use crate::lexer::END;
 use crate::util::Kind;
 use crate::util::graph;
 use crate::util::hash::{Map, Set};
+use crate::util::{IntoVec, List};
 use std::cell::Cell;
 
 /// A set of offsets into the word. The bit at its length means that all of it has been matched.
@@ -48,7 +49,7 @@ impl<'a> Contexts<'a> {
             let fresh = offsets & !contexts.complete() & !relevant[id];
             if fresh != 0 {
                 relevant[id] |= fresh;
-                pending.extend(
+                pending.push_all(
                     flat.returns[id]
                         .iter()
                         .map(|&site| (flat.owners[site].0, contexts.ends_from(site, fresh))),
@@ -164,7 +165,7 @@ impl<'a> Contexts<'a> {
         let mut calls: Vec<Vec<(NonterminalId, Position)>> = vec![Vec::new(); flat.starts.len()];
         let mut pending = Vec::new();
         for id in (0..flat.starts.len()).filter(|&id| self.relevant[id] != 0 || id == self.target) {
-            pending.extend(flat.is_entry[id].then(|| (id, self.entry_context(id))));
+            pending.push_all(flat.is_entry[id].then(|| (id, self.entry_context(id))));
             for &site in &flat.returns[id] {
                 match flat.owners[site].0 {
                     caller if self.relevant[caller] == 0 => {
@@ -178,7 +179,7 @@ impl<'a> Contexts<'a> {
         while let Some((id, context)) = pending.pop() {
             budget.spend(8)?;
             if seen.insert((id, context)) {
-                pending.extend(
+                pending.push_all(
                     calls[id].iter().map(|&(callee, site)| {
                         (callee, self.callee_context(callee, site, context))
                     }),
@@ -191,7 +192,7 @@ impl<'a> Contexts<'a> {
                             .filter(|&alternative| {
                                 self.fits(flat.starts[id][alternative], 0, context)
                             })
-                            .collect(),
+                            .into_vec(),
                     );
                 }
             }
@@ -229,7 +230,7 @@ pub fn split(
     };
     let (mut variants, mut ids) = (Vec::new(), Map::default());
     let mut id_of = |variant: Variant, variants: &mut Vec<Variant>| {
-        *ids.entry(variant).or_insert_with_key(|variant| {
+        *ids.get_or_insert_with(variant, |variant| {
             variants.push(variant.clone());
             variants.len() - 1
         })
@@ -239,11 +240,11 @@ pub fn split(
         .iter()
         .map(|&entry| {
             id_of(
-                called(entry, words.iter().map(|word| word.entry_context(entry)).collect(), &[]),
+                called(entry, words.iter().map(|word| word.entry_context(entry)).into_vec(), &[]),
                 &mut variants,
             )
         })
-        .collect();
+        .into_vec();
     let mut result = Core { nonterminals: Vec::new(), entries };
     while let Some(variant) = variants.get(result.nonterminals.len()).cloned() {
         let mut nonterminal = core[variant.original].clone();
@@ -260,7 +261,7 @@ pub fn split(
                             .iter()
                             .zip(&variant.contexts)
                             .map(|(word, &outer)| word.callee_context(*callee, site, outer))
-                            .collect();
+                            .into_vec();
                         *callee = id_of(called(*callee, contexts, &variant.family), &mut variants);
                     }
                     Symbol::Operand { rule, .. } => {
@@ -274,13 +275,15 @@ pub fn split(
             return Err(Exhausted);
         }
     }
-    Ok((result, variants.into_iter().map(|variant| variant.original).collect()))
+    Ok((result, variants.into_iter().map(|variant| variant.original).into_vec()))
 }
 
 /// The nonterminals that hold an operand, themselves or in their helpers.
 fn parts_with_operands(core: &Core) -> Vec<bool> {
     let mut helpers = core.call_graph();
-    helpers.iter_mut().for_each(|callees| callees.retain(|&callee| !core[callee].is_rule()));
+    for callees in helpers.iter_mut() {
+        callees.retain(|&callee| !core[callee].is_rule());
+    }
     let holds_one = |&id: &NonterminalId| {
         core[id]
             .productions

@@ -29,7 +29,7 @@ pub struct Decision {
 
 impl Decision {
     pub(super) fn add(&mut self, node: Node) -> NodeId {
-        *self.ids.entry(node).or_insert_with_key(|node| {
+        *self.ids.get_or_insert_with(node, |node| {
             self.nodes.push(node.clone());
             self.nodes.len() - 1
         })

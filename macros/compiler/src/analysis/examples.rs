@@ -7,6 +7,7 @@ use crate::ir::{Core, InstanceId, Mark, NonterminalId, Origin, Symbol};
 use crate::lexer::ERROR;
 use crate::util::Kind;
 use crate::util::hash::{Map, Set};
+use crate::util::{IntoVec, List};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -71,7 +72,9 @@ impl Derivation {
     }
 
     fn step_over(&mut self) {
-        self.stack.last_mut().into_iter().for_each(|top| *top += 1);
+        for top in self.stack.last_mut() {
+            *top += 1;
+        }
     }
 
     fn expand(&mut self, flat: &Flat, callee: NonterminalId, production: usize) {
@@ -125,7 +128,7 @@ pub fn witness(contexts: &Contexts<'_>, sides: [usize; 2], budget: &Budget) -> O
 
         part.hurry(flat, |part| part.stack == [site - 1])?;
         before.choices.extend([production].into_iter().chain(part.choices));
-        before.tokens.extend(part.tokens);
+        before.tokens.push_all(part.tokens);
         before.stack.push(site);
     }
     let forks = sides.map(|side| {
@@ -180,7 +183,7 @@ fn shortest_path(
         .collect();
     while let Some(Reverse(((before, after), state @ (id, context), from))) = queue.pop() {
         budget.spend(4).ok()?;
-        if came_from.contains_key(&state) {
+        if came_from.get(&state).is_some() {
             continue;
         }
         came_from.insert(state, from);
@@ -188,10 +191,10 @@ fn shortest_path(
             && sides.iter().all(|&side| contexts.fits(flat.starts[id][side], 0, context))
         {
             let steps: Vec<(State, Position)> =
-                std::iter::successors(from, |(state, _)| came_from[state]).collect();
+                std::iter::successors(from, |(state, _)| came_from[state]).into_vec();
             return Some((
                 steps.last().map_or(id, |((entry, _), _)| *entry),
-                steps.iter().rev().map(|&(_, site)| site).collect(),
+                steps.iter().rev().map(|&(_, site)| site).into_vec(),
             ));
         }
         for &start in &flat.starts[id] {
@@ -199,7 +202,7 @@ fn shortest_path(
                 if let Item::Call(callee) = flat.items[site - 1] {
                     let next = (callee, contexts.callee_context(callee, site, context));
                     let passed = flat.shortest_from[start] - flat.shortest_from[site - 1];
-                    if !came_from.contains_key(&next) {
+                    if came_from.get(&next).is_none() {
                         queue.push(Reverse((
                             (
                                 before.saturating_add(passed),
@@ -283,10 +286,12 @@ fn successors(flat: &Flat, pair: &[Derivation; 2], tops: [Item; 2]) -> Vec<[Deri
                 .find(|&kind| kind != ERROR && flat.accepted[usize::from(right)].contains(kind));
             let take = |kind| {
                 let mut next = pair.clone();
-                next.iter_mut().for_each(|derivation| derivation.take(kind));
+                for derivation in next.iter_mut() {
+                    derivation.take(kind);
+                }
                 next
             };
-            return shared.map(take).into_iter().collect();
+            return shared.map(take).into_iter().into_vec();
         }
         _ => return Vec::new(),
     };
@@ -302,7 +307,7 @@ fn successors(flat: &Flat, pair: &[Derivation; 2], tops: [Item; 2]) -> Vec<[Deri
         next[side].expand(flat, callee, production);
         next
     };
-    (0..flat.starts[callee].len()).filter(can_meet).map(expand).collect()
+    (0..flat.starts[callee].len()).filter(can_meet).map(expand).into_vec()
 }
 
 /// Finishes a derivation, and replays it with its marks.
@@ -318,7 +323,8 @@ fn read(
     let (mut nodes, mut item_starts, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(symbol) = pending.pop() {
         if let Some(callee) = core.analysed_callee(symbol) {
-            pending.extend(core[callee].productions[choices.next()?].symbols.iter().rev());
+            pending
+                .push_all(core[callee].productions[choices.next()?].symbols.iter().rev().copied());
             continue;
         }
         let (taken, left) = core.effect(symbol);

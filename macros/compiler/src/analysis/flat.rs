@@ -57,7 +57,9 @@ impl Flat {
             shortest_from: Vec::new(),
             first_from: Vec::new(),
         };
-        core.entries.iter().for_each(|&entry| flat.is_entry[entry] = true);
+        for &entry in core.entries.iter() {
+            flat.is_entry[entry] = true;
+        }
         flat.lay_out(core);
         flat.find_shortest();
         flat.find_first();

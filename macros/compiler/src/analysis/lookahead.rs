@@ -9,6 +9,7 @@ use super::{Budget, Exhausted};
 use crate::ir::{Nonterminal, NonterminalId};
 use crate::lexer::{END, ERROR};
 use crate::util::hash::Map;
+use crate::util::{IntoVec, List};
 use crate::util::{Kind, TokenSet};
 
 /// How many clashes of the same alternatives to collect, in search of the shortest example.
@@ -59,7 +60,7 @@ fn with_rest(path: Path, rest: usize) -> Path {
 }
 
 fn alternatives_of(paths: &[Path]) -> Vec<usize> {
-    let mut alternatives: Vec<usize> = paths.iter().map(|&path| alternative_of(path)).collect();
+    let mut alternatives: Vec<usize> = paths.iter().map(|&path| alternative_of(path)).into_vec();
     alternatives.dedup();
     alternatives
 }
@@ -91,7 +92,7 @@ impl<'a> Explorer<'a> {
         };
         Self {
             flat,
-            rests: flat.follow.iter().enumerate().map(after).collect(),
+            rests: flat.follow.iter().enumerate().map(after).into_vec(),
             ids: Map::default(),
             visit: 0,
         }
@@ -109,7 +110,7 @@ impl<'a> Explorer<'a> {
             .map(|(index, _)| {
                 (index as Path) << 33 | self.rest(self.flat.starts[id][index], id) as Path
             })
-            .collect();
+            .into_vec();
         let outcome =
             Outcome { decision: Decision::default(), clashes: Vec::new(), doubts: Vec::new() };
         let mut search = Search {
@@ -134,7 +135,7 @@ impl<'a> Explorer<'a> {
         if matches!(self.flat.items[position], Item::End) {
             return then;
         }
-        *self.ids.entry((position as u64) << 32 | then as u64).or_insert_with(|| {
+        *self.ids.get_or_insert_with((position as u64) << 32 | then as u64, |_| {
             let (mut first, passes) =
                 (self.flat.first_from[position].clone(), self.flat.is_nullable_from(position));
             if passes {
@@ -200,7 +201,7 @@ impl<'a> Explorer<'a> {
                                         pending.push(with_rest(path, self.rest(start, after)));
                                     }
                                 }
-                                pending.extend(
+                                pending.push_all(
                                     flat.is_nullable(callee).then(|| with_rest(path, after)),
                                 );
                                 budget.spend(3 + flat.starts[callee].len())?;
@@ -285,7 +286,7 @@ impl Search<'_, '_> {
             .map(|(tokens, alternative)| {
                 (tokens, self.outcome.decision.add(Node::Leaf(vec![alternative])))
             })
-            .collect();
+            .into_vec();
         let mut settled = true;
         if !colliding.is_empty() {
             let mut moves = self.explorer.advance(paths, &colliding, self.budget)?;
@@ -323,7 +324,7 @@ impl Search<'_, '_> {
             .iter()
             .copied()
             .filter(|&path| path & LEFT_RULE != 0 || self.explorer.rests[rest_of(path)].nullable)
-            .collect();
+            .into_vec();
         let fallback = settle(self.nonterminal, &alternatives_of(&ended)).unwrap_or_default();
         Ok(Some(self.outcome.decision.add(Node::Branch { edges, fallback })))
     }
@@ -336,18 +337,16 @@ impl Search<'_, '_> {
             paths.chunk_by(|&left, &right| alternative_of(left) == alternative_of(right))
         {
             let mut tokens = TokenSet::default();
-            same_alternative
-                .iter()
-                .for_each(|&path| tokens.add_all(&self.explorer.rests[rest_of(path)].first));
+            for &path in same_alternative.iter() {
+                tokens.add_all(&self.explorer.rests[rest_of(path)].first);
+            }
             if tokens.contains(ERROR) {
                 tokens.retain(|kind| kind != ERROR);
             }
             if tokens.overlaps(&seen) {
-                tokens
-                    .kinds()
-                    .into_iter()
-                    .filter(|&kind| seen.contains(kind))
-                    .for_each(|kind| colliding.insert(kind));
+                for kind in tokens.kinds().into_iter().filter(|&kind| seen.contains(kind)) {
+                    colliding.insert(kind);
+                }
             }
             seen.add_all(&tokens);
             owned.push((tokens, alternative_of(same_alternative[0])));

@@ -8,6 +8,7 @@ mod flat;
 mod lookahead;
 pub mod structure;
 
+use crate::util::{IntoVec, List};
 pub use annotations::check_annotations;
 pub use decision::{Decision, Node};
 pub use examples::{Reading, Witness};
@@ -133,7 +134,7 @@ pub fn decide(core: Core, scope: Scope<'_>) -> Analysis {
         let contexts: Vec<Contexts<'_>> = splits
             .into_iter()
             .map(|(id, word)| Contexts::new(&analysis.core, &flat, id, word))
-            .collect();
+            .into_vec();
         let split = contexts::split(&analysis.core, &flat, &contexts, scope.budget)
             .ok()
             .filter(|(core, _)| core.nonterminals.len() > analysis.decisions.len());
@@ -144,7 +145,7 @@ pub fn decide(core: Core, scope: Scope<'_>) -> Analysis {
             return analysis;
         };
         analysis.decisions =
-            originals.into_iter().map(|original| analysis.decisions[original].clone()).collect();
+            originals.into_iter().map(|original| analysis.decisions[original].clone()).into_vec();
         analysis.core = core;
     }
 }
@@ -217,10 +218,12 @@ impl Round<'_> {
                 .into_iter()
                 .filter_map(|viable| decision::settle(&self.core[id], &viable).err())
                 .min();
-            real.extend(rivals.map(|rivals| (contexts, rivals)));
+            real.push_all(rivals.map(|rivals| (contexts, rivals)));
         }
         if real.is_empty() {
-            clashes.into_iter().for_each(|clash| self.request_split(id, clash.word));
+            for clash in clashes {
+                self.request_split(id, clash.word);
+            }
         }
         // Alternatives that clash with one another in any way are one cause.
         while let Some((_, first)) = real.first() {

@@ -6,6 +6,7 @@ use super::Finding;
 use super::flat::{Flat, Item};
 use crate::ir::{Core, InstanceId, NonterminalId, Origin, Role, Symbol, Way};
 use crate::util::graph::{self, Graph};
+use crate::util::{IntoVec, List};
 use std::rc::Rc;
 
 /// Nonterminals that can call one another without reading a token.
@@ -46,12 +47,12 @@ fn restricted(graph: &Graph, keep: impl Fn(NonterminalId) -> bool) -> Graph {
         .iter()
         .enumerate()
         .map(|(id, next)| if keep(id) { next.clone() } else { Vec::new() })
-        .collect()
+        .into_vec()
 }
 
 fn rules_among(core: &Core, members: &[NonterminalId]) -> Vec<InstanceId> {
     let mut rules: Vec<InstanceId> =
-        members.iter().filter(|&&id| core[id].is_rule()).map(|&id| core[id].instance).collect();
+        members.iter().filter(|&&id| core[id].is_rule()).map(|&id| core[id].instance).into_vec();
     rules.dedup();
     rules
 }
@@ -62,7 +63,7 @@ pub fn block_dead_rules(core: &mut Core, flat: &Flat) -> Vec<Finding> {
     let mut findings = Vec::new();
     for members in graph::cycles(&graph) {
         // It is to blame unless it would end once the other dead rules did.
-        let mut ends: Vec<bool> = core.ids().map(|id| !members.contains(&id)).collect();
+        let mut ends: Vec<bool> = core.ids().map(|id| !members.contains(&id)).into_vec();
         while let Some(&id) = members.iter().find(|&&id| {
             !ends[id]
                 && core[id].productions.iter().any(|production| {
@@ -73,7 +74,7 @@ pub fn block_dead_rules(core: &mut Core, flat: &Flat) -> Vec<Finding> {
         }) {
             ends[id] = true;
         }
-        let culprits: Vec<NonterminalId> = members.into_iter().filter(|&id| !ends[id]).collect();
+        let culprits: Vec<NonterminalId> = members.into_iter().filter(|&id| !ends[id]).into_vec();
         let rules = rules_among(core, &culprits);
         if !rules.is_empty() {
             findings.push(Finding::Dead(rules));
@@ -97,7 +98,7 @@ pub fn block_empty_repetitions(core: &mut Core, flat: &Flat) -> Vec<Finding> {
             .map(|production| &production.origin)
             .find(|origin| origin.way == Way::Pass)
             .cloned();
-        findings.extend(list.or(block(core, flat, &members)).map(Finding::EmptyRepetition));
+        findings.push_all(list.or(block(core, flat, &members)).map(Finding::EmptyRepetition));
     }
     findings
 }
@@ -142,7 +143,7 @@ pub fn left_recursion(core: &Core, flat: &Flat) -> Vec<Cycle> {
                 && matches!(core[id].role, Role::Rule | Role::Operand | Role::Operators))
             .then(|| (core[id].instance, origin.clone()))
         };
-        let path = round.iter().enumerate().filter_map(step).collect();
+        let path = round.iter().enumerate().filter_map(step).into_vec();
         Cycle {
             rules: rules_among(core, &members),
             path,
@@ -150,7 +151,7 @@ pub fn left_recursion(core: &Core, flat: &Flat) -> Vec<Cycle> {
             members,
         }
     };
-    graph::cycles(&graph).into_iter().map(describe).collect()
+    graph::cycles(&graph).into_iter().map(describe).into_vec()
 }
 
 fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obstacle> {
@@ -174,13 +175,13 @@ fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obsta
                 };
                 return Some(Obstacle::Hidden(
                     production.origin.clone(),
-                    production.callees().take(offset).map(hider).collect(),
+                    production.callees().take(offset).map(hider).into_vec(),
                 ));
             }
             if production.symbols[0].is_mark() {
                 return Some(Obstacle::CodeFirst(production.origin.clone()));
             }
-            bare[id].extend(
+            bare[id].push_all(
                 production.symbols[0].callee().filter(|_| flat.is_nullable_from(start + 1)),
             );
         }

@@ -67,7 +67,7 @@ impl Function<'_> {
                     && operand_of(part).is_some()
                     && operand_of(part) == operand_of(&other[..other.len() - rest.len()])
                     && kind(index) == kind(bundle[0])
-                    && self.context.semantics.token_types.is_empty()
+                    && self.context.semantics.token_types.keys().is_empty()
             };
             match groups[at].bundles.iter_mut().find(is_alike) {
                 Some(bundle) => bundle.push(index),
@@ -132,7 +132,9 @@ impl Function<'_> {
         );
         let mut sequence = Sequence::on(choice.inherited.into());
         if let &[index] = bundle {
-            (0..length).for_each(|at| self.symbol(&mut sequence, (choice.id, index, at)));
+            for at in 0..length {
+                self.symbol(&mut sequence, (choice.id, index, at));
+            }
         } else {
             self.operators(&mut sequence, choice, bundle);
         }

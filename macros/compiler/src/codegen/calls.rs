@@ -5,6 +5,7 @@ use crate::lower::types::Ty;
 use crate::lower::{Build, Semantics};
 use crate::util::graph::{self, Graph};
 use crate::util::hash::{Map, Set};
+use crate::util::{IntoVec, List};
 
 /// A long chain of calls without recursion checks the stack once in this many.
 const CALLS_BETWEEN_CHECKS: usize = 16;
@@ -44,7 +45,9 @@ pub struct Calls {
 impl Calls {
     pub fn new(core: &Core, semantics: &Semantics<'_>) -> Self {
         let mut helpers = core.call_graph();
-        helpers.iter_mut().for_each(|callees| callees.retain(|&callee| !core[callee].is_rule()));
+        for callees in helpers.iter_mut() {
+            callees.retain(|&callee| !core[callee].is_rule());
+        }
         let has_try = core
             .nonterminals
             .iter()
@@ -57,7 +60,7 @@ impl Calls {
                 core.precedence_parts(id)
                     .filter(|_| semantics.instances[core[id].instance].parameters.is_empty())
             })
-            .collect();
+            .into_vec();
         let mut calls = Self {
             kinds: Map::default(),
             recursive: Vec::new(),
@@ -86,8 +89,11 @@ impl Calls {
     pub fn parts(&self, id: NonterminalId) -> Vec<NonterminalId> {
         let (mut parts, mut seen, mut next) = (vec![id], Set::default(), 0);
         while let Some(&part) = parts.get(next) {
-            parts.extend(
-                self.helpers[part].iter().filter(|&&helper| helper != id && seen.insert(helper)),
+            parts.push_all(
+                self.helpers[part]
+                    .iter()
+                    .copied()
+                    .filter(|&helper| helper != id && seen.insert(helper)),
             );
             next += 1;
         }
@@ -174,7 +180,9 @@ impl Calls {
         // In postorder a callee comes first, unless the call closes a cycle.
         let order = graph::postorder(&graph, core.entries.iter().copied());
         let (mut rank, mut height) = (vec![0; graph.len()], vec![0; graph.len()]);
-        order.iter().enumerate().for_each(|(position, &rule)| rank[rule] = position);
+        for (position, &rule) in order.iter().enumerate() {
+            rank[rule] = position;
+        }
         for &rule in &order {
             height[rule] = graph[rule]
                 .iter()
@@ -193,7 +201,8 @@ impl Calls {
                 }
                 () => continue,
             };
-            self.kinds.entry(site).and_modify(|known| *known = kind.max(*known)).or_insert(kind);
+            let known = self.kinds.get_or_insert_with(site, |_| kind);
+            *known = kind.max(*known);
         }
         let mut callers = graph::reversed(&recursion);
         for (rule, parts) in self.split_parts.iter().enumerate() {
@@ -248,7 +257,7 @@ impl Calls {
             let sites: Vec<(Site, Symbol)> = kept
                 .flat_map(|index| self.sites_of(core, rule, index))
                 .filter(|(_, symbol)| !symbol.is_mark())
-                .collect();
+                .into_vec();
             let repeats =
                 self.symbols(core, rule).any(|(site, _)| self.kind(site) == CallKind::Again);
             if !repeats
@@ -260,7 +269,7 @@ impl Calls {
                     .iter()
                     .filter_map(|(_, symbol)| symbol.callee())
                     .filter(|&callee| core[callee].is_rule())
-                    .collect();
+                    .into_vec();
                 own_sizes[rule] = Some(sites.len());
             }
         }

@@ -8,6 +8,7 @@ use super::functions::{Function, builds_tree, give_up, with_own_height};
 use super::locals::{Local, Sequence, Slot, name_of};
 use super::number;
 use crate::ir::{NonterminalId, Role};
+use crate::util::IntoVec;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
@@ -52,7 +53,7 @@ impl Function<'_> {
         self.loops.push(Loop {
             helper: id,
             label: label.clone(),
-            carried: sequence.stack.iter().filter_map(|slot| slot.value).collect(),
+            carried: sequence.stack.iter().filter_map(|slot| slot.value).into_vec(),
             is_used: false,
         });
         let mut value = self.choice(id, &sequence.stack.clone(), start);
@@ -228,8 +229,9 @@ impl Function<'_> {
         let (done, list) = (self.label("done"), sequence.stack[sequence.stack.len() - 1]);
         let caught = self.catching(sequence, |function| {
             let mut inner = Sequence::on(vec![list]);
-            (0..function.context.core[element].productions[0].symbols.len())
-                .for_each(|at| function.symbol(&mut inner, (element, 0, at)));
+            for at in 0..function.context.core[element].productions[0].symbols.len() {
+                function.symbol(&mut inner, (element, 0, at));
+            }
             let mut body = function.finish(inner, &TokenStream::new());
             if builds_tree(function.context, element) {
                 body = with_own_height(&body);

@@ -8,6 +8,7 @@ use super::program::Program;
 use super::{Context, number, pattern};
 use crate::analysis::{Decision, Node};
 use crate::ir::{NonterminalId, Role};
+use crate::util::IntoVec;
 use crate::util::TokenSet;
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
@@ -44,7 +45,8 @@ impl Chooser<'_> {
             self.plain_leaf(*child).is_some_and(|index| *fallback == [index])
         });
         let otherwise = default.map_or_else(|| self.nothing(), |edge| self.node(edges[edge].1, 1));
-        let explicit: Vec<usize> = (0..edges.len()).filter(|&edge| Some(edge) != default).collect();
+        let explicit: Vec<usize> =
+            (0..edges.len()).filter(|&edge| Some(edge) != default).into_vec();
         let by_kind = |chosen: &[usize]| {
             let arms = chosen.iter().map(|&edge| self.arm(&edges[edge], 1));
             quote!(match Self::__kind(__p) { #(#arms)* _ => #otherwise })
@@ -55,7 +57,7 @@ impl Chooser<'_> {
         let involved = explicit.iter().copied().filter(|&edge| {
             unsettled.iter().any(|&group| first_bytes.groups[group].kinds.overlaps(&edges[edge].0))
         });
-        let whole_token = (!unsettled.is_empty()).then(|| by_kind(&involved.collect::<Vec<_>>()));
+        let whole_token = (!unsettled.is_empty()).then(|| by_kind(&involved.into_vec()));
         let nonterminal = &self.context.core[self.id];
         let picks_operator = matches!(nonterminal.role, Role::Operators | Role::Growth)
             && settled.iter().filter(|groups| !groups.is_empty()).count() > 1;
@@ -66,12 +68,13 @@ impl Chooser<'_> {
             let mut choices = [finish as u8; 256];
             for (&edge, groups) in explicit.iter().zip(settled) {
                 let index = self.plain_leaf(edges[edge].1).unwrap_or(finish);
-                first_bytes
-                    .bytes_in(groups)
-                    .into_iter()
-                    .for_each(|byte| choices[byte] = index as u8);
+                for byte in first_bytes.bytes_in(groups) {
+                    choices[byte] = index as u8;
+                }
             }
-            first_bytes.bytes_in(unsettled).into_iter().for_each(|byte| choices[byte] = UNSETTLED);
+            for byte in first_bytes.bytes_in(unsettled) {
+                choices[byte] = UNSETTLED;
+            }
             return self.by_table(&choices, whole_token);
         }
         let mut arms = TokenStream::new();
@@ -265,7 +268,9 @@ impl Context<'_> {
                     .filter(|(tokens, _)| tokens.overlaps(&group.kinds))
                     .map(|&(_, child)| bounds[child])
                     .max();
-                group.bytes.iter().for_each(|&byte| table[byte] = bound.unwrap_or(0));
+                for &byte in group.bytes.iter() {
+                    table[byte] = bound.unwrap_or(0);
+                }
             }
         }
         let table = Literal::byte_string(&table);

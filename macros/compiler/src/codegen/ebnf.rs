@@ -2,6 +2,7 @@
 
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Body, Count, Fixity, Form, Grammar, Rule, Term, TokenForm};
+use crate::util::IntoVec;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -9,7 +10,7 @@ use quote::quote;
 const LINE_WIDTH: usize = 80;
 
 pub fn docs(grammar: &Grammar) -> TokenStream {
-    let mut lines: Vec<String> = grammar.rules.iter().map(rule).collect();
+    let mut lines: Vec<String> = grammar.rules.iter().map(rule).into_vec();
     lines.push(String::new());
     for token in &grammar.tokens {
         let pattern = |pattern: &crate::syntax::ast::Literal| {
@@ -39,7 +40,7 @@ pub fn docs(grammar: &Grammar) -> TokenStream {
 }
 
 pub fn head(rule: &Rule) -> String {
-    let parameters: Vec<String> = rule.templates.iter().map(ToString::to_string).collect();
+    let parameters: Vec<String> = rule.templates.iter().map(ToString::to_string).into_vec();
     if parameters.is_empty() {
         rule.name.to_string()
     } else {
@@ -50,11 +51,11 @@ pub fn head(rule: &Rule) -> String {
 fn rule(rule: &Rule) -> String {
     let head = head(rule);
     let parts: Vec<String> = match &rule.body {
-        Body::Choice(alternatives) => alternatives.iter().map(sequence).collect(),
+        Body::Choice(alternatives) => alternatives.iter().map(sequence).into_vec(),
         Body::Precedence(levels) => levels
             .iter()
             .map(|level| format!("{}  (* {} *)", choice(&level.alternatives), fixity(level.fixity)))
-            .collect(),
+            .into_vec(),
     };
     let line = format!("{head} = {} ;", parts.join(" | "));
     if line.len() <= LINE_WIDTH && matches!(rule.body, Body::Choice(_)) {
@@ -75,11 +76,11 @@ fn fixity(fixity: Fixity) -> &'static str {
 }
 
 fn choice(alternatives: &[Alternative]) -> String {
-    alternatives.iter().map(sequence).collect::<Vec<_>>().join(" | ")
+    alternatives.iter().map(sequence).into_vec().join(" | ")
 }
 
 fn sequence(alternative: &Alternative) -> String {
-    let terms: Vec<String> = alternative.terms().map(|(_, item)| term(item, false)).collect();
+    let terms: Vec<String> = alternative.terms().map(|(_, item)| term(item, false)).into_vec();
     if terms.is_empty() { "ε".into() } else { terms.join(" ") }
 }
 

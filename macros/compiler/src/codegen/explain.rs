@@ -8,6 +8,7 @@ use crate::ir::{NonterminalId, Symbol};
 use crate::sets::{RuleSets, named, rule_sets, token_names};
 use crate::util::TokenSet;
 use crate::util::hash::Map;
+use crate::util::{IntoVec, List};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -30,13 +31,18 @@ impl Context<'_> {
     pub(super) fn explanation(&self, checked: &Checked<'_>, program: &Program) -> TokenStream {
         let core = self.core;
         let mut ids: Vec<NonterminalId> =
-            core.ids().filter(|&id| core[id].is_rule() || core[id].decides()).collect();
-        ids.sort_by_key(|&id| (core[id].instance, !core[id].is_rule()));
+            core.ids().filter(|&id| core[id].is_rule() || core[id].decides()).into_vec();
+        let key = |&id: &NonterminalId| (core[id].instance, !core[id].is_rule());
+        ids.arrange_by(&|left, right| key(left).cmp(&key(right)));
+        let mut row_numbers = Map::default();
+        for (row, &id) in ids.iter().enumerate() {
+            row_numbers.insert(id, row);
+        }
         let table = Table {
             context: self,
             flat: Flat::new(core, &self.subject.accepted),
             token_names: token_names(self.subject),
-            rows: ids.iter().copied().zip(0..).collect(),
+            rows: row_numbers,
         };
         let mut rows = Vec::new();
         for parts in ids.chunk_by(|&left, &right| core[left].instance == core[right].instance) {

@@ -3,6 +3,7 @@
 
 use crate::check::Subject;
 use crate::lexer::{Automaton, DEAD, END, ModeChange, Role};
+use crate::util::IntoVec;
 use crate::util::graph;
 use crate::util::{Kind, TokenSet};
 
@@ -78,9 +79,11 @@ impl FirstBytes {
                 .into_iter()
                 .map(|class| automaton.next(automaton.starts[0], class))
                 .filter(|&state| state != DEAD)
-                .collect();
+                .into_vec();
             let mut kinds = TokenSet::default();
-            states.iter().for_each(|&state| kinds.add_all(&outcomes[state]));
+            for &state in states.iter() {
+                kinds.add_all(&outcomes[state]);
+            }
             if let [only] = kinds.kinds()[..]
                 && is_whole
                 && vocabulary[only].scanner.is_none()
@@ -107,10 +110,9 @@ impl FirstBytes {
         match self.groups.iter_mut().find(|group| group.kinds == kinds) {
             Some(group) => group.bytes.push(byte),
             None => {
-                kinds
-                    .kinds()
-                    .into_iter()
-                    .for_each(|kind| self.groups_of[usize::from(kind)].push(self.groups.len()));
+                for kind in kinds.kinds() {
+                    self.groups_of[usize::from(kind)].push(self.groups.len());
+                }
                 self.groups.push(ByteGroup { bytes: vec![byte], kinds });
             }
         }
@@ -119,7 +121,7 @@ impl FirstBytes {
     /// The bytes of some groups, in order.
     pub fn bytes_in(&self, groups: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let mut bytes: Vec<usize> =
-            groups.into_iter().flat_map(|group| &self.groups[group].bytes).copied().collect();
+            groups.into_iter().flat_map(|group| &self.groups[group].bytes).copied().into_vec();
         bytes.sort_unstable();
         bytes.dedup();
         bytes

@@ -9,6 +9,7 @@ use super::tokens::{Takers, Wanted};
 use super::{Context, always_inline};
 use crate::ir::{CodeId, Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
+use crate::util::IntoVec;
 use crate::util::Kind;
 use crate::util::hash::Map;
 use proc_macro2::TokenStream;
@@ -54,7 +55,7 @@ pub fn function(
     id: NonterminalId,
 ) -> TokenStream {
     let (instance, calls) = (context.instance(id), &context.calls);
-    let symbols: Vec<(Site, Symbol)> = calls.symbols(context.core, id).collect();
+    let symbols: Vec<(Site, Symbol)> = calls.symbols(context.core, id).into_vec();
     let repeats = symbols.iter().any(|&(site, _)| calls.kind(site) == CallKind::Again);
     let registers = Registers {
         level: context.core.precedence_parts(id).is_some(),

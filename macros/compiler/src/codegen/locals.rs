@@ -78,7 +78,7 @@ impl Function<'_> {
 
     /// The variable that holds a slot's value, if it has one.
     pub fn variable(&self, slot: Slot) -> Option<Local> {
-        slot.value.filter(|value| !self.deferred.contains_key(value))
+        slot.value.filter(|value| self.deferred.get(value).is_none())
     }
 
     /// Makes a slot of `value`, which has no effects, and evaluates it only where it is used.

@@ -33,6 +33,7 @@ use crate::ir::{CodeId, Core, NonterminalId};
 use crate::lexer::Automaton;
 use crate::lower::{Instance, Semantics};
 use crate::reports::Report;
+use crate::util::IntoVec;
 use crate::util::Kind;
 use crate::util::rust::plain;
 use calls::Calls;
@@ -118,7 +119,7 @@ impl Context<'_> {
             .ids()
             .filter(|&id| self.core[id].is_rule())
             .map(|id| functions::function(self, &program, &mut takers, id))
-            .collect();
+            .into_vec();
         let (token_functions, guards) = (self.token_functions(&takers), self.guard_function());
         let (tables, lexer) = (self.tables(&program), self.lexer());
         let (entry_functions, public) = self.entries(&program);
@@ -180,7 +181,7 @@ impl Context<'_> {
             .iter()
             .flat_map(|nonterminal| &nonterminal.productions)
             .filter_map(|production| production.guard)
-            .collect();
+            .into_vec();
         guards.sort_unstable();
         guards.dedup();
         guards
@@ -208,7 +209,7 @@ fn function_names(core: &Core, semantics: &Semantics<'_>) -> Vec<Option<Ident>> 
     core.nonterminals
         .iter()
         .map(|nonterminal| nonterminal.is_rule().then(|| name(nonterminal)))
-        .collect()
+        .into_vec()
 }
 
 /// Stable Rust gives a macro no way to warn, but using a deprecated item does.

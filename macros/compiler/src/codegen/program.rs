@@ -7,6 +7,7 @@ use crate::ir::{Mark, NonterminalId, Role, Symbol};
 use crate::lexer::END;
 use crate::lower::Build;
 use crate::util::hash::Map;
+use crate::util::{IntoVec, List};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Op {
@@ -67,7 +68,8 @@ impl Program {
                 (Op::Node, 0, name),
             ]);
         }
-        let addresses: Vec<usize> = core.ids().map(|id| program.nonterminal(context, id)).collect();
+        let addresses: Vec<usize> =
+            core.ids().map(|id| program.nonterminal(context, id)).into_vec();
         for (_, _, target) in
             program.code.iter_mut().filter(|(op, ..)| matches!(op, Op::Call | Op::Jump))
         {
@@ -83,7 +85,7 @@ impl Program {
     }
 
     fn name(&mut self, name: String) -> usize {
-        *self.name_ids.entry(name).or_insert_with_key(|name| {
+        *self.name_ids.get_or_insert_with(name, |name| {
             self.names.push(name.strip_prefix("r#").unwrap_or(name).into());
             self.names.len() - 1
         })
@@ -134,7 +136,7 @@ impl Program {
         }
         if let Some(catch) = catch.filter(|_| nonterminal.has_fallback()) {
             let fallbacks: Vec<usize> =
-                (nonterminal.choices().count()..nonterminal.productions.len()).collect();
+                (nonterminal.choices().count()..nonterminal.productions.len()).into_vec();
             self.code[catch].2 = self.choices(context, id, &fallbacks);
         }
         if let Some((decide, decision)) = decide.zip(context.decisions[id].as_ref()) {
@@ -201,7 +203,7 @@ impl Program {
             Mark::Reduce { reduction, items } => {
                 let reduction = &context.semantics.reductions[reduction];
                 if let Build::Action(action, _) = &reduction.build {
-                    self.code.extend(action.fallible.then_some((Op::Check, 0, 0)));
+                    self.code.push_all(action.fallible.then_some((Op::Check, 0, 0)));
                     self.act();
                 }
                 match reduction.node {
@@ -262,7 +264,7 @@ impl Program {
                 start = self.choices(
                     context,
                     id,
-                    &context.core[id].choices().map(|(index, _)| index).collect::<Vec<_>>(),
+                    &context.core[id].choices().map(|(index, _)| index).into_vec(),
                 );
             }
             offsets.push(self.decisions.len() as u32);
@@ -274,11 +276,11 @@ impl Program {
                 Node::Branch { edges, .. } => {
                     let mut ranges = Vec::new();
                     for (tokens, child) in edges {
-                        ranges.extend(tokens.ranges().into_iter().map(|(low, high)| {
+                        ranges.push_all(tokens.ranges().into_iter().map(|(low, high)| {
                             [u32::from(low) | u32::from(high) << 16, offsets[*child]]
                         }));
                     }
-                    ranges.sort_by_key(|range| range[0]);
+                    ranges.arrange_by(&|left, right| left[0].cmp(&right[0]));
                     self.decisions.extend([ranges.len() as u32 + 1, fallback as u32]);
                     self.decisions.extend_from_slice(ranges.as_flattened());
                 }

@@ -7,6 +7,7 @@ use crate::lexer::{Automaton, DEAD, State};
 use crate::util::Kind;
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
+use crate::util::{IntoVec, List};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
@@ -26,7 +27,9 @@ pub fn is_next(bytes: &[usize], offset: &TokenStream) -> TokenStream {
         quote!(match __bytes[#offset] { #members => true, _ => false })
     } else {
         let mut table = [0; 256];
-        bytes.iter().for_each(|&byte| table[byte] = 1);
+        for &byte in bytes.iter() {
+            table[byte] = 1;
+        }
         let table = Literal::byte_string(&table);
         quote!(#table[__bytes[#offset] as __llk::usize] != 0)
     };
@@ -83,7 +86,7 @@ impl Context<'_> {
             .iter()
             .flat_map(|first_bytes| (0..).zip(&first_bytes.own_bytes))
             .filter(|(_, bytes)| !bytes.is_empty());
-        let own_bytes: Vec<(Kind, &Vec<usize>)> = own_bytes.collect();
+        let own_bytes: Vec<(Kind, &Vec<usize>)> = own_bytes.into_vec();
         let inline = always_inline();
         let own_functions = own_bytes.iter().map(|&(kind, bytes)| {
             let (name, body) = (own_function(kind), scanner.body(self.automaton.starts[0], &|byte| byte.is_some_and(|byte| bytes.contains(&byte)), Answer::End));
@@ -155,7 +158,7 @@ impl<'a> Scanner<'a> {
             graph,
             byte_classes: (0..if vocabulary.bytes { 256 } else { 128 })
                 .map(|byte| automaton.alphabet.class_of(byte))
-                .collect(),
+                .into_vec(),
             wide_classes: if vocabulary.bytes {
                 Vec::new()
             } else {
@@ -164,7 +167,7 @@ impl<'a> Scanner<'a> {
             is_skip: vocabulary
                 .kinds()
                 .map(|(_, token)| token.role == crate::lexer::Role::Skip)
-                .collect(),
+                .into_vec(),
         }
     }
 
@@ -187,12 +190,11 @@ impl<'a> Scanner<'a> {
             && !self.wide_classes.is_empty()
             && self.wide_classes.iter().all(|&class| row[class] as State == state)
         {
-            moves.run.extend(0x80..0x100);
+            moves.run.push_all(0x80..0x100);
         } else if admits(None) {
-            self.wide_classes
-                .iter()
-                .filter(|&&class| row[class] as State != DEAD)
-                .for_each(|&class| add_move(&mut moves.by_class, row[class] as State, class));
+            for &class in self.wide_classes.iter().filter(|&&class| row[class] as State != DEAD) {
+                add_move(&mut moves.by_class, row[class] as State, class);
+            }
         }
         moves
     }
@@ -235,9 +237,9 @@ impl<'a> Scanner<'a> {
                 .iter()
                 .map(|(_, next)| *next)
                 .chain(moves.by_byte.iter().chain(&moves.by_class).map(|(next, _)| *next))
-                .collect();
+                .into_vec();
             let id_of = |next: State| {
-                *ids.entry(next).or_insert_with(|| {
+                *ids.get_or_insert_with(next, |_| {
                     nodes.push((next, self.with_chain(self.moves(next, &|_| true, false))));
                     nodes.len() - 1
                 })
@@ -247,7 +249,7 @@ impl<'a> Scanner<'a> {
                     .into_iter()
                     .filter(|&next| !self.graph[next].is_empty())
                     .map(id_of)
-                    .collect(),
+                    .into_vec(),
             );
         }
         let node_code = |node: usize, go: &mut dyn FnMut(usize) -> TokenStream| {
@@ -314,7 +316,7 @@ impl<'a> Scanner<'a> {
                     let (classes, next) = (pattern(classes.iter().copied()), go(*next));
                     quote!((#classes, __length) => { __at += __length; #next })
                 })
-                .collect();
+                .into_vec();
             arms.extend(quote!(128.. => match __TABLES.lexicon.wide_class(__bytes, __at) { #(#wide)* _ => #exit },));
         }
         if arms.is_empty() {

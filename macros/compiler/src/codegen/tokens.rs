@@ -5,15 +5,16 @@ use super::scanner::{is_next, own_function};
 use super::{Context, always_inline, kind_pattern, pattern};
 use crate::ir;
 use crate::lexer::{DEAD, Role};
+use crate::util::IntoVec;
 use crate::util::Kind;
+use crate::util::hash::Map;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use std::collections::BTreeMap;
 
 const MAX_TOKENS_INLINED: usize = 32;
 
 /// What a token function consumes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Wanted {
     Token(Kind),
     /// A token of one byte, which a decision has just seen.
@@ -22,7 +23,7 @@ pub enum Wanted {
 
 /// The token functions that rules call: what each wants, and whether its value too.
 #[derive(Default)]
-pub struct Takers(BTreeMap<(Wanted, bool), Ident>);
+pub struct Takers(Map<(Wanted, bool), Ident>);
 
 impl Takers {
     /// A function that returns the token's value in an `Option`, or else just whether it was there.
@@ -31,23 +32,24 @@ impl Takers {
             self.name(wanted, false);
         }
         let verb = if valued { "value" } else { "take" };
-        let name = || match wanted {
+        let name = |_: &_| match wanted {
             Wanted::Token(kind) => format_ident!("__{verb}_{kind}"),
             Wanted::SeenByte => format_ident!("__{verb}_byte"),
         };
-        self.0.entry((wanted, valued)).or_insert_with(name).clone()
+        self.0.get_or_insert_with((wanted, valued), name).clone()
     }
 }
 
 impl Context<'_> {
     pub(super) fn token_functions(&self, takers: &Takers) -> TokenStream {
-        let functions = takers.0.iter().map(|(&(wanted, valued), name)| {
-            if valued {
-                self.value_function(wanted, name, &takers.0[&(wanted, false)])
-            } else {
-                self.take_function(wanted, name)
-            }
-        });
+        let functions =
+            takers.0.keys().iter().zip(takers.0.values()).map(|(&(wanted, valued), name)| {
+                if valued {
+                    self.value_function(wanted, name, &takers.0[&(wanted, false)])
+                } else {
+                    self.take_function(wanted, name)
+                }
+            });
         let cursor = self.types.cursor();
         let shared = match &self.first_bytes {
             Some(first_bytes) => self.in_place_functions(first_bytes),
@@ -159,7 +161,7 @@ impl Context<'_> {
                         .filter(|(_, token)| token.scanner.is_some())
                         .map(|(kind, _)| kind),
                 )
-                .collect(),
+                .into_vec(),
         );
         let careful = first_bytes.can_overrun.then(|| {
             quote!(if !__p.may_lex_directly() {
@@ -226,7 +228,7 @@ impl Context<'_> {
             .kinds()
             .filter(|(_, token)| token.role == Role::Skip)
             .map(|(kind, _)| kind)
-            .collect();
+            .into_vec();
         let beginnings = first_bytes.bytes_in(
             skips.iter().flat_map(|&kind| &first_bytes.groups_of[usize::from(kind)]).copied(),
         );
@@ -265,7 +267,7 @@ impl Context<'_> {
             .iter()
             .copied()
             .filter(|byte| own.clone().all(|(_, bytes)| !bytes.contains(byte)))
-            .collect();
+            .into_vec();
         let shared_arm = (!shared.is_empty())
             .then(|| pattern(shared))
             .map(|bytes| quote!(#bytes => return __p.read_from(__at),));

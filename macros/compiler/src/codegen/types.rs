@@ -5,6 +5,7 @@ use crate::lower::trees::{TreeType, held_by_value};
 use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
 use crate::syntax::ast::Grammar;
+use crate::util::IntoVec;
 use crate::util::rust::names_in;
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -212,7 +213,7 @@ impl<'a> Types<'a> {
         for attribute in &tree.attributes {
             match attribute.body.stream().into_iter().nth(1) {
                 Some(TokenTree::Group(list)) if attribute.name == "derive" => {
-                    let tokens: Vec<TokenTree> = list.stream().into_iter().collect();
+                    let tokens: Vec<TokenTree> = list.stream().into_iter().into_vec();
                     for path in tokens
                         .split(|token| token.to_string() == ",")
                         .filter(|path| !path.is_empty())
@@ -243,7 +244,7 @@ impl<'a> Types<'a> {
             .filter(|(index, _)| !tree.generics.contains(index))
             .flat_map(|(_, generic)| names_in(generic_name(generic)));
         let absent: Vec<String> =
-            absent.chain((!tree.borrows_input).then(|| "input".into())).collect();
+            absent.chain((!tree.borrows_input).then(|| "input".into())).into_vec();
         let generics = tree.generics.iter().map(|&index| {
             let generic = all[index].to_token_stream();
             if names_in(generic.clone()).iter().any(|name| absent.contains(name)) {

@@ -1,6 +1,7 @@
 //! Groups the characters that no pattern tells apart into classes.
 
 use super::nfa::Ranges;
+use crate::util::{IntoVec, List};
 
 pub struct Alphabet {
     /// Where each run of characters of one class begins, and that class.
@@ -17,11 +18,11 @@ impl Alphabet {
             bounds.push(high + 1);
         }
         // The stable sort merges the sets' ascending runs, which is far less work here.
-        bounds.sort();
+        bounds.arrange_by(&Ord::cmp);
         bounds.dedup();
         bounds.retain(|&bound| bound <= last_unit);
 
-        let pieces: Vec<Vec<usize>> = sets.iter().map(|set| pieces_of(set, &bounds)).collect();
+        let pieces: Vec<Vec<usize>> = sets.iter().map(|set| pieces_of(set, &bounds)).into_vec();
         let (mut classes, mut count) = (vec![0; bounds.len()], 1);
         for pieces in &pieces {
             let mut split = vec![0; count];
@@ -46,10 +47,10 @@ impl Alphabet {
                 .iter()
                 .map(|&piece| classes[piece])
                 .filter(|&class| !std::mem::replace(&mut seen[class], true))
-                .collect()
+                .into_vec()
         });
-        let members = members.collect();
-        let mut runs: Vec<(u32, usize)> = bounds.into_iter().zip(classes).collect();
+        let members = members.into_vec();
+        let mut runs: Vec<(u32, usize)> = bounds.into_iter().zip(classes).into_vec();
         runs.dedup_by_key(|&mut (_, class)| class);
         (Self { runs, class_count }, members)
     }
@@ -62,11 +63,10 @@ impl Alphabet {
     pub fn classes_within(&self, low: u32, high: u32) -> Vec<usize> {
         let first = self.runs.partition_point(|&(start, _)| start <= low) - 1;
         let mut seen = vec![false; self.class_count];
-        self.runs[first..]
-            .iter()
-            .take_while(|&&(start, _)| start <= high)
-            .for_each(|&(_, class)| seen[class] = true);
-        (0..self.class_count).filter(|&class| seen[class]).collect()
+        for &(_, class) in self.runs[first..].iter().take_while(|&&(start, _)| start <= high) {
+            seen[class] = true;
+        }
+        (0..self.class_count).filter(|&class| seen[class]).into_vec()
     }
 }
 

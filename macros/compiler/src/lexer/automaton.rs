@@ -6,6 +6,7 @@ use super::minimize::minimize;
 use super::nfa::{Nfa, Node};
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
+use crate::util::{IntoVec, List};
 use crate::util::{Kind, TokenSet};
 
 pub type State = usize;
@@ -76,7 +77,7 @@ impl Automaton {
         };
         builder.close(&[], false);
         let starts: Vec<State> =
-            nfa.starts.iter().map(|seeds| builder.close(seeds, false)).collect();
+            nfa.starts.iter().map(|seeds| builder.close(seeds, false)).into_vec();
         let anchored_start =
             Some(builder.close(&nfa.starts[0], true)).filter(|&anchored| anchored != starts[0]);
         let mut rows = Vec::new();
@@ -92,7 +93,7 @@ impl Automaton {
             .iter()
             .filter(|(node, _)| matches!(node, Node::AtStart(_)))
             .map(|&(_, kind)| kind)
-            .collect();
+            .into_vec();
         Ok((
             minimize(Self {
                 alphabet,
@@ -122,13 +123,13 @@ impl Automaton {
             next.dedup();
             next
         };
-        self.rows.iter().map(successors).collect()
+        self.rows.iter().map(successors).into_vec()
     }
 
     /// For each state, the kinds that it can go on to accept.
     pub fn outcomes(&self, graph: &Graph) -> Vec<TokenSet> {
         let mut sets: Vec<TokenSet> =
-            self.accepts.iter().map(|kind| kind.iter().copied().collect()).collect();
+            self.accepts.iter().map(|kind| kind.iter().copied().collect()).into_vec();
         graph::propagate(graph, &mut sets);
         sets
     }
@@ -154,7 +155,7 @@ impl Automaton {
             .chain(self.alphabet.runs.iter().map(|&(start, _)| start))
             .filter_map(|unit| Some((char::from_u32(unit)?, self.alphabet.class_of(unit))));
         let letters: Vec<(char, usize)> =
-            letters.filter(|&(_, class)| !std::mem::replace(&mut seen[class], true)).collect();
+            letters.filter(|&(_, class)| !std::mem::replace(&mut seen[class], true)).into_vec();
 
         let (mut samples, mut reached) = (vec![None; kinds], vec![false; self.rows.len()]);
         let mut queue: std::collections::VecDeque<_> = self
@@ -222,15 +223,15 @@ impl Builder<'_> {
             self.work += 4;
             if std::mem::replace(&mut self.visits[node], visit) != visit {
                 match &self.nfa.nodes[node].0 {
-                    Node::Fork(next) => pending.extend(next),
-                    Node::AtStart(next) => pending.extend(at_start.then_some(next)),
+                    Node::Fork(next) => pending.extend_from_slice(next),
+                    Node::AtStart(next) => pending.push_all(at_start.then_some(*next)),
                     Node::Read(..) | Node::Accept => subset.push(node),
                 }
             }
         }
         subset.sort_unstable();
         let accepted = self.settle(&mut subset);
-        *self.by_subset.entry(subset).or_insert_with_key(|subset| {
+        *self.by_subset.get_or_insert_with(subset, |subset| {
             self.subsets.push(subset.clone());
             self.accepts.push(accepted);
             self.accepts.len() - 1
@@ -255,9 +256,9 @@ impl Builder<'_> {
             )
         };
         let winner = ended().min_by_key(rank)?;
-        ended()
-            .filter(|&kind| kind != winner)
-            .for_each(|kind| self.beaten_by[usize::from(kind)] = Some(winner));
+        for kind in ended().filter(|&kind| kind != winner) {
+            self.beaten_by[usize::from(kind)] = Some(winner);
+        }
         if vocabulary[winner].scanner.is_some() {
             // Only a longer opening can beat a matched one.
             subset.retain(|&node| {
@@ -273,7 +274,7 @@ impl Builder<'_> {
 
     fn most_active_kind(&self, state: State) -> Kind {
         let kinds: Vec<Kind> =
-            self.subsets[state].iter().map(|&node| self.nfa.nodes[node].1).collect();
+            self.subsets[state].iter().map(|&node| self.nfa.nodes[node].1).into_vec();
         kinds.chunk_by(Kind::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
     }
 }

@@ -1,7 +1,8 @@
 //! Merges states that behave alike (Moore's algorithm), so that equivalent patterns give equal code.
 
 use super::automaton::{Automaton, DEAD, State};
-use crate::util::hash::Map;
+use crate::util::IntoVec;
+use crate::util::hash::Set;
 
 /// Past this the automaton is left as it is, which is correct but larger.
 const MAX_WORK: usize = 8_000_000;
@@ -15,7 +16,7 @@ pub fn minimize(automaton: Automaton) -> Automaton {
         accepts[block as usize] = automaton.accepts[state];
     }
     let rename = |state: State| blocks[state] as State;
-    let starts = automaton.starts.iter().copied().map(rename).collect();
+    let starts = automaton.starts.iter().copied().map(rename).into_vec();
     Automaton {
         rows,
         accepts,
@@ -44,7 +45,9 @@ fn equivalent_states(automaton: &Automaton) -> Option<Vec<u32>> {
     let mut work = 0;
     loop {
         let mut sizes = vec![0; blocks.len()];
-        blocks.iter().for_each(|&block| sizes[block as usize] += 1);
+        for &block in blocks.iter() {
+            sizes[block as usize] += 1;
+        }
         let signature = |(row, &block): (&Vec<u32>, &u32)| {
             let row = if sizes[block as usize] > 1 { renamed(row, &blocks) } else { Vec::new() };
             work += row.len() + 8;
@@ -63,10 +66,6 @@ fn equivalent_states(automaton: &Automaton) -> Option<Vec<u32>> {
 
 /// Numbers the distinct keys in the order in which they first appear.
 fn numbered<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<u32> {
-    let mut numbers = Map::default();
-    keys.map(|key| {
-        let fresh = numbers.len() as u32;
-        *numbers.entry(key).or_insert(fresh)
-    })
-    .collect()
+    let mut known = Set::default();
+    keys.map(|key| known.number(key) as u32).into_vec()
 }

@@ -10,6 +10,7 @@ mod nfa;
 mod pattern;
 mod vocabulary;
 
+use crate::util::List;
 pub use automaton::{Automaton, DEAD, State};
 pub use vocabulary::{END, ERROR, ModeChange, Role, Token, Vocabulary};
 
@@ -31,7 +32,7 @@ pub fn build(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
     }
     match Automaton::new(&nfa, vocabulary) {
         Ok((automaton, beaten_by)) => {
-            reports.extend(
+            reports.push_all(
                 included
                     .into_iter()
                     .filter(|&kind| !automaton.accepts.contains(&Some(kind)))

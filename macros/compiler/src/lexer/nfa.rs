@@ -2,6 +2,7 @@
 
 use super::Token;
 use crate::reports::Report;
+use crate::util::IntoVec;
 use crate::util::Kind;
 use crate::util::hash::Map;
 use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
@@ -86,7 +87,7 @@ impl Builder<'_> {
 
     fn read(&mut self, ranges: Ranges, next: usize) -> Result<usize, Unsupported> {
         let sets = &mut self.nfa.sets;
-        let set = *self.nfa.set_ids.entry(ranges).or_insert_with_key(|ranges| {
+        let set = *self.nfa.set_ids.get_or_insert_with(ranges, |ranges| {
             sets.push(ranges.clone());
             sets.len() - 1
         });
@@ -113,7 +114,7 @@ impl Builder<'_> {
                 next,
             ),
             HirKind::Class(Class::Bytes(class)) => self.read(
-                class.iter().map(|range| (range.start().into(), range.end().into())).collect(),
+                class.iter().map(|range| (range.start().into(), range.end().into())).into_vec(),
                 next,
             ),
             HirKind::Class(Class::Unicode(class)) if self.bytes && !class.is_ascii() => {
@@ -133,7 +134,7 @@ impl Builder<'_> {
                 self.node(Node::Fork(starts))
             }
             HirKind::Class(Class::Unicode(class)) => self.read(
-                class.iter().map(|range| (range.start().into(), range.end().into())).collect(),
+                class.iter().map(|range| (range.start().into(), range.end().into())).into_vec(),
                 next,
             ),
             HirKind::Look(Look::Start) => self.node(Node::AtStart(next)),

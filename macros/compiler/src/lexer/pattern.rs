@@ -2,6 +2,7 @@
 
 use super::Token;
 use crate::reports::Report;
+use crate::util::IntoVec;
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
 
@@ -18,7 +19,7 @@ pub fn parse(token: &Token, bytes: bool) -> Result<Hir, Box<Report>> {
             return Err(error("this literal is not UTF-8, so the header needs `#[bytes]`".into()));
         }
         Ok(text) if token.is_literal && token.ignore_case => {
-            Hir::concat(text.chars().map(in_any_case).collect())
+            Hir::concat(text.chars().map(in_any_case).into_vec())
         }
         Ok(text) if !token.is_literal => regex(text, token.ignore_case, bytes)
             .map_err(|problem| Box::new(invalid(token, text, &problem)))?,

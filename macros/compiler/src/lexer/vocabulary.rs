@@ -4,6 +4,7 @@ use crate::reports::{Report, Topic};
 use crate::syntax::ast::{Attributes, Form, Grammar, Literal, TokenForm};
 use crate::util::hash::Map;
 use crate::util::rust::plain;
+use crate::util::{IntoVec, List};
 use crate::util::{Kind, TokenSet};
 use proc_macro2::{Ident, Span, TokenStream};
 
@@ -147,7 +148,7 @@ impl Vocabulary {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.names.keys().map(String::as_str)
+        self.names.keys().iter().map(String::as_str)
     }
 
     pub fn literal(&self, text: &[u8]) -> Option<Kind> {
@@ -157,9 +158,11 @@ impl Vocabulary {
     /// For each kind, the kinds that will do where it is written.
     pub fn accepted(&self) -> Vec<TokenSet> {
         let mut sets: Vec<TokenSet> =
-            self.kinds().map(|(kind, _)| TokenSet::from_iter([kind])).collect();
+            self.kinds().map(|(kind, _)| TokenSet::from_iter([kind])).into_vec();
         for (kind, token) in self.kinds() {
-            token.counts_as.iter().for_each(|&other| sets[usize::from(other)].insert(kind));
+            for &other in token.counts_as.iter() {
+                sets[usize::from(other)].insert(kind);
+            }
         }
         sets
     }
@@ -316,7 +319,7 @@ impl Builder<'_> {
         if let Some(message) = &attributes.reject {
             token.role = Role::Reject(message.clone());
         }
-        self.soft.extend(attributes.soft.iter().map(|name| (kind, name.clone())));
+        self.soft.push_all(attributes.soft.iter().map(|name| (kind, name.clone())));
         self.vocabulary.tokens.push(token);
         Some(kind)
     }
@@ -326,9 +329,9 @@ impl Builder<'_> {
         let vocabulary = &mut self.vocabulary;
         let text = token.spelling.as_deref().unwrap_or_default();
         let first = *match (token.is_literal, token.ignore_case) {
-            (false, _) => vocabulary.names.entry(token.name.clone()).or_insert(kind),
-            (true, false) => vocabulary.literals.entry(text.into()).or_insert(kind),
-            (true, true) => vocabulary.folded.entry(fold(text)).or_insert(kind),
+            (false, _) => vocabulary.names.get_or_insert_with(token.name.clone(), |_| kind),
+            (true, false) => vocabulary.literals.get_or_insert_with(text.into(), |_| kind),
+            (true, true) => vocabulary.folded.get_or_insert_with(fold(text), |_| kind),
         };
         (first != kind).then_some(first)
     }
@@ -343,7 +346,7 @@ impl Builder<'_> {
         let names: Vec<String> = ["main".into()]
             .into_iter()
             .chain(self.grammar.modes.iter().map(ToString::to_string))
-            .collect();
+            .into_vec();
         match names.iter().position(|mode| name == mode) {
             Some(mode) => ModeChange::Push(mode as u8),
             None => {

@@ -6,6 +6,7 @@ use crate::ir::{AnnotationId, CodeId, Mark, Origin, Production, Role, Symbol, Wa
 use crate::reports::{Place, Report};
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Binding, Ending, Form, Item, NodeId, Output, Term};
+use crate::util::IntoVec;
 use crate::util::rust::{names_in, plain};
 use proc_macro2::{Group, Ident};
 use quote::ToTokens;
@@ -26,7 +27,7 @@ pub fn valued_items(alternative: &Alternative) -> Vec<usize> {
     let valued = |(_, (binding, term)): &(usize, (Option<&Binding>, &Term))| {
         lone || binding.is_some() || !matches!(term.form, Form::Literal(_))
     };
-    alternative.terms().enumerate().filter(valued).map(|(index, _)| index).collect()
+    alternative.terms().enumerate().filter(valued).map(|(index, _)| index).into_vec()
 }
 
 impl Lowering<'_> {
@@ -39,7 +40,7 @@ impl Lowering<'_> {
             .iter()
             .enumerate()
             .map(|(index, alternative)| self.alternative(alternative, index, position))
-            .collect();
+            .into_vec();
         self.move_tried_alternative(&mut productions);
         productions
     }
@@ -185,7 +186,7 @@ impl Lowering<'_> {
                 *early = true;
                 let known = &mut self.out.semantics.bindings;
                 let text = binding.to_token_stream().to_string();
-                let id = *self.binding_ids.entry((self.current, text)).or_insert_with(|| {
+                let id = *self.binding_ids.get_or_insert_with((self.current, text), |_| {
                     known.push(binding.clone());
                     known.len() - 1
                 });
@@ -302,7 +303,7 @@ impl Lowering<'_> {
         let shared =
             self.factors_anywhere && matches!(purpose, Purpose::Statement | Purpose::Arguments);
         let id = if shared {
-            *self.code_ids.entry((self.current, tokens.to_string())).or_insert(fresh)
+            *self.code_ids.get_or_insert_with((self.current, tokens.to_string()), |_| fresh)
         } else {
             fresh
         };

@@ -9,6 +9,7 @@ use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Body, Form, Output, Reference, Rule, Term};
 use crate::util::Kind;
 use crate::util::rust::{any_token, is_path_keyword, plain};
+use crate::util::{IntoVec, List};
 use proc_macro2::{Group, Ident, TokenTree};
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -108,11 +109,7 @@ impl<'a> Lowering<'a> {
             _ => format!(
                 "{}<{}>",
                 plain(&rule.name),
-                arguments
-                    .iter()
-                    .map(|(_, term)| term.spelled(Detail::Shape))
-                    .collect::<Vec<_>>()
-                    .join(", ")
+                arguments.iter().map(|(_, term)| term.spelled(Detail::Shape)).into_vec().join(", ")
             ),
         };
         self.instances.insert((key, level), id);
@@ -140,7 +137,7 @@ impl<'a> Lowering<'a> {
             .map(|parameter| {
                 (parameter.name.clone(), self.written_type(&parameter.ty, arguments, false))
             })
-            .collect();
+            .into_vec();
         let instance = &mut self.out.semantics.instances[id];
         (instance.ty, instance.parameters) = (ty, parameters);
         id
@@ -184,7 +181,7 @@ impl<'a> Lowering<'a> {
             }
             _ => report.did_you_mean(
                 &text,
-                self.rules.keys().map(String::as_str).chain(self.vocabulary.names()),
+                self.rules.keys().iter().map(String::as_str).chain(self.vocabulary.names()),
             ),
         }
     }
@@ -207,7 +204,7 @@ impl<'a> Lowering<'a> {
             Meaning::Token(kind) => {
                 self.out
                     .reports
-                    .extend(reference.arguments.iter().map(Report::optional_in_brackets));
+                    .push_all(reference.arguments.iter().map(Report::optional_in_brackets));
                 let symbol = self.token(term, kind);
                 if reference.arguments.is_some() { Symbol::Error } else { symbol }
             }
@@ -228,7 +225,7 @@ impl<'a> Lowering<'a> {
             return reference.arguments.clone();
         }
         let mut written: Vec<TokenTree> =
-            reference.arguments.iter().flat_map(Group::stream).collect();
+            reference.arguments.iter().flat_map(Group::stream).into_vec();
         written.pop_if(|last| last.to_string() == ",");
         let (comma, names) = (
             (!written.is_empty()).then(|| quote::quote!(,)),
@@ -255,7 +252,7 @@ impl<'a> Lowering<'a> {
             ),
             None if !rule.parameters.is_empty() => {
                 let names: Vec<String> =
-                    rule.parameters.iter().map(|parameter| parameter.name.to_string()).collect();
+                    rule.parameters.iter().map(|parameter| parameter.name.to_string()).into_vec();
                 Report::malformed(term.place, format!("the rule `{}` needs arguments", rule.name))
                     .help(format!("write `{}[{}]`", rule.name, names.join(", ")))
             }
@@ -266,7 +263,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn is_symbol(&self, name: &Ident) -> bool {
-        self.rules.contains_key(&plain(name)) || self.vocabulary.named(&plain(name)).is_some()
+        self.rules.get(&plain(name)).is_some() || self.vocabulary.named(&plain(name)).is_some()
     }
 
     fn looks_like_grammar(&self, list: &Group) -> bool {

@@ -6,6 +6,7 @@ use super::names::Meaning;
 use crate::ir::{Mark, Nonterminal, NonterminalId, Production, Role, Symbol, Way};
 use crate::reports::Report;
 use crate::syntax::ast::{Alternative, Fixity, Form, Item, Level, Term};
+use crate::util::List;
 use crate::util::rust::plain;
 
 /// Where an alternative names its own rule.
@@ -54,7 +55,7 @@ impl Lowering<'_> {
                 if shape.left {
                     self.check_left_arguments(&production);
                     production.symbols.remove(0);
-                    production.symbols.extend(
+                    production.symbols.push_all(
                         (level.fixity == Fixity::Nonassoc)
                             .then_some(Symbol::Mark(Mark::Block(number))),
                     );
@@ -76,7 +77,9 @@ impl Lowering<'_> {
             plain(name),
         ));
         let tail = self.helper(Role::Operators, 1);
-        operators.iter_mut().for_each(|operator| operator.symbols.push(Symbol::Call(tail, None)));
+        for operator in operators.iter_mut() {
+            operator.symbols.push(Symbol::Call(tail, None));
+        }
         operators.push(Production::new(Vec::new(), finish.clone()));
         self.out.core[tail].productions = operators;
         let mut body = |operands| {

@@ -16,6 +16,7 @@ use crate::ir::{
 };
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Count, Form, Repeat, Term};
+use crate::util::{IntoVec, List};
 use std::rc::Rc;
 
 /// What the productions of one repetition have in common.
@@ -35,7 +36,7 @@ impl Parts {
     }
 
     fn closing(&self) -> Production {
-        self.stopping(self.used.then_some(Symbol::Mark(Mark::Close)).into_iter().collect())
+        self.stopping(self.used.then_some(Symbol::Mark(Mark::Close)).into_iter().into_vec())
     }
 
     fn stopping(&self, symbols: Vec<Symbol>) -> Production {
@@ -117,19 +118,19 @@ impl Lowering<'_> {
                 outer.origin = parts.matched.clone();
             }
             (productions[0].guard, productions[0].tries) = (None, None);
-            productions.extend(
+            productions.push_all(
                 group.productions.iter().filter(|production| production.is_fallback()).cloned(),
             );
             self.out.core[helper].productions = productions;
             outer
         };
-        groups.into_iter().map(element).collect()
+        groups.into_iter().map(element).into_vec()
     }
 
     fn optional(&mut self, parts: &Parts) -> NonterminalId {
         let present = [Symbol::Mark(Mark::Present(parts.used))];
         let mut productions: Vec<Production> =
-            parts.gated.iter().map(|gated| gated.with(joined(&gated.symbols, &present))).collect();
+            parts.gated.iter().map(|gated| gated.with(joined(&gated.symbols, &present))).into_vec();
         if productions.is_empty() {
             productions.push(parts.going_on(joined(&parts.element, &present)));
         }
@@ -149,7 +150,7 @@ impl Lowering<'_> {
             .gated
             .iter()
             .map(|gated| gated.with(vec![call(self.element(parts, &gated.symbols)), call(more)]))
-            .collect();
+            .into_vec();
         if again_or_not.is_empty() {
             again_or_not.push(parts.going_on(vec![call(again)]));
         }
@@ -177,7 +178,7 @@ impl Lowering<'_> {
                 let mut productions: Vec<Production> = separators
                     .iter()
                     .map(|gated| gated.with(joined(&gated.symbols, &onward)))
-                    .collect();
+                    .into_vec();
                 if productions.is_empty() {
                     productions.push(parts.going_on(joined(&symbols, &onward)));
                 }

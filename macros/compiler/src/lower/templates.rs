@@ -7,6 +7,7 @@ use crate::reports::Report;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Binding, Body, Form, Item, Reference, Term};
 use crate::util::rust::{names_in, plain};
+use crate::util::{IntoVec, List};
 use proc_macro2::Ident;
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -54,7 +55,9 @@ impl Lowering<'_> {
         }
         let generation = self.instance().generation + usize::from(!rule.templates.is_empty());
         let mut size = 0;
-        reference.templates.iter().for_each(|argument| argument.walk(&mut |_| size += 1));
+        for argument in reference.templates.iter() {
+            argument.walk(&mut |_| size += 1);
+        }
         if generation > MAX_GENERATIONS
             || size > MAX_ARGUMENT_TERMS
             || key.len() + 40 > self.allowance
@@ -74,7 +77,7 @@ impl Lowering<'_> {
         }
         self.allowance -= key.len() + 40;
         let arguments: Vec<(Ident, Term)> =
-            rule.templates.iter().cloned().zip(reference.templates.iter().cloned()).collect();
+            rule.templates.iter().cloned().zip(reference.templates.iter().cloned()).into_vec();
         let mut rule = Cow::Borrowed(rule);
         if !arguments.is_empty() {
             match &mut rule.to_mut().body {
@@ -85,7 +88,7 @@ impl Lowering<'_> {
             }
         }
         let instance = self.add_instance(index, Rc::new(rule), key, level, &arguments, generation);
-        self.out.semantics.instances[instance].parameters.extend(captured);
+        self.out.semantics.instances[instance].parameters.push_all(captured);
         if let Some(name) = reference.level.as_ref().filter(|_| level > 0) {
             self.out.semantics.instances[instance].spelled += &format!("::{name}");
         }
@@ -99,7 +102,7 @@ impl Lowering<'_> {
         for argument in &reference.templates {
             argument.walk(&mut |term| {
                 if let Form::Name(Reference { arguments: Some(list), .. }) = &term.form {
-                    mentioned.extend(names_in(list.stream()));
+                    mentioned.push_all(names_in(list.stream()));
                 }
             });
         }
@@ -130,7 +133,7 @@ impl Lowering<'_> {
             let names: Vec<String> = levels
                 .iter()
                 .filter_map(|level| level.name.as_ref().map(ToString::to_string))
-                .collect();
+                .into_vec();
             let report = Report::malformed(
                 name,
                 format!("the rule `{}` has no level named `{name}`", rule.name),
@@ -159,7 +162,9 @@ impl Lowering<'_> {
     fn substitute(&mut self, term: &mut Term, arguments: &[(Ident, Term)]) {
         match &mut term.form {
             Form::Name(reference) => {
-                reference.templates.iter_mut().for_each(|inner| self.substitute(inner, arguments));
+                for inner in reference.templates.iter_mut() {
+                    self.substitute(inner, arguments);
+                }
                 let Some((_, argument)) =
                     arguments.iter().find(|(parameter, _)| *parameter == reference.name)
                 else {

@@ -5,6 +5,7 @@ use super::{Build, Lowering};
 use crate::reports::Report;
 use crate::syntax::ast::{Alternative, Binding, Form, Grammar, Output, RustAttribute};
 use crate::util::graph::{self, Graph};
+use crate::util::{IntoVec, List};
 use crate::util::{Kind, TokenSet};
 use proc_macro2::{Ident, TokenTree};
 
@@ -63,7 +64,7 @@ impl Trees {
                     format!("`{name}` is declared both as an enum and as a struct"),
                 ));
             }
-            trees.types[index].attributes.extend(rule.attributes.rust.iter().cloned());
+            trees.types[index].attributes.push_all(rule.attributes.rust.iter().cloned());
         }
         trees
     }
@@ -96,10 +97,12 @@ impl Trees {
                 .kinds()
                 .into_iter()
                 .filter_map(|number| usize::from(number).checked_sub(1))
-                .collect();
+                .into_vec();
         }
         for cycle in graph::cycles(&holds) {
-            cycle.iter().for_each(|&tree| self.types[tree].boxed.clone_from(&cycle));
+            for &tree in cycle.iter() {
+                self.types[tree].boxed.clone_from(&cycle);
+            }
         }
     }
 }
@@ -130,7 +133,9 @@ fn note_generics(grammar: &Grammar, pieces: &[Piece], used: &mut TokenSet) {
                     syn::GenericParam::Type(generic) => generic.ident == *name,
                     syn::GenericParam::Const(generic) => generic.ident == *name,
                 });
-                found.into_iter().for_each(|index| used.insert(index as Kind + 1));
+                for index in found {
+                    used.insert(index as Kind + 1);
+                }
             }
             _ => {}
         }
@@ -176,7 +181,7 @@ impl Lowering<'_> {
         };
         if !is_broken && (earlier.fields.len() != fields.len() || !fields.iter().all(agrees)) {
             let names: Vec<String> =
-                earlier.fields.iter().map(|(name, _)| name.to_string()).collect();
+                earlier.fields.iter().map(|(name, _)| name.to_string()).into_vec();
             let report = Report::malformed(alternative.place, format!("this gives `{name}` other fields than it has elsewhere"))
                 .note(format!("on line {} it has {}", earlier.name.span().start().line, if names.is_empty() { "none".into() } else { crate::reports::name_list(&names) }))
                 .help("alternatives that share a variant or a struct must bind the same names to the same types");
@@ -205,7 +210,9 @@ impl Lowering<'_> {
                         ),
                     ));
                 }
-                parts.iter().for_each(|part| self.add_fields(part, &Ty::Unknown, fields));
+                for part in parts.iter() {
+                    self.add_fields(part, &Ty::Unknown, fields);
+                }
             }
         }
     }

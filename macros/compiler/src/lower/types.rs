@@ -5,6 +5,7 @@ use super::alternatives::valued_items;
 use super::names::Meaning;
 use crate::reports::Report;
 use crate::syntax::ast::{Alternative, Count, Ending, Form, Term};
+use crate::util::IntoVec;
 use crate::util::rust::names_in;
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -101,7 +102,7 @@ impl Ty {
             Self::Vec(inner) => format!("Vec<{}>", inner.fingerprint()),
             Self::Spanned(inner) => format!("Spanned<{}>", inner.fingerprint()),
             Self::Tuple(parts) => {
-                format!("({})", parts.iter().map(Self::fingerprint).collect::<Vec<_>>().join(","))
+                format!("({})", parts.iter().map(Self::fingerprint).into_vec().join(","))
             }
             Self::Declared(tree) => format!("#{tree}"),
             Self::Written(pieces, _) => of_pieces(pieces),
@@ -173,9 +174,11 @@ impl Lowering<'_> {
     }
 
     fn default_type(&mut self, alternative: &Alternative) -> Ty {
-        let terms: Vec<&Term> = alternative.terms().map(|(_, term)| term).collect();
-        let mut parts: Vec<Ty> =
-            valued_items(alternative).into_iter().map(|index| self.type_of(terms[index])).collect();
+        let terms: Vec<&Term> = alternative.terms().map(|(_, term)| term).into_vec();
+        let mut parts: Vec<Ty> = valued_items(alternative)
+            .into_iter()
+            .map(|index| self.type_of(terms[index]))
+            .into_vec();
         match parts.len() {
             0 => Ty::Unit,
             1 => parts.remove(0),
@@ -220,7 +223,7 @@ impl Lowering<'_> {
         let used = arguments.iter().filter(|(name, _)| mentioned.contains(&name.to_string()));
         let types: Vec<(&Ident, Ty)> = used
             .map(|(name, term)| (name, self.required_type(term, "in the template's types")))
-            .collect();
+            .into_vec();
         self.read_type(ty, &types, value)
     }
 
@@ -236,7 +239,7 @@ impl Lowering<'_> {
             syn::Type::Paren(inner) => Some(read(&inner.elem)),
             syn::Type::Group(inner) => Some(read(&inner.elem)),
             syn::Type::Tuple(tuple) if tuple.elems.is_empty() => Some(Ty::Unit),
-            syn::Type::Tuple(tuple) => Some(Ty::Tuple(tuple.elems.iter().map(read).collect())),
+            syn::Type::Tuple(tuple) => Some(Ty::Tuple(tuple.elems.iter().map(read).into_vec())),
             syn::Type::Path(path) if path.qself.is_none() => {
                 path.path.segments.last().and_then(|last| {
                     let first_argument = match &last.arguments {
@@ -273,7 +276,7 @@ impl Lowering<'_> {
     }
 
     fn pieces(&self, stream: TokenStream, arguments: &[(&Ident, Ty)], value: bool) -> Vec<Piece> {
-        let tokens: Vec<TokenTree> = stream.into_iter().collect();
+        let tokens: Vec<TokenTree> = stream.into_iter().into_vec();
         let is_punct = |index: usize, c| matches!(tokens.get(index), Some(TokenTree::Punct(punct)) if punct.as_char() == c);
         // A function type has elision rules of its own.
         let value = value && !tokens.iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "fn" || word.to_string().starts_with("Fn")));

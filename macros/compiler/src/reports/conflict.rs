@@ -8,6 +8,7 @@ use crate::lexer::END;
 use crate::lower::Changes;
 use crate::syntax::MAX_K;
 use crate::syntax::ast::Body;
+use crate::util::{IntoVec, List};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sort {
@@ -74,8 +75,8 @@ impl Reporter<'_> {
                 .sides
                 .iter()
                 .map(|side| format!("line {}: {}", side.place.line(), clipped(&side.text)))
-                .collect();
-            lines.extend((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
+                .into_vec();
+            lines.push_all((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
             report = report.note(format!("the alternatives are\n  {}", lines.join("\n  ")));
         }
         if let Some(witness) = conflict.witness.as_ref().filter(|witness| witness.is_real()) {
@@ -124,7 +125,7 @@ impl Reporter<'_> {
     }
 
     fn example(&self, conflict: &Conflict, witness: &Witness) -> Example {
-        let texts = |tokens: &[_]| tokens.iter().map(|&kind| self.sample(kind)).collect();
+        let texts = |tokens: &[_]| tokens.iter().map(|&kind| self.sample(kind)).into_vec();
         Example {
             entry: self.instance_name(witness.entry),
             rule: self.rule_name(conflict.sides[0].rule),
@@ -228,7 +229,7 @@ impl Reporter<'_> {
         let first_words = conflict.sides.each_ref().map(|side| side.text.split(' ').next());
         let unmerged = (is_factored && conflict.sides.iter().all(|side| is_alternative(side)) && first_words[0] == first_words[1])
             .then(|| "`#[factor]` merges items only as far as their arguments, and any code before them, are the same too".into());
-        soft.into_iter().chain(level).chain(unmerged).collect()
+        soft.into_iter().chain(level).chain(unmerged).into_vec()
     }
 
     fn add_fixes(
@@ -258,11 +259,11 @@ impl Reporter<'_> {
                 }
                 Err(_) => {}
             }
-            fixes.extend(self.factor_fix(finding, conflict));
+            fixes.push_all(self.factor_fix(finding, conflict));
         }
         let (greedy, tried) =
             (self.greedy_fix(finding, conflict, sort), self.try_fix(finding, conflict, sort));
-        fixes.extend(
+        fixes.push_all(
             if sort == Sort::Ambiguity { [greedy, tried] } else { [tried, greedy] }
                 .into_iter()
                 .flatten(),

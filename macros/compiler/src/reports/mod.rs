@@ -7,6 +7,7 @@ mod recursion;
 mod report;
 mod warnings;
 
+use crate::util::{IntoVec, List};
 pub(crate) use report::name_list;
 pub use report::{Example, Fix, Place, Report, Topic};
 
@@ -50,9 +51,9 @@ pub(crate) fn word_findings(
         .iter()
         .filter(|finding| Cause::of(finding, checked).is_none_or(|cause| causes.insert(cause)));
     let mut reports: Vec<Report> =
-        distinct.filter_map(|finding| reporter.report(finding)).collect();
+        distinct.filter_map(|finding| reporter.report(finding)).into_vec();
     if !subject.damaged && checked.lowered.reports.is_empty() {
-        reports.extend(reporter.warnings());
+        reports.push_all(reporter.warnings());
     }
     reports
 }
@@ -85,7 +86,7 @@ impl Reporter<'_> {
     }
 
     fn dead(&self, rules: &[InstanceId]) -> Report {
-        let names: Vec<String> = rules.iter().map(|&rule| self.instance_name(rule)).collect();
+        let names: Vec<String> = rules.iter().map(|&rule| self.instance_name(rule)).into_vec();
         let (subject, cause) = match names.len() {
             1 => (
                 format!("the rule `{}`", names[0]),

@@ -4,6 +4,7 @@ use super::{Fix, Report, Reporter, Topic, clipped, name_list};
 use crate::analysis::Finding;
 use crate::analysis::structure::{Cycle, Hider, Obstacle};
 use crate::lower::Changes;
+use crate::util::{IntoVec, List};
 
 /// The most steps of a cycle that are shown.
 const MAX_STEPS: usize = 10;
@@ -11,12 +12,13 @@ const MAX_STEPS: usize = 10;
 impl Reporter<'_> {
     pub(super) fn left_recursion(&self, finding: &Finding, cycle: &Cycle) -> Report {
         let instances = &self.checked.lowered.semantics.instances;
-        let names: Vec<String> = cycle.rules.iter().map(|&rule| self.instance_name(rule)).collect();
+        let names: Vec<String> =
+            cycle.rules.iter().map(|&rule| self.instance_name(rule)).into_vec();
         let first = cycle.path.first().map_or(cycle.rules[0], |&(rule, _)| rule);
         let name = self.instance_name(first);
 
         let mut round: Vec<String> =
-            cycle.path.iter().take(MAX_STEPS).map(|&(rule, _)| self.instance_name(rule)).collect();
+            cycle.path.iter().take(MAX_STEPS).map(|&(rule, _)| self.instance_name(rule)).into_vec();
         let steps: Vec<String> = cycle
             .path
             .iter()
@@ -24,8 +26,8 @@ impl Reporter<'_> {
             .map(|((_, origin), rule)| {
                 format!("\n  line {}: {rule} = {}", origin.place.line(), clipped(&origin.text))
             })
-            .collect();
-        round.extend((cycle.path.len() > MAX_STEPS).then(|| "…".into()));
+            .into_vec();
+        round.push_all((cycle.path.len() > MAX_STEPS).then(|| "…".into()));
         round.push(name.clone());
         let report = Report::new(
             Topic::LeftRecursion(names),
@@ -47,7 +49,7 @@ impl Reporter<'_> {
                     Hider::Rule(rule) => self.instance_name(*rule),
                     Hider::Item(origin) => clipped(&origin.text),
                 };
-                let hiders = name_list(&hiders.iter().map(spell).collect::<Vec<_>>());
+                let hiders = name_list(&hiders.iter().map(spell).into_vec());
                 report
                     .note(format!("it is hidden behind {hiders}, which can match nothing, in `{}`", clipped(&origin.text)))
                     .note(format!("{CANNOT}: there is no telling how many empty matches come first"))
@@ -70,12 +72,12 @@ impl Reporter<'_> {
             .rules
             .iter()
             .map(|&rule| self.checked.lowered.semantics.instances[rule].index)
-            .collect();
+            .into_vec();
         rules.dedup();
         let unmarked = rules
             .iter()
             .filter(|&&rule| self.subject.grammar.rules[rule].attributes.left_recursive.is_none());
-        let names: Vec<String> = unmarked.map(|&rule| self.rule_name(rule)).collect();
+        let names: Vec<String> = unmarked.map(|&rule| self.rule_name(rule)).into_vec();
         let looped = Changes { left_recursive: rules.clone(), ..Changes::default() };
         let factored = Changes { factor: rules.clone(), ..looped.clone() };
         let company = if self.works(finding, &looped) {

@@ -6,6 +6,7 @@ use crate::analysis::Finding;
 use crate::ir::Annotation;
 use crate::lower::Changes;
 use crate::util::graph;
+use crate::util::{IntoVec, List};
 
 impl Reporter<'_> {
     pub(super) fn warnings(&self) -> Vec<Report> {
@@ -16,7 +17,7 @@ impl Reporter<'_> {
             &mut reports,
         );
         if !self.checked.analysis.findings.iter().any(Finding::is_error) {
-            reports.extend(self.needless_factoring());
+            reports.push_all(self.needless_factoring());
         }
         reports
     }
@@ -37,7 +38,7 @@ impl Reporter<'_> {
                     format!("the rule `{}` is unreachable: no `pub` rule leads to it", rule.name),
                 )
             })
-            .collect()
+            .into_vec()
     }
 
     pub(super) fn unneeded(&self, annotation: Annotation) -> Report {
@@ -84,7 +85,7 @@ impl Reporter<'_> {
         let marked = |&index: &usize| {
             grammar.rules[index].attributes.factor.or(grammar.header.attributes.factor).is_some()
         };
-        let marked: Vec<usize> = (0..grammar.rules.len()).filter(marked).collect();
+        let marked: Vec<usize> = (0..grammar.rules.len()).filter(marked).into_vec();
         if marked.is_empty() {
             return Vec::new();
         }
@@ -98,8 +99,8 @@ impl Reporter<'_> {
             .filter(|nonterminal| nonterminal.role == crate::ir::Role::Growth);
         let mut recursive: Vec<usize> = grown
             .map(|state| self.checked.lowered.semantics.instances[state.instance].index)
-            .collect();
-        recursive.extend(
+            .into_vec();
+        recursive.push_all(
             self.checked
                 .analysis
                 .core
@@ -122,7 +123,7 @@ impl Reporter<'_> {
             .filter(|finding| finding.is_error())
             .filter_map(|finding| Cause::of(finding, &without))
             .flat_map(|cause| cause.rules)
-            .collect();
+            .into_vec();
         let is_needed = |index: usize| {
             troubled.contains(&index)
                 || recursive.contains(&index)
@@ -145,6 +146,6 @@ impl Reporter<'_> {
                     "this `#[factor]` is not needed: lookahead already decides",
                 )
             })
-            .collect()
+            .into_vec()
     }
 }

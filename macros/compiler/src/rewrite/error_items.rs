@@ -5,6 +5,7 @@
 use super::{add_remainder, call, with_head};
 use crate::analysis::Finding;
 use crate::ir::{Core, NonterminalId, Production, Role, Symbol};
+use crate::util::{IntoVec, List};
 
 /// How many rules deep an `error` may be hidden at the front of a production.
 const MAX_INDIRECTION: usize = 8;
@@ -16,7 +17,9 @@ pub fn hoist(core: &mut Core) -> Vec<Finding> {
         return Vec::new();
     }
     for _ in 0..MAX_INDIRECTION {
-        core.ids().for_each(|id| inline_pure_fallbacks(core, id));
+        for id in core.ids() {
+            inline_pure_fallbacks(core, id);
+        }
     }
     let mut findings = Vec::new();
     for id in core.ids() {
@@ -25,7 +28,7 @@ pub fn hoist(core: &mut Core) -> Vec<Finding> {
             productions.into_iter().partition(has_error);
         core[id].productions = ordinary;
         // A longer prefix goes first, while the siblings are still whole.
-        catchers.sort_by_key(|catcher| std::cmp::Reverse(prefix_length(catcher)));
+        catchers.arrange_by(&|left, right| prefix_length(right).cmp(&prefix_length(left)));
         for mut catcher in catchers {
             let length = prefix_length(&catcher);
             let is_single =
@@ -74,10 +77,10 @@ fn inline_pure_fallbacks(core: &mut Core, id: NonterminalId) {
                 .productions
                 .iter()
                 .map(|expansion| with_head(production, expansion))
-                .collect(),
+                .into_vec(),
             None => vec![production.clone()],
         };
-        core[id].productions = core[id].productions.iter().flat_map(expand).collect();
+        core[id].productions = core[id].productions.iter().flat_map(expand).into_vec();
     }
 }
 
@@ -91,7 +94,7 @@ fn attach(core: &mut Core, id: NonterminalId, catcher: &Production, length: usiz
             .iter()
             .zip(&catcher.symbols[..length])
             .map_while(|(&left, &right)| core.unified(left, right))
-            .collect();
+            .into_vec();
         if common.len() == length {
             let rest = |production: &Production| {
                 Production::new(production.symbols[length..].into(), production.origin.clone())

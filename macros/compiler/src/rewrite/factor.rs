@@ -7,6 +7,7 @@
 use super::{add_remainder, call, unfolds_within_bounds, with_head};
 use crate::analysis::Flat;
 use crate::ir::{Core, InstanceId, NonterminalId, Production, Role, Symbol};
+use crate::util::IntoVec;
 use crate::util::TokenSet;
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
@@ -21,10 +22,7 @@ pub fn factor(core: &mut Core, deep: &[InstanceId], accepted: &[TokenSet]) {
         let flat = Flat::new(core, accepted);
         Written { core: core.clone(), left_graph: flat.left_graph(), flat }
     });
-    for id in core
-        .ids()
-        .filter(|&id| core[id].factors && core[id].productions.len() > 1)
-        .collect::<Vec<_>>()
+    for id in core.ids().filter(|&id| core[id].factors && core[id].productions.len() > 1).into_vec()
     {
         let productions = core[id].productions.clone();
         let mut attempt = |written| {
@@ -126,11 +124,11 @@ impl Factoring<'_> {
                 .filter(|_| heads.contains(&production.symbols[0]) && !production.is_gated())
             {
                 Some(expansions) => {
-                    expansions.iter().map(|expansion| with_head(production, expansion)).collect()
+                    expansions.iter().map(|expansion| with_head(production, expansion)).into_vec()
                 }
                 None => vec![production.clone()],
             };
-            productions = productions.iter().flat_map(expand).collect();
+            productions = productions.iter().flat_map(expand).into_vec();
             self.work +=
                 productions.iter().map(|production| production.symbols.len()).sum::<usize>();
             if self.work > MAX_WORK {
@@ -165,7 +163,7 @@ impl Factoring<'_> {
         productions: &[Production],
     ) -> Option<Vec<Symbol>> {
         let firsts: Vec<TokenSet> =
-            productions.iter().map(|production| written.first(production)).collect();
+            productions.iter().map(|production| written.first(production)).into_vec();
         let pairs =
             (0..productions.len()).flat_map(|right| (0..right).map(move |left| (left, right)));
         pairs.filter(|&(left, right)| firsts[left].overlaps(&firsts[right])).find_map(
@@ -180,7 +178,7 @@ impl Factoring<'_> {
                             || written.expansions(other).is_none()
                             || written.encloses(own, other))
                 });
-                Some(wanted.map(|(own, _)| own.symbols[0]).collect::<Vec<_>>())
+                Some(wanted.map(|(own, _)| own.symbols[0]).into_vec())
                     .filter(|heads| !heads.is_empty())
             },
         )
@@ -192,15 +190,15 @@ impl Factoring<'_> {
                 self.core.unified(common, *member.symbols.get(index)?)
             })
         };
-        let mut symbols: Vec<Symbol> = (0..).map_while(common_at).collect();
+        let mut symbols: Vec<Symbol> = (0..).map_while(common_at).into_vec();
         let rests: Vec<Production> = members
             .iter()
             .map(|member| Production {
                 level: 0,
                 ..member.with(member.symbols[symbols.len()..].into())
             })
-            .collect();
-        let key: Vec<Vec<Symbol>> = rests.iter().map(|rest| rest.symbols.clone()).collect();
+            .into_vec();
+        let key: Vec<Vec<Symbol>> = rests.iter().map(|rest| rest.symbols.clone()).into_vec();
         let remainder = match self.remainders.get(&key) {
             Some(&known) => known,
             None => {

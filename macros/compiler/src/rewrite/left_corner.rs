@@ -6,6 +6,7 @@
 
 use super::{call, unfolds_within_bounds};
 use crate::ir::{Core, Nonterminal, NonterminalId, Origin, Production, Role, Way};
+use crate::util::IntoVec;
 use std::rc::Rc;
 
 /// Each rule on a cycle gets a state for each of the others.
@@ -16,7 +17,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
     if members.len() > MAX_MEMBERS {
         return false;
     }
-    let written: Vec<Nonterminal> = members.iter().map(|&id| core[id].clone()).collect();
+    let written: Vec<Nonterminal> = members.iter().map(|&id| core[id].clone()).into_vec();
     let corner = |production: &Production| {
         members.iter().position(|&member| production.symbols[0].callee() == Some(member))
     };
@@ -28,9 +29,9 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
                 .iter()
                 .filter(|production| corner(production).is_none())
                 .cloned()
-                .collect()
+                .into_vec()
         })
-        .collect();
+        .into_vec();
     // The rules on a cycle share their loop, so `#[greedy]` on any of them makes it go on.
     let greedy = written
         .iter()
@@ -49,7 +50,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
                 ..Nonterminal::new(Role::Group, member.instance, 0)
             })
         })
-        .collect();
+        .into_vec();
 
     for (goal, &id) in members.iter().enumerate().filter(|&(goal, _)| written[goal].is_rule()) {
         let states: Vec<NonterminalId> = members
@@ -60,7 +61,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
                     ..Nonterminal::new(Role::Growth, written[goal].instance, 1)
                 })
             })
-            .collect();
+            .into_vec();
         let mut start = Vec::new();
         for (index, member) in written.iter().enumerate() {
             for production in &member.productions {
@@ -95,7 +96,9 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
     }
     let fits = members.iter().all(|&id| !core[id].is_rule() || unfolds_within_bounds(core, id));
     if !fits {
-        members.iter().zip(written).for_each(|(&id, member)| core[id] = member);
+        for (&id, member) in members.iter().zip(written) {
+            core[id] = member;
+        }
     }
     fits
 }

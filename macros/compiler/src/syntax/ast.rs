@@ -1,6 +1,7 @@
 //! The grammar as written.
 
 use crate::reports::Place;
+use crate::util::IntoVec;
 use proc_macro2::{Group, Ident, Span, TokenStream};
 
 /// Identifies an alternative or a term in the source. Copies made for templates keep it.
@@ -267,9 +268,9 @@ impl Alternative {
 impl Body {
     pub fn alternatives(&self) -> Vec<&Alternative> {
         match self {
-            Self::Choice(alternatives) => alternatives.iter().collect(),
+            Self::Choice(alternatives) => alternatives.iter().into_vec(),
             Self::Precedence(levels) => {
-                levels.iter().flat_map(|level| &level.alternatives).collect()
+                levels.iter().flat_map(|level| &level.alternatives).into_vec()
             }
         }
     }
@@ -280,7 +281,7 @@ impl Binding {
         match self {
             Self::Name { name, .. } => vec![name],
             Self::Ignored => Vec::new(),
-            Self::Tuple(parts, _) => parts.iter().flat_map(Self::names).collect(),
+            Self::Tuple(parts, _) => parts.iter().flat_map(Self::names).into_vec(),
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::ast::{Attributes, RustAttribute};
 use super::tokens::{Parsed, Tokens};
 use crate::reports::Report;
+use crate::util::List;
 use proc_macro2::{Delimiter, Group, Ident, Span};
 
 /// Where attributes stand.
@@ -113,7 +114,7 @@ impl Attributes {
                     .rust("the path of a function", |_| false)?;
                 self.scan = Some(quote::ToTokens::into_token_stream(path));
             }
-            _ => self.soft.extend(
+            _ => self.soft.push_all(
                 arguments(&mut tokens, "`(NAME)`")?
                     .list(|list| list.expect_ident("the name of a token"))?,
             ),

@@ -6,6 +6,7 @@ use super::attributes::{self, Site};
 use super::tokens::{Parsed, Tokens};
 use crate::reports::Report;
 use crate::util::rust::is_path_keyword;
+use crate::util::{IntoVec, List};
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 
 pub const MAX_K: usize = 8;
@@ -26,7 +27,7 @@ pub fn missing() -> Header {
 impl Parser {
     pub(super) fn header(&mut self, tokens: &mut Tokens) -> Parsed<()> {
         let start = tokens.at;
-        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).into_vec();
         let visibility = visibility(tokens).unwrap_or_default();
         if tokens.eat_word("grammar").is_none() {
             let report =
@@ -48,15 +49,14 @@ impl Parser {
                         Err(report) => self.reports.push(*report),
                     }
                 } else {
-                    header.generics.extend(generic(tokens)?);
+                    header.generics.push_all(generic(tokens)?);
                 }
                 if !tokens.is_symbol(0, ">") {
                     tokens.expect(",")?;
                 }
             }
-            header
-                .generics
-                .sort_by_key(|generic| !matches!(generic, syn::GenericParam::Lifetime(_)));
+            let is_lifetime = |generic: &_| matches!(generic, syn::GenericParam::Lifetime(_));
+            header.generics.arrange_by(&|left, right| is_lifetime(right).cmp(&is_lifetime(left)));
         }
         if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
             header.parameters = parameters(&list, &mut self.reports)?;

@@ -11,6 +11,7 @@ mod spelling;
 mod terms;
 mod tokens;
 
+use crate::util::IntoVec;
 pub use header::MAX_K;
 pub use spelling::Detail;
 
@@ -60,7 +61,7 @@ impl Parser {
                 continue;
             }
             let attributes: Vec<Group> =
-                std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+                std::iter::from_fn(|| attributes::take_one(tokens)).into_vec();
             if let Err(report) = self.statement(tokens, &attributes, mode) {
                 self.reports.push(*report);
                 if tokens.at == start {

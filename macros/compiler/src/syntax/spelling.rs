@@ -1,6 +1,7 @@
 //! Writes parts of a grammar out again.
 
 use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Term};
+use crate::util::{IntoVec, List};
 use quote::ToTokens;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +38,7 @@ impl Term {
                 }
                 if !reference.templates.is_empty() {
                     let arguments: Vec<String> =
-                        reference.templates.iter().map(|term| term.spelled(detail)).collect();
+                        reference.templates.iter().map(|term| term.spelled(detail)).into_vec();
                     text += &format!("<{}>", arguments.join(", "));
                 }
                 text + &reference
@@ -57,7 +58,7 @@ impl Term {
                 alternatives
                     .iter()
                     .map(|alternative| alternative.spelled(detail))
-                    .collect::<Vec<_>>()
+                    .into_vec()
                     .join(" | ")
             ),
             Form::Spanned(inner) if exact => format!("@({})", inner.spelled(detail)),
@@ -90,16 +91,16 @@ impl Term {
 impl Alternative {
     pub fn spelled(&self, detail: Detail) -> String {
         if detail == Detail::Shape {
-            let terms: Vec<String> = self.terms().map(|(_, term)| term.spelled(detail)).collect();
+            let terms: Vec<String> = self.terms().map(|(_, term)| term.spelled(detail)).into_vec();
             return if terms.is_empty() { "()".into() } else { terms.join(" ") };
         }
-        let mut words: Vec<String> = self.tries.iter().map(|_| "try".into()).collect();
-        words.extend(
+        let mut words: Vec<String> = self.tries.iter().map(|_| "try".into()).into_vec();
+        words.push_all(
             self.guard
                 .iter()
                 .map(|guard| format!("if |{}| {}", guard.next.to_token_stream(), guard.code)),
         );
-        words.extend(self.items.iter().map(|item| match item {
+        words.push_all(self.items.iter().map(|item| match item {
             Item::Term(None, term) => term.spelled(detail),
             Item::Term(Some(binding), term) => {
                 format!("{}:{}", binding.to_token_stream(), term.spelled(detail))
@@ -110,7 +111,7 @@ impl Alternative {
         match &self.ending {
             Ending::None => {}
             Ending::Action(action) => {
-                let given: Vec<String> = action.given.iter().map(ToString::to_string).collect();
+                let given: Vec<String> = action.given.iter().map(ToString::to_string).into_vec();
                 words.push(format!(
                     "=>{} |{}| {}",
                     if action.fallible { "?" } else { "" },

@@ -1,6 +1,7 @@
 //! Algorithms on directed graphs, given as each node's successors. None of them recurses.
 
 use super::TokenSet;
+use crate::util::{IntoVec, List};
 
 pub type Graph = Vec<Vec<usize>>;
 
@@ -32,7 +33,9 @@ fn search(graph: &[Vec<usize>], root: usize, seen: &mut [bool], order: &mut Vec<
 
 pub fn reachable(graph: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
     let mut reached = vec![false; graph.len()];
-    postorder(graph, roots).into_iter().for_each(|node| reached[node] = true);
+    for node in postorder(graph, roots) {
+        reached[node] = true;
+    }
     reached
 }
 
@@ -64,13 +67,15 @@ pub fn components(graph: &[Vec<usize>]) -> Vec<Vec<usize>> {
 pub fn cycles(graph: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut cycles = components(graph);
     cycles.retain(|component| component.len() > 1 || graph[component[0]].contains(&component[0]));
-    cycles.sort();
+    cycles.arrange_by(&Ord::cmp);
     cycles
 }
 
 pub fn on_cycle(graph: &[Vec<usize>]) -> Vec<bool> {
     let mut on_cycle = vec![false; graph.len()];
-    cycles(graph).into_iter().flatten().for_each(|node| on_cycle[node] = true);
+    for node in cycles(graph).into_iter().flatten() {
+        on_cycle[node] = true;
+    }
     on_cycle
 }
 
@@ -97,7 +102,7 @@ pub fn shortest_cycle(graph: &[Vec<usize>], start: usize) -> Vec<usize> {
     while let Some(node) = queue.pop_front() {
         if graph[node].contains(&start) {
             let mut cycle: Vec<usize> =
-                std::iter::successors(Some(node), |&node| parents[node]).collect();
+                std::iter::successors(Some(node), |&node| parents[node]).into_vec();
             cycle.reverse();
             return cycle;
         }

@@ -1,19 +1,161 @@
-//! Hash tables with a cheap, fixed hasher. The standard one is slow when unoptimised, and seeded
-//! anew in each build.
+//! Hash tables that keep the order of insertion, so expansion is deterministic. The standard ones are
+//! slow when unoptimised, and are compiled anew for each type of key. Here the probing is compiled once.
 
-use std::hash::{BuildHasherDefault, Hasher};
+use std::borrow::Borrow;
+use std::hash::{Hash, Hasher};
 
-pub type Map<K, V> = std::collections::HashMap<K, V, BuildHasherDefault<Multiplicative>>;
-pub type Set<K> = std::collections::HashSet<K, BuildHasherDefault<Multiplicative>>;
+#[derive(Clone)]
+pub struct Map<K, V> {
+    keys: Set<K>,
+    values: Vec<V>,
+}
 
-#[derive(Default)]
-pub struct Multiplicative(u64);
+impl<K, V> Default for Map<K, V> {
+    fn default() -> Self {
+        Self { keys: Set::default(), values: Vec::new() }
+    }
+}
+
+impl<K: Hash + Eq, V> Map<K, V> {
+    pub fn keys(&self) -> &[K] {
+        &self.keys.members
+    }
+
+    pub fn values(&self) -> &[V] {
+        &self.values
+    }
+
+    pub fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<&V>
+    where
+        K: Borrow<Q>,
+    {
+        Some(&self.values[self.keys.position(hash(key), key)?])
+    }
+
+    pub fn insert(&mut self, key: K, value: V) {
+        match self.values.get_mut(self.keys.number(key)) {
+            Some(known) => *known = value,
+            None => self.values.push(value),
+        }
+    }
+
+    pub fn get_or_insert_with(&mut self, key: K, make: impl FnOnce(&K) -> V) -> &mut V {
+        let index = self.keys.number(key);
+        if index == self.values.len() {
+            self.values.push(make(&self.keys.members[index]));
+        }
+        &mut self.values[index]
+    }
+}
+
+impl<K: Hash + Eq, V> std::ops::Index<&K> for Map<K, V> {
+    type Output = V;
+
+    fn index(&self, key: &K) -> &V {
+        self.get(key).expect("the key was inserted")
+    }
+}
+
+#[derive(Clone)]
+pub struct Set<K> {
+    members: Vec<K>,
+    table: Table,
+}
+
+impl<K> Default for Set<K> {
+    fn default() -> Self {
+        Self { members: Vec::new(), table: Table::default() }
+    }
+}
+
+impl<K: Hash + Eq> Set<K> {
+    pub fn contains(&self, member: &K) -> bool {
+        self.position(hash(member), member).is_some()
+    }
+
+    /// Whether `member` is new.
+    pub fn insert(&mut self, member: K) -> bool {
+        self.members.len() == self.number(member)
+    }
+
+    /// Adds `member` if it is new, and returns how many others were added before it.
+    pub fn number(&mut self, member: K) -> usize {
+        let hash = hash(&member);
+        if let Some(known) = self.position(hash, &member) {
+            return known;
+        }
+        self.members.push(member);
+        self.table.add(hash)
+    }
+
+    fn position<Q: Eq + ?Sized>(&self, hash: usize, member: &Q) -> Option<usize>
+    where
+        K: Borrow<Q>,
+    {
+        let members = self.members.as_slice();
+        self.table.find(hash, &|index| members[index].borrow() == member)
+    }
+}
+
+const VACANT: usize = usize::MAX;
+
+/// Finds indices by hash, with linear probing. At least half of the slots are vacant.
+#[derive(Clone, Default)]
+struct Table {
+    slots: Vec<usize>,
+    hashes: Vec<usize>,
+}
+
+impl Table {
+    fn find(&self, hash: usize, is_wanted: &dyn Fn(usize) -> bool) -> Option<usize> {
+        let (slots, hashes, mut slot) = (self.slots.as_slice(), self.hashes.as_slice(), hash);
+        if slots.is_empty() {
+            return None;
+        }
+        loop {
+            slot &= slots.len() - 1;
+            match slots[slot] {
+                VACANT => return None,
+                index if hashes[index] == hash && is_wanted(index) => return Some(index),
+                _ => slot += 1,
+            }
+        }
+    }
+
+    fn add(&mut self, hash: usize) -> usize {
+        let added = self.hashes.len();
+        self.hashes.push(hash);
+        let mut index = added;
+        if 2 * added >= self.slots.len() {
+            (self.slots, index) = (vec![VACANT; 8.max(4 * self.slots.len())], 0);
+        }
+        let (slots, hashes) = (self.slots.as_mut_slice(), self.hashes.as_slice());
+        while index <= added {
+            let mut slot = hashes[index] & (slots.len() - 1);
+            while slots[slot] != VACANT {
+                slot = (slot + 1) & (slots.len() - 1);
+            }
+            slots[slot] = index;
+            index += 1;
+        }
+        added
+    }
+}
+
+fn hash<K: Hash + ?Sized>(key: &K) -> usize {
+    let mut hasher = Multiplicative(0);
+    key.hash(&mut hasher);
+    hasher.finish() as usize
+}
+
+struct Multiplicative(u64);
 
 const FACTOR: u128 = 0x9e37_79b9_7f4a_7c15;
 
 impl Hasher for Multiplicative {
+    /// A product's best bits are its highest, and slots are chosen by the lowest.
     fn finish(&self) -> u64 {
-        self.0 ^ self.0 >> 29
+        self.0.swap_bytes()
     }
 
     fn write(&mut self, mut bytes: &[u8]) {
@@ -34,5 +176,42 @@ impl Hasher for Multiplicative {
 
     fn write_usize(&mut self, value: usize) {
         self.write_u64(value as u64);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Map;
+    use std::collections::HashMap;
+
+    /// Equal for many keys, so that probing has to tell them apart.
+    #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+    struct Colliding(u64);
+
+    impl std::hash::Hash for Colliding {
+        fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+            hasher.write_u64(self.0 % 61);
+        }
+    }
+
+    #[test]
+    fn it_agrees_with_the_standard_map_and_keeps_the_order_of_insertion() {
+        let (mut ours, mut standard, mut order) = (Map::default(), HashMap::new(), Vec::new());
+        for step in 0..5000u64 {
+            let key = Colliding(step * step % 1999);
+            assert_eq!(ours.get(&key), standard.get(&key));
+            order.extend((!standard.contains_key(&key)).then_some(key));
+            if step % 2 == 0 {
+                ours.insert(key, step);
+                standard.insert(key, step);
+            } else {
+                assert_eq!(
+                    ours.get_or_insert_with(key, |_| step),
+                    standard.entry(key).or_insert(step)
+                );
+            }
+        }
+        assert_eq!(ours.keys(), order);
+        assert!(order.iter().map(|key| &standard[key]).eq(ours.values()));
     }
 }

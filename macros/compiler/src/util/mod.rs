@@ -2,7 +2,9 @@
 
 pub mod graph;
 pub mod hash;
+mod lists;
 pub mod rust;
 mod token_set;
 
+pub use lists::{IntoVec, List};
 pub use token_set::{Kind, TokenSet};

@@ -1,5 +1,6 @@
 //! Questions about Rust code that can be answered from its tokens alone.
 
+use crate::util::List;
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 
 /// Whether any token, at any depth, passes `test`.
@@ -33,7 +34,7 @@ pub fn names_in(code: TokenStream) -> Vec<String> {
                 let text = literal.to_string();
                 for hole in text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
                 {
-                    names.extend(
+                    names.push_all(
                         hole.split(|c: char| c != '_' && !c.is_alphanumeric()).map(str::to_owned),
                     );
                 }

@@ -90,7 +90,9 @@ impl TokenSet {
 impl FromIterator<Kind> for TokenSet {
     fn from_iter<I: IntoIterator<Item = Kind>>(kinds: I) -> Self {
         let mut set = Self::default();
-        kinds.into_iter().for_each(|kind| set.insert(kind));
+        for kind in kinds {
+            set.insert(kind);
+        }
         set
     }
 }

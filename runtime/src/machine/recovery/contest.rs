@@ -91,10 +91,14 @@ fn run(reader: &mut Reader<'_, '_>, thread: &mut Thread, edit: Edit, limit: usiz
 /// The candidate that gets furthest from the mistake at `bad`, and the cheapest of those.
 pub(super) fn winner(
     reader: &mut Reader<'_, '_>,
-    mut candidates: Vec<Candidate>,
+    unsorted: Vec<Candidate>,
     bad: usize,
 ) -> Option<Candidate> {
-    candidates.sort_by_key(|candidate| candidate.cost);
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for candidate in unsorted {
+        candidates
+            .insert(candidates.partition_point(|other| other.cost <= candidate.cost), candidate);
+    }
     let mut distance = 8;
     while distance <= MAX_DISTANCE
         && candidates.iter().any(|candidate| candidate.halt == Halt::Unseen)

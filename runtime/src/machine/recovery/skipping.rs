@@ -9,7 +9,6 @@ use crate::machine::probe::Probe;
 use crate::machine::reader::Edit;
 use crate::machine::{Core, Diagnosis, Reader, Thread};
 use crate::tables::{END, Kind};
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 /// How far to look for a better place to go on, once there is one that will do.
@@ -18,17 +17,19 @@ const SEARCH_REACH: usize = 256;
 /// Which of some threads can go on with a kind of token. It spares a long skip from asking anew.
 struct Takers<'a> {
     threads: Vec<&'a Thread>,
-    known: BTreeMap<Kind, Vec<usize>>,
+    /// By kind.
+    known: Vec<Option<Vec<usize>>>,
 }
 
 impl<'a> Takers<'a> {
     fn new(threads: impl Iterator<Item = &'a Thread>) -> Self {
-        Self { threads: threads.collect(), known: BTreeMap::new() }
+        Self { threads: threads.collect(), known: Vec::new() }
     }
 
     fn of(&mut self, reader: &mut Reader<'_, '_>, at: usize) -> &[usize] {
         let kind = reader.token(at).kind;
-        self.known.entry(kind).or_insert_with(|| {
+        self.known.resize(reader.tables.tokens.len(), None);
+        self.known[usize::from(kind)].get_or_insert_with(|| {
             let takes = |&index: &usize| {
                 let thread = Thread { at, ..self.threads[index].clone() };
                 Probe { starts: alloc::vec![&thread] }.admits(reader, at, kind)
