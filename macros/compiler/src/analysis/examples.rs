@@ -72,7 +72,7 @@ impl Derivation {
     }
 
     fn step_over(&mut self) {
-        for top in self.stack.last_mut() {
+        if let Some(top) = self.stack.last_mut() {
             *top += 1;
         }
     }

@@ -133,7 +133,7 @@ fn note_generics(grammar: &Grammar, pieces: &[Piece], used: &mut TokenSet) {
                     syn::GenericParam::Type(generic) => generic.ident == *name,
                     syn::GenericParam::Const(generic) => generic.ident == *name,
                 });
-                for index in found {
+                if let Some(index) = found {
                     used.insert(index as Kind + 1);
                 }
             }

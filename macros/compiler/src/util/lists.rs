@@ -40,9 +40,9 @@ fn sorting_swaps(length: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> V
     let mut sources = (0..length).into_vec();
     sources.sort_by(|&left, &right| compare(left, right));
     let mut swaps = Vec::new();
-    for mut index in 0..length {
+    for first in 0..length {
         // Goes once round the cycle that begins here, unless it has been put in order.
-        let first = index;
+        let mut index = first;
         while sources[index] != first {
             swaps.push((index, sources[index]));
             index = std::mem::replace(&mut sources[index], index);
