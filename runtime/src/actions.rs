@@ -75,3 +75,10 @@ pub fn call_apart<C, T>(
 ) -> T {
     code(cursor, depth_left)
 }
+
+/// Runs the action of the operator at `index`. The optimiser sees `actions` apart from the loop around
+/// it at first, and so can pick between cheap ones without a branch.
+#[inline]
+pub fn pick<O, T>(index: u32, operands: O, actions: impl FnOnce(u32, O) -> T) -> T {
+    actions(index, operands)
+}

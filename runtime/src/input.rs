@@ -64,7 +64,17 @@ mod sealed {
 
         #[inline(always)]
         fn slice(&self, span: Span) -> &str {
-            self.get(span.start..span.end).unwrap_or_else(|| cold(""))
+            // This takes half the tests of `str::get`, and nearly every token passes.
+            let (bytes, last) = (self.as_bytes(), span.end.wrapping_sub(1));
+            if last < bytes.len()
+                && span.start <= last
+                && (bytes[span.start] | bytes[last]).is_ascii()
+            {
+                // SAFETY: the span is within the text, and begins and ends with a whole character.
+                #[allow(unsafe_code)]
+                return unsafe { self.get_unchecked(span.start..span.end) };
+            }
+            cold(self).get(span.start..span.end).unwrap_or("")
         }
     }
 

@@ -31,6 +31,7 @@ mod job;
 mod lexer;
 mod machine;
 mod parser;
+mod seldom;
 mod span;
 mod stack;
 mod tables;
@@ -62,7 +63,7 @@ struct Readme;
 /// What generated code needs. It is no part of the API, and changes with the macro.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, call_apart, stub};
+    pub use crate::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, call_apart, pick, stub};
     pub use crate::cursor::{
         Cursor,
         Parsed::{self, Failed, Value},
@@ -73,7 +74,7 @@ pub mod __private {
     pub use crate::job::{Setup, Stub};
     pub use crate::lexer::Lexer;
     pub use crate::lexer::external::External;
-    pub use crate::lexer::runs::{next_bytes, run_end};
+    pub use crate::lexer::runs::{next_bytes, run_end, short_run_end};
     pub use crate::parser::{Limits, parser};
     pub use crate::tables::{Lexicon, ModeChange, Role, Tables, TokenInfo, Words};
     pub use alloc::boxed::Box;

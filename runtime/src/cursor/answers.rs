@@ -1,5 +1,6 @@
 //! The answers that stateful guards gave, one bit each, so that a replay takes the same path.
 
+use crate::seldom::Seldom;
 use alloc::vec::Vec;
 
 /// Answers that fit without allocating.
@@ -9,7 +10,7 @@ const INLINE: usize = 256;
 pub(super) struct Answers {
     count: usize,
     first: [u64; INLINE / 64],
-    rest: Option<Vec<u64>>,
+    rest: Seldom<Vec<u64>>,
 }
 
 impl Answers {
@@ -29,7 +30,7 @@ impl Answers {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = bool> {
-        let words = self.first.iter().chain(self.rest.iter().flatten());
+        let words = self.first.iter().chain(self.rest.as_deref().into_iter().flatten());
         words.flat_map(|word| (0..64).map(move |bit| word >> bit & 1 != 0)).take(self.count)
     }
 }

@@ -52,7 +52,7 @@ impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
             (self.start, self.end) = (follower.start, follower.end);
             result
         });
-        self.rare = Some(rare);
+        *self.rare = Some(rare);
         result
     }
 

@@ -36,15 +36,31 @@ impl Drop for Spare {
 /// The generic methods are inlined and pass only scalars to the others. A `Vec` or an element that
 /// went through memory instead would stall the processor on each list.
 pub struct Buffers {
-    spares: Vec<Spare>,
+    spares: ManuallyDrop<Vec<Spare>>,
     /// False where too few lists come to repay the buffers.
     is_worthwhile: bool,
 }
 
+impl Drop for Buffers {
+    /// For the same reason as [`Seldom`](crate::seldom::Seldom).
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.spares.capacity() != 0 {
+            self.free_spares();
+        }
+    }
+}
+
 impl Buffers {
+    #[cold]
+    #[inline(never)]
+    fn free_spares(&mut self) {
+        *self.spares = Vec::new();
+    }
+
     #[inline(always)]
     pub(super) fn for_input(length: usize) -> Self {
-        Self { spares: Vec::new(), is_worthwhile: length >= MIN_INPUT }
+        Self { spares: ManuallyDrop::new(Vec::new()), is_worthwhile: length >= MIN_INPUT }
     }
 
     /// Adds to a list, which [`Self::close`] should then finish.
@@ -136,7 +152,8 @@ impl Buffers {
     #[cold]
     fn make_room_for_spare(&mut self) {
         self.spares.truncate(MAX_SPARES / 2);
-        self.spares.reserve_exact(MAX_SPARES - self.spares.len());
+        let room = MAX_SPARES - self.spares.len();
+        self.spares.reserve_exact(room);
     }
 }
 

@@ -20,9 +20,9 @@ use crate::lexer::external::External;
 use crate::lexer::{Lexer, Place, Source, Token, read_significant};
 use crate::machine::{Speculator, Window};
 use crate::parser::Limits;
+use crate::seldom::Seldom;
 use crate::stack::StackGuard;
 use crate::tables::{END, Kind, Tables};
-use alloc::boxed::Box;
 use answers::Answers;
 use follower::Follower;
 use lists::Buffers;
@@ -76,7 +76,7 @@ pub struct Cursor<'input, I: ?Sized, S, A> {
     answers: Answers,
     /// Collects lists.
     pub buffers: Buffers,
-    rare: Option<Box<Rare>>,
+    rare: Seldom<Rare>,
 }
 
 /// State that a successful parse of a grammar without `try` never needs.
@@ -116,7 +116,7 @@ impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
             parameters,
             answers: Answers::default(),
             buffers: Buffers::for_input(input.raw().len()),
-            rare: None,
+            rare: Seldom::default(),
         }
     }
 

@@ -7,8 +7,8 @@ pub mod runs;
 
 use crate::Span;
 use crate::input::{BYTE_ORDER_MARK, Text};
+use crate::seldom::Seldom;
 use crate::tables::{END, INVALID, Kind, ModeChange, Role, Tables};
-use alloc::boxed::Box;
 pub(crate) use automaton::DEAD;
 use automaton::DeadEnds;
 use modes::{ModeStack, Spill};
@@ -81,7 +81,7 @@ pub struct Lexer<'input> {
     max_modes: usize,
     /// Before this offset a long attempt has failed, and only the table remembers where.
     pub(crate) careful_until: usize,
-    rare: Option<Box<Rare>>,
+    rare: Seldom<Rare>,
 }
 
 /// State that most parses never need.
@@ -95,7 +95,7 @@ impl<'input> Lexer<'input> {
     /// A lexer for `text`.
     #[inline]
     pub fn new(tables: &'static Tables, text: Text<'input>) -> Self {
-        Self { tables, text, max_modes: usize::MAX, careful_until: 0, rare: None }
+        Self { tables, text, max_modes: usize::MAX, careful_until: 0, rare: Seldom::default() }
     }
 
     #[inline]

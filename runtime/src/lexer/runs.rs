@@ -4,6 +4,11 @@
 //! bytes. Each `stops` gives the bits of the bytes in a block that end a run, the first byte lowest.
 #![allow(unsafe_code)]
 
+/// Up to this many bytes at the end of an input, and so all of a short one, are scanned without asking
+/// whether a whole block is left. That branch is cheaper than the way round it, but is mispredicted
+/// once in each parse.
+const TAIL: usize = 256;
+
 /// Inclusive ranges of bytes.
 type Ranges<const N: usize> = [(u8, u8); N];
 
@@ -16,14 +21,13 @@ pub fn run_end<const INSIDE: bool, const N: usize>(
     mut at: usize,
     ranges: Ranges<N>,
 ) -> usize {
-    let Some(last_block) = bytes.last_chunk() else {
+    let Some(last) = bytes.len().checked_sub(16) else {
         while at < bytes.len() && contains(ranges, bytes[at]) == INSIDE {
             at += 1;
         }
         return at;
     };
-    let last = bytes.len() - 16;
-    while at <= last {
+    while at < last / TAIL * TAIL {
         // SAFETY: `at + 16 <= bytes.len()`. Checked slicing tests this twice over.
         let stops = stops::<INSIDE, N>(unsafe { &*bytes.as_ptr().add(at).cast() }, ranges);
         if stops != 0 {
@@ -31,10 +35,56 @@ pub fn run_end<const INSIDE: bool, const N: usize>(
         }
         at += 16;
     }
+    loop {
+        let length = run_in_block::<INSIDE, N>(bytes, at, ranges);
+        at += length;
+        if length != 16 {
+            return at;
+        }
+    }
+}
+
+/// The same as [`run_end`], in less code, for runs that seldom fill a block.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn short_run_end<const INSIDE: bool, const N: usize>(
+    bytes: &[u8],
+    at: usize,
+    ranges: &Ranges<N>,
+) -> usize {
+    #[cold]
+    #[inline(never)]
+    fn apart<const INSIDE: bool, const N: usize>(
+        bytes: &[u8],
+        at: usize,
+        ranges: &Ranges<N>,
+    ) -> usize {
+        run_end::<INSIDE, N>(bytes, at, *ranges)
+    }
+    match run_in_block::<INSIDE, N>(bytes, at, *ranges) {
+        16 => apart::<INSIDE, N>(bytes, at, ranges),
+        length => at + length,
+    }
+}
+
+/// How many of the sixteen bytes from `at` on belong to the run; sixteen if the input is shorter than that.
+#[inline(always)]
+fn run_in_block<const INSIDE: bool, const N: usize>(
+    bytes: &[u8],
+    at: usize,
+    ranges: Ranges<N>,
+) -> usize {
+    let Some(last) = bytes.len().checked_sub(16) else { return 16 };
     // The last block overlaps bytes that were passed already.
-    let passed = (at - last).min(16) as u32 * BITS_PER_BYTE;
-    let stops = stops::<INSIDE, N>(last_block, ranges).unbounded_shr(passed);
-    bytes.len().min(at.saturating_add((stops.trailing_zeros() / BITS_PER_BYTE) as usize))
+    let from = core::hint::select_unpredictable(at < last, at, last);
+    // SAFETY: `from + 16 <= bytes.len()`.
+    let stops = stops::<INSIDE, N>(unsafe { &*bytes.as_ptr().add(from).cast() }, ranges);
+    let passed = (at - from) as u32;
+    if BITS_PER_BYTE == 1 {
+        ((stops as u32 | 1 << 16) >> passed).trailing_zeros() as usize
+    } else {
+        let length = stops.unbounded_shr(passed * BITS_PER_BYTE).trailing_zeros() / BITS_PER_BYTE;
+        length.min(16 - passed) as usize
+    }
 }
 
 /// The `N` bytes from `at` on, if there are so many.
@@ -154,14 +204,15 @@ mod tests {
     #[test]
     fn runs_end_where_a_plain_search_says_at_every_length_and_offset() {
         let ranges = [(b'0', b'9'), (b'_', b'_'), (0x80, 0xff)];
-        for length in 0..50 {
-            for stop in 0..=length {
+        for length in (0..50).chain([TAIL + 15, TAIL + 16, TAIL + 17, TAIL + 40]) {
+            for stop in (0..=length).filter(|&stop| stop < 50 || stop + 45 > length) {
                 // Exactly sized, so that a memory checker sees any read past the end.
                 let bytes: Vec<u8> =
                     (0..length).map(|i| if i == stop { b' ' } else { b"5_\xe9"[i % 3] }).collect();
-                for at in 0..=length {
+                for at in (0..=length).filter(|&at| at < 50 || at + 20 > length) {
                     let expected = if at <= stop { stop } else { length };
                     assert_eq!(run_end::<true, 3>(&bytes, at, ranges), expected);
+                    assert_eq!(short_run_end::<true, 3>(&bytes, at, &ranges), expected);
                     assert_eq!(run_end::<false, 1>(&bytes, at, [(b' ', b' ')]), expected);
                 }
             }

@@ -5,6 +5,7 @@ use super::functions::{Function, give_up, parsed};
 use super::locals::{Local, Sequence, Slot, name_of};
 use super::{number, pattern};
 use crate::ir::{Mark, NonterminalId, Role, Symbol};
+use crate::lower::Build;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -185,6 +186,23 @@ impl Function<'_> {
                 quote!(_ => #value,)
             });
         }
-        self.push_value(sequence, choice.start, &quote!(match __index { #reductions }));
+        let mut value = quote!(match __index { #reductions });
+        if bundle.iter().all(|&index| self.has_plain_action(choice.id, index)) {
+            let operands = [items[0], items[2]].into_iter().filter_map(|slot| self.variable(slot));
+            let operands = operands.filter(|&local| self.is_read[local]).map(name_of);
+            let operands = quote!((#(#operands,)*));
+            value = quote!(__llk::pick(__index, #operands, |__index, #operands| #value));
+        }
+        self.push_value(sequence, choice.start, &value);
+    }
+
+    /// Whether an operator's value comes from an action that cannot fail.
+    fn has_plain_action(&self, id: NonterminalId, index: usize) -> bool {
+        let Symbol::Mark(Mark::Reduce { reduction, .. }) =
+            self.context.core[id].productions[index].symbols[2]
+        else {
+            return false;
+        };
+        matches!(&self.context.semantics.reductions[reduction].build, Build::Action(action, _) if !action.fallible)
     }
 }

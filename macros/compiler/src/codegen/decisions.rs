@@ -95,27 +95,36 @@ impl Chooser<'_> {
     /// `match` would branch on that even where only its level matters.
     fn by_table(&self, choices: &[u8; 256], whole_token: Option<TokenStream>) -> TokenStream {
         let nonterminal = &self.context.core[self.id];
-        let mut choice = quote!(__choice as __llk::u32);
-        if nonterminal.role == Role::Operators {
-            let level = |index| {
-                nonterminal
-                    .productions
-                    .get(usize::from(index))
-                    .map(|production| production.level)
-                    .filter(|&level| level != 0)
-            };
-            let levels =
-                Literal::byte_string(&choices.map(|index| level(index).unwrap_or(u8::MAX)));
-            choice = self.if_tight_enough(&quote!(#levels[__byte]), &choice);
-        }
-        let (choices, whole_token) = (
-            Literal::byte_string(choices),
-            whole_token.map(|choice| quote!(#UNSETTLED => #choice,)),
-        );
-        quote!({
-            let __byte = __p.byte() as __llk::usize;
-            match #choices[__byte] { #whole_token __choice => #choice }
-        })
+        let finish = nonterminal.choices().count() - 1;
+        let level = |index: u8| Some(nonterminal.productions.get(usize::from(index))?.level);
+        let table = |entry: &dyn Fn(usize, u8) -> u8| {
+            let entries = choices.iter().enumerate().map(|(byte, &index)| entry(byte, index));
+            let entries = Literal::byte_string(&entries.into_vec());
+            quote!(#entries[__byte])
+        };
+        let whole_token = whole_token.map(|choice| quote!(#UNSETTLED => #choice,));
+        let mut taken = quote!(__choice as __llk::u32);
+        let choice = if nonterminal.role == Role::Operators && !self.registers.blocked {
+            // One test leaves the loop, be it for a looser operator or for none.
+            let bounds = table(&|_, index| {
+                level(index).map_or(u8::MAX, |level| level + u8::from(level != 0))
+            });
+            // The entries that it leaves unread are varied, or the optimiser would turn the table back into branches.
+            let indices = table(&|byte, index| {
+                if level(index) == Some(0) { (byte % finish) as u8 } else { index }
+            });
+            let finish = number(finish);
+            quote!(if __level < #bounds { match #indices { #whole_token __choice => #taken } } else { #finish })
+        } else {
+            if nonterminal.role == Role::Operators {
+                let levels =
+                    table(&|_, index| level(index).filter(|&level| level != 0).unwrap_or(u8::MAX));
+                taken = self.if_tight_enough(&levels, &taken);
+            }
+            let indices = table(&|_, index| index);
+            quote!(match #indices { #whole_token __choice => #taken })
+        };
+        quote!({ let __byte = __p.byte() as __llk::usize; #choice })
     }
 
     /// For each of the `explicit` edges, the groups of first bytes that can only mean it; and the

@@ -13,6 +13,8 @@ use quote::{format_ident, quote, quote_spanned};
 
 /// A run is scanned sixteen bytes at a time if it takes no more comparisons than this.
 const MAX_VECTOR_RANGES: usize = 5;
+/// A run of so few different bytes is part of a word or a number, and mostly short. Others are strings or comments.
+const MAX_WORD_BYTES: usize = 80;
 /// A failed attempt that overran its token by more than this is left to the table, which remembers it.
 const MAX_OVERRUN: usize = 64;
 
@@ -326,7 +328,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes over the bytes on which a state stays.
-    fn run(&self, bytes: &[usize], mostly_short: bool) -> TokenStream {
+    fn run(&self, bytes: &[usize], is_skipped: bool) -> TokenStream {
         if bytes.is_empty() {
             return TokenStream::new();
         }
@@ -350,8 +352,11 @@ impl<'a> Scanner<'a> {
                 .map(|(low, high)| [number(low), number(high)])
                 .map(|[low, high]| quote!((#low, #high))),
         );
-        let vector =
-            quote!(__at = __llk::run_end::<#is_inside, #count>(__bytes, __at, [#(#chosen),*]););
-        if mostly_short { quote!(if #continues { #vector }) } else { vector }
+        let ranges = quote!([#(#chosen),*]);
+        if !is_skipped && bytes.len() <= MAX_WORD_BYTES {
+            return quote!(__at = __llk::short_run_end::<#is_inside, #count>(__bytes, __at, &#ranges););
+        }
+        let vector = quote!(__at = __llk::run_end::<#is_inside, #count>(__bytes, __at, #ranges););
+        if is_skipped { quote!(if #continues { #vector }) } else { vector }
     }
 }

@@ -249,15 +249,22 @@ impl Context<'_> {
             let has_operators = self.core.nonterminals.iter().any(|nonterminal| {
                 matches!(nonterminal.role, ir::Role::Operators | ir::Role::Growth)
             });
-            let step = (has_operators && self.is_plain_run(only, &beginnings)).then(|| {
-                let test = is_next(&beginnings, &quote!(__at));
-                quote!(__at += (#test) as __llk::usize;)
-            });
-            return quote!(#inline fn __advance(#cursor, __end: __llk::usize) {
-                let (__bytes, mut __at) = (__p.bytes(), __end);
-                #step
-                __p.move_to(__end, __Lexer::#function(__bytes, __at).unwrap_or(__at));
-            });
+            let skip = quote!(__Lexer::#function(__bytes, __at).unwrap_or(__at));
+            if !has_operators || !self.is_plain_run(only, &beginnings) {
+                return quote!(#inline fn __advance(#cursor, __at: __llk::usize) { let __bytes = __p.bytes(); __p.move_to(__at, #skip); });
+            }
+            let test = is_next(&beginnings, &quote!(__at));
+            return quote! {
+                #inline
+                fn __advance(#cursor, __end: __llk::usize) {
+                    let (__bytes, mut __at) = (__p.bytes(), __end);
+                    __at += (#test) as __llk::usize;
+                    __p.move_to(__end, if #test { Self::__skip(__bytes, __at) } else { __at });
+                }
+                #[cold]
+                #[inline(never)]
+                fn __skip(__bytes: &[__llk::u8], __at: __llk::usize) -> __llk::usize { #skip }
+            };
         }
         let own_arms = own.clone().map(|(kind, bytes)| {
             let (function, bytes) = (own_function(kind), pattern(bytes.iter().copied()));
