@@ -119,10 +119,12 @@ pub fn with_own_height(value: &TokenStream) -> TokenStream {
 
 impl Function<'_> {
     /// An attribute for closures, which the optimiser inlines by itself unless their function has copies.
+    /// It may also make copies of its own, since a function of closures looks small.
     pub fn closure_inlining(&self) -> Option<TokenStream> {
         let calls = &self.context.calls;
-        calls.inlined[calls.split_parts[self.id].map_or(self.id, |[operand, _]| operand)]
-            .then(always_inline)
+        let has_copies =
+            calls.inlined[calls.split_parts[self.id].map_or(self.id, |[operand, _]| operand)];
+        (has_copies || self.context.is_small()).then(always_inline)
     }
 
     /// `value` as a `Parsed`, with its locals in a frame of their own unless the build is optimised.

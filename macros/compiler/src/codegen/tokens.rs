@@ -63,12 +63,12 @@ impl Context<'_> {
     }
 
     /// Forced inlining pays in a small grammar, and mostly costs compile time in a large one.
+    pub(super) fn is_small(&self) -> bool {
+        self.subject.vocabulary.len() <= MAX_TOKENS_INLINED
+    }
+
     fn inline_for_tokens(&self) -> TokenStream {
-        if self.subject.vocabulary.len() <= MAX_TOKENS_INLINED {
-            always_inline()
-        } else {
-            quote!(#[inline])
-        }
+        if self.is_small() { always_inline() } else { quote!(#[inline]) }
     }
 
     fn take_function(&self, wanted: Wanted, name: &Ident) -> TokenStream {
