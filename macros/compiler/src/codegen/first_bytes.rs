@@ -127,6 +127,12 @@ impl FirstBytes {
         bytes
     }
 
+    /// The kinds that `byte` can begin.
+    pub fn kinds_of(&self, byte: usize) -> Vec<Kind> {
+        let group = self.groups.iter().find(|group| group.bytes.contains(&byte));
+        group.map_or_else(Vec::new, |group| group.kinds.kinds())
+    }
+
     pub fn bytes_of(&self, kind: Kind) -> Vec<usize> {
         self.bytes_in(self.groups_of[usize::from(kind)].iter().copied())
     }

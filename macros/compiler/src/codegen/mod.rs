@@ -20,6 +20,7 @@ mod functions;
 mod locals;
 mod program;
 mod scanner;
+mod skipping;
 mod structured;
 mod stubs;
 mod tables;

@@ -289,7 +289,7 @@ impl<'a> Scanner<'a> {
     ) -> TokenStream {
         let accepted = self.automaton.accepts[state];
         let mut code =
-            self.run(&moves.run, accepted.is_some_and(|kind| self.is_skip[usize::from(kind)]));
+            run(&moves.run, accepted.is_some_and(|kind| self.is_skip[usize::from(kind)]));
         if let Some(kind) = accepted.filter(|_| {
             self.graph[state].iter().any(|&next| self.automaton.accepts[next].is_none())
         }) {
@@ -326,37 +326,37 @@ impl<'a> Scanner<'a> {
         }
         quote!(#code if __at >= __bytes.len() { #exit } match __bytes[__at] { #arms _ => #exit })
     }
+}
 
-    /// Passes over the bytes on which a state stays.
-    fn run(&self, bytes: &[usize], is_skipped: bool) -> TokenStream {
-        if bytes.is_empty() {
-            return TokenStream::new();
-        }
-        let (inside, outside) = (
-            ranges(bytes.iter().copied()),
-            ranges((0..256).filter(|byte| bytes.binary_search(byte).is_err())),
-        );
-        let cost = |ranges: &[(usize, usize)]| {
-            ranges.iter().map(|(low, high)| if low == high { 2 } else { 3 }).sum::<usize>()
-        };
-        let (is_inside, chosen) =
-            if cost(&inside) <= cost(&outside) { (true, inside) } else { (false, outside) };
-        let continues = is_next(bytes, &quote!(__at));
-        if chosen.len() > MAX_VECTOR_RANGES {
-            return quote!(while #continues { __at += 1; });
-        }
-        let (count, chosen) = (
-            chosen.len(),
-            chosen
-                .into_iter()
-                .map(|(low, high)| [number(low), number(high)])
-                .map(|[low, high]| quote!((#low, #high))),
-        );
-        let ranges = quote!([#(#chosen),*]);
-        if !is_skipped && bytes.len() <= MAX_WORD_BYTES {
-            return quote!(__at = __llk::short_run_end::<#is_inside, #count>(__bytes, __at, &#ranges););
-        }
-        let vector = quote!(__at = __llk::run_end::<#is_inside, #count>(__bytes, __at, #ranges););
-        if is_skipped { quote!(if #continues { #vector }) } else { vector }
+/// Passes over the bytes on which a state stays.
+pub fn run(bytes: &[usize], is_skipped: bool) -> TokenStream {
+    if bytes.is_empty() {
+        return TokenStream::new();
     }
+    let (inside, outside) = (
+        ranges(bytes.iter().copied()),
+        ranges((0..256).filter(|byte| bytes.binary_search(byte).is_err())),
+    );
+    let cost = |ranges: &[(usize, usize)]| {
+        ranges.iter().map(|(low, high)| if low == high { 2 } else { 3 }).sum::<usize>()
+    };
+    let (is_inside, chosen) =
+        if cost(&inside) <= cost(&outside) { (true, inside) } else { (false, outside) };
+    let continues = is_next(bytes, &quote!(__at));
+    if chosen.len() > MAX_VECTOR_RANGES {
+        return quote!(while #continues { __at += 1; });
+    }
+    let (count, chosen) = (
+        chosen.len(),
+        chosen
+            .into_iter()
+            .map(|(low, high)| [number(low), number(high)])
+            .map(|[low, high]| quote!((#low, #high))),
+    );
+    let ranges = quote!([#(#chosen),*]);
+    if !is_skipped && bytes.len() <= MAX_WORD_BYTES {
+        return quote!(__at = __llk::short_run_end::<#is_inside, #count>(__bytes, __at, &#ranges););
+    }
+    let vector = quote!(__at = __llk::run_end::<#is_inside, #count>(__bytes, __at, #ranges););
+    if is_skipped { quote!(if #continues { #vector }) } else { vector }
 }

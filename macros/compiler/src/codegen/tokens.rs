@@ -1,10 +1,8 @@
 //! The functions that consume a token, and those that they share.
 
 use super::first_bytes::FirstBytes;
-use super::scanner::{is_next, own_function};
-use super::{Context, always_inline, kind_pattern, pattern};
-use crate::ir;
-use crate::lexer::{DEAD, Role};
+use super::scanner::own_function;
+use super::{Context, always_inline, kind_pattern};
 use crate::util::IntoVec;
 use crate::util::Kind;
 use crate::util::hash::Map;
@@ -67,7 +65,7 @@ impl Context<'_> {
         self.subject.vocabulary.len() <= MAX_TOKENS_INLINED
     }
 
-    fn inline_for_tokens(&self) -> TokenStream {
+    pub(super) fn inline_for_tokens(&self) -> TokenStream {
         if self.is_small() { always_inline() } else { quote!(#[inline]) }
     }
 
@@ -187,114 +185,6 @@ impl Context<'_> {
                 }
             }
             #advance
-        }
-    }
-
-    /// Whether a match of `kind` never stops in front of one of `bytes`, so that no second one can follow.
-    fn takes_all_of(&self, kind: Kind, bytes: &[usize]) -> bool {
-        let automaton = self.automaton;
-        let goes_on = |state| {
-            bytes.iter().all(|&byte| {
-                automaton.accepts[automaton.next(state, automaton.alphabet.class_of(byte as u32))]
-                    == Some(kind)
-            })
-        };
-        (0..automaton.rows.len())
-            .filter(|&state| automaton.accepts[state] == Some(kind))
-            .all(goes_on)
-    }
-
-    /// Whether `kind` is any number of `bytes` and nothing else.
-    fn is_plain_run(&self, kind: Kind, bytes: &[usize]) -> bool {
-        let (automaton, start) = (self.automaton, self.automaton.starts[0]);
-        let state = automaton.next(start, automaton.alphabet.class_of(bytes[0] as u32));
-        let stays_as_it_began = |class| {
-            automaton.next(state, class)
-                == if automaton.next(start, class) == state { state } else { DEAD }
-        };
-        automaton.accepts[state] == Some(kind)
-            && bytes.iter().all(|&byte| {
-                automaton.next(start, automaton.alphabet.class_of(byte as u32)) == state
-            })
-            && (0..automaton.alphabet.class_count).all(stays_as_it_began)
-    }
-
-    /// Moves past a token and the skipped text after it.
-    fn advance_functions(&self, first_bytes: &FirstBytes) -> TokenStream {
-        let (cursor, inline) = (self.types.cursor(), self.inline_for_tokens());
-        let skips: Vec<Kind> = self
-            .subject
-            .vocabulary
-            .kinds()
-            .filter(|(_, token)| token.role == Role::Skip)
-            .map(|(kind, _)| kind)
-            .into_vec();
-        let beginnings = first_bytes.bytes_in(
-            skips.iter().flat_map(|&kind| &first_bytes.groups_of[usize::from(kind)]).copied(),
-        );
-        if beginnings.is_empty() {
-            return quote!(#inline fn __advance(#cursor, __end: __llk::usize) { __p.move_to(__end, __end) });
-        }
-        let own = skips
-            .iter()
-            .map(|&kind| (kind, &first_bytes.own_bytes[usize::from(kind)]))
-            .filter(|(_, bytes)| !bytes.is_empty());
-        if let [only] = skips[..]
-            && first_bytes.own_bytes[usize::from(only)] == beginnings
-            && self.takes_all_of(only, &beginnings)
-        {
-            let function = own_function(only);
-            // People space operators in every way, so a branch on the first space is often mispredicted.
-            // Data formats are spaced by machines, and there the branch is the faster.
-            let has_operators = self.core.nonterminals.iter().any(|nonterminal| {
-                matches!(nonterminal.role, ir::Role::Operators | ir::Role::Growth)
-            });
-            let skip = quote!(__Lexer::#function(__bytes, __at).unwrap_or(__at));
-            if !has_operators || !self.is_plain_run(only, &beginnings) {
-                return quote!(#inline fn __advance(#cursor, __at: __llk::usize) { let __bytes = __p.bytes(); __p.move_to(__at, #skip); });
-            }
-            let test = is_next(&beginnings, &quote!(__at));
-            return quote! {
-                #inline
-                fn __advance(#cursor, __end: __llk::usize) {
-                    let (__bytes, mut __at) = (__p.bytes(), __end);
-                    __at += (#test) as __llk::usize;
-                    __p.move_to(__end, if #test { Self::__skip(__bytes, __at) } else { __at });
-                }
-                #[cold]
-                #[inline(never)]
-                fn __skip(__bytes: &[__llk::u8], __at: __llk::usize) -> __llk::usize { #skip }
-            };
-        }
-        let own_arms = own.clone().map(|(kind, bytes)| {
-            let (function, bytes) = (own_function(kind), pattern(bytes.iter().copied()));
-            quote!(#bytes => match __Lexer::#function(__bytes, __at) { __Some(__end) => __at = __end, __llk::None => break },)
-        });
-        let shared: Vec<usize> = beginnings
-            .iter()
-            .copied()
-            .filter(|byte| own.clone().all(|(_, bytes)| !bytes.contains(byte)))
-            .into_vec();
-        let shared_arm = (!shared.is_empty())
-            .then(|| pattern(shared))
-            .map(|bytes| quote!(#bytes => return __p.read_from(__at),));
-        let (skips_here, skips_on) =
-            (is_next(&beginnings, &quote!(__end)), is_next(&beginnings, &quote!(__at)));
-        quote! {
-            #inline
-            fn __advance(#cursor, __end: __llk::usize) {
-                let __bytes = __p.bytes();
-                let __start = if #skips_here { Self::__skip(__p, __end) } else { __end };
-                __p.move_to(__end, __start);
-            }
-            #[inline]
-            fn __skip(#cursor, mut __at: __llk::usize) -> __llk::usize {
-                let __bytes = __p.bytes();
-                while #skips_on {
-                    match __bytes[__at] { #(#own_arms)* #shared_arm _ => break }
-                }
-                __at
-            }
         }
     }
 }
