@@ -14,21 +14,23 @@ pub const FOREIGN: Kind = 2;
 
 /// Little-endian 32-bit numbers in a byte string, which rustc compiles far faster than an array.
 #[derive(Clone, Copy)]
-pub struct Words(pub &'static [u8]);
+pub struct Words(&'static [[u8; 4]]);
 
 impl Words {
-    /// Plain indexing is as fast as slice methods when optimised, and far faster when not.
+    /// The numbers in `bytes`.
+    pub const fn new(bytes: &'static [u8]) -> Self {
+        Self(bytes.as_chunks().0)
+    }
+
+    /// Plain shifts are as fast as `from_le_bytes` when optimised, and far faster when not.
     #[inline(always)]
     pub(crate) fn get(self, index: usize) -> usize {
-        let (bytes, at) = (self.0, 4 * index);
-        (bytes[at + 3] as usize) << 24
-            | (bytes[at + 2] as usize) << 16
-            | (bytes[at + 1] as usize) << 8
-            | bytes[at] as usize
+        let [a, b, c, d] = self.0[index];
+        (d as usize) << 24 | (c as usize) << 16 | (b as usize) << 8 | a as usize
     }
 
     pub(crate) fn len(self) -> usize {
-        self.0.len() / 4
+        self.0.len()
     }
 
     /// How many of the first `count` indices pass `test`, which no passing index follows a failure of.

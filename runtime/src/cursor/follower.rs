@@ -34,6 +34,7 @@ impl Follower {
     }
 
     /// Keeps track of the position and of the open stretches.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pull(&mut self, host: &mut Host<'_>) -> Event {
         let event = self.machine.next(host);
         match event {
@@ -48,7 +49,7 @@ impl Follower {
             Event::Leave => drop(self.open.pop()),
             Event::Abort { levels, skipped } => {
                 self.open.truncate(self.open.len() - levels);
-                self.end = skipped.map_or(self.end, |(_, last)| last.span.end);
+                self.end = skipped.map_or(self.end, |skipped| skipped.end);
             }
             _ => {}
         }
@@ -56,6 +57,7 @@ impl Follower {
     }
 
     /// The next event that generated code asks for, or `None` if it must unwind.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fetch(&mut self, host: &mut Host<'_>) -> Option<Event> {
         loop {
             match self.pull(host) {
@@ -105,7 +107,7 @@ impl Follower {
     /// Waits for a `=>?` action or the end of a `+` list.
     pub(super) fn arrive(&mut self, host: &mut Host<'_>) -> Option<()> {
         if let Event::Check(thread) = self.fetch(host)? {
-            self.check = Some(thread);
+            self.check = Some(*thread);
         }
         Some(())
     }

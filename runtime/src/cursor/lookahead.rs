@@ -4,7 +4,7 @@ use super::{Cursor, Guards};
 use crate::Span;
 use crate::error::wording::{Cause, Limit};
 use crate::input::Input;
-use crate::lexer::{Source, read_significant};
+use crate::lexer::Source;
 use crate::machine::{Host, Reader, Speculator, Thread, Verdict, Window};
 use crate::tables::{END, Kind};
 use core::cell::RefCell;
@@ -54,8 +54,7 @@ impl<I: Input + ?Sized, S: Source, A> Cursor<'_, I, S, A> {
     /// The kind of the token `distance` after the next.
     pub fn kind_ahead(&mut self, distance: usize) -> Kind {
         let mut place = self.after_token;
-        (0..distance)
-            .fold(END, |_, _| read_significant(self.tables, &mut self.source, &mut place).kind)
+        (0..distance).fold(END, |_, _| self.source.read_significant(self.tables, &mut place).kind)
     }
 
     /// Asks a guard. The answer of a `stateful` one is kept, in case an error must be explained.
@@ -68,8 +67,7 @@ impl<I: Input + ?Sized, S: Source, A> Cursor<'_, I, S, A> {
                 (index, token, place) = first;
             }
             while index < wanted && token.kind != END {
-                (index, token) =
-                    (index + 1, read_significant(self.tables, &mut self.source, &mut place));
+                (index, token) = (index + 1, self.source.read_significant(self.tables, &mut place));
             }
             token.span
         };

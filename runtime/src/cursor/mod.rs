@@ -17,7 +17,7 @@ use crate::error::ActionError;
 use crate::error::wording::{Cause, Limit};
 use crate::input::Input;
 use crate::lexer::external::External;
-use crate::lexer::{Lexer, Place, Source, Token, read_significant};
+use crate::lexer::{Lexer, Place, Source, Token};
 use crate::machine::{Speculator, Window};
 use crate::parser::Limits;
 use crate::seldom::Seldom;
@@ -170,7 +170,7 @@ impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
 
     #[inline(never)]
     fn load(&mut self, mut place: Place) {
-        self.token = read_significant(self.tables, &mut self.source, &mut place);
+        self.token = self.source.read_significant(self.tables, &mut place);
         self.after_token = place;
         self.start = self.token.span.start;
     }

@@ -4,7 +4,7 @@ use super::samples::{Random, Samples};
 use super::{Explanation, Production, Symbol};
 use crate::Span;
 use crate::input::Text;
-use crate::lexer::{Lexer, Source, read_significant};
+use crate::lexer::{Lexer, Source};
 use crate::machine::{Event, Goal, Host, Machine};
 use crate::parser::DEFAULT_MAX_DEPTH;
 use crate::tables::{END, Kind, ModeChange, Role, Tables};
@@ -201,7 +201,7 @@ impl Sentences {
         kinds
             .iter()
             .chain([&END])
-            .all(|&kind| read_significant(self.tables, &mut lexer, &mut place).kind == kind)
+            .all(|&kind| lexer.read_significant(self.tables, &mut place).kind == kind)
     }
 
     /// Spells the tokens, with skipped text between them where there can be some.

@@ -6,7 +6,6 @@ use crate::Error;
 use crate::error::visible::Clipped;
 use crate::error::wording::Wording;
 use crate::input::Text;
-use crate::lexer::read_significant;
 use crate::machine::{Event, Goal, Host, Machine};
 use crate::tables::END;
 use alloc::format;
@@ -110,7 +109,7 @@ impl Trace {
 
         let mut place = host.source.beginning();
         let tokens =
-            core::iter::repeat_with(|| read_significant(host.tables, host.source, &mut place));
+            core::iter::repeat_with(|| host.source.read_significant(host.tables, &mut place));
         trace.tokens.extend(tokens.take_while(|token| token.kind != END).map(|token| {
             match &text.bytes[token.span.range()] {
                 [] => explanation.name(Symbol::Token(token.kind)).into(),

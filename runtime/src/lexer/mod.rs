@@ -70,6 +70,15 @@ pub trait Source {
     fn beginning(&self) -> Place;
     /// Reads one token, even a skipped one, and moves past it. At the end it gives [`END`] for ever.
     fn read(&mut self, place: &mut Place) -> Token;
+    /// Reads the next token that is not skipped.
+    fn read_significant(&mut self, tables: &Tables, place: &mut Place) -> Token {
+        loop {
+            let token = self.read(place);
+            if !matches!(tables.token(token.kind).role, Role::Skip) {
+                return token;
+            }
+        }
+    }
     /// Bounds the mode stack.
     fn limit_depth(&mut self, _max_depth: usize) {}
 }
@@ -104,6 +113,7 @@ impl<'input> Lexer<'input> {
         if marked { BYTE_ORDER_MARK.len() } else { 0 }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn longest_match(&mut self, mode: u8, start: usize) -> Token {
         let lexicon = &self.tables.lexicon;
         let anchored = lexicon.anchored_start.filter(|_| start == self.first_offset());
@@ -153,6 +163,7 @@ impl Source for Lexer<'_> {
         Place::at(self.first_offset())
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(&mut self, place: &mut Place) -> Token {
         let length = self.text.bytes.len();
         if place.offset >= length {
@@ -175,20 +186,5 @@ impl Source for Lexer<'_> {
     #[inline]
     fn limit_depth(&mut self, max_depth: usize) {
         self.max_modes = max_depth;
-    }
-}
-
-/// Reads the next token that is not skipped.
-#[inline]
-pub(crate) fn read_significant<S: Source + ?Sized>(
-    tables: &Tables,
-    source: &mut S,
-    place: &mut Place,
-) -> Token {
-    loop {
-        let token = source.read(place);
-        if !matches!(tables.token(token.kind).role, Role::Skip) {
-            return token;
-        }
     }
 }

@@ -3,8 +3,11 @@
 use super::program::Op;
 use super::thread::Thread;
 use crate::lexer::Token;
+use alloc::boxed::Box;
 
+/// With a whole word for its tag, it is written and read a word at a time.
 #[derive(Clone)]
+#[repr(usize)]
 pub(crate) enum Event {
     /// A decision went to this alternative.
     Chose(u32),
@@ -13,7 +16,7 @@ pub(crate) enum Event {
     /// The next token starts at this offset.
     Moved(usize),
     /// A `=>?` action is due. The thread is where to recover from if it fails.
-    Check(Thread),
+    Check(Box<Thread>),
     /// A `+` list is complete.
     Collected,
     /// A stretch that can be given up begins.
@@ -24,7 +27,7 @@ pub(crate) enum Event {
     /// skipped. For an `error` alternative, its [`Event::Chose`] comes next.
     Abort {
         levels: usize,
-        skipped: Option<(Token, Token)>,
+        skipped: Option<Skipped>,
     },
     /// The current element of a repetition was repaired by a guess, and has no value. If it is
     /// `vital`, the guess is a token without text, so the damage cannot be left standing.
@@ -40,6 +43,14 @@ pub(crate) enum Event {
     End,
 }
 
+/// The ids of the first and last of some tokens, and the offset after them.
+#[derive(Clone, Copy)]
+pub(crate) struct Skipped {
+    pub first: usize,
+    pub last: usize,
+    pub end: usize,
+}
+
 /// What takes over when a stretch is given up.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Catcher {
@@ -49,10 +60,10 @@ pub(crate) enum Catcher {
 
 impl Event {
     /// The event for an instruction that `thread` has just executed.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn after(op: Op, thread: &Thread, with_shape: bool) -> Option<Self> {
         match op {
-            Op::Check => Some(Self::Check(thread.clone())),
+            Op::Check => Some(Self::Check(Box::new(thread.clone()))),
             Op::Collected => Some(Self::Collected),
             Op::Catch(Some(_)) => Some(Self::Enter(Catcher::ErrorAlternative)),
             Op::Catch(None) => Some(Self::Enter(Catcher::Repetition)),

@@ -24,12 +24,12 @@ pub(super) struct History {
 }
 
 impl History {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push(&mut self, event: Event) {
         self.queue.push_back(event);
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn deliver(&mut self) -> Option<Event> {
         if !self.has_released() {
             return None;
@@ -47,12 +47,9 @@ impl History {
     }
 
     /// Makes a checkpoint, and releases what no mistake from here on can affect.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn mark(&mut self, thread: &Thread, lookahead: usize) {
-        self.checkpoints.push_back(Checkpoint {
-            thread: thread.clone(),
-            events: self.delivered + self.queue.len(),
-        });
+        self.checkpoints.push_back(self.now(thread));
         while self.checkpoints.get(1).is_some_and(|second| {
             second.thread.horizon + REPAIR_REACH <= thread.at
                 && second.thread.at + lookahead <= thread.at
@@ -135,8 +132,8 @@ impl History {
 
     /// The threads at the `=>?` actions that have not run yet.
     pub(super) fn pending_checks(&self) -> impl Iterator<Item = &Thread> {
-        self.queue
-            .iter()
-            .filter_map(|event| if let Event::Check(thread) = event { Some(thread) } else { None })
+        self.queue.iter().filter_map(|event| {
+            if let Event::Check(thread) = event { Some(&**thread) } else { None }
+        })
     }
 }

@@ -4,6 +4,7 @@
 //! errors, recovery, `prefix`, trees and speculation. The machine runs a few tokens ahead of whoever
 //! follows its [`Event`]s, so that it can take back decisions that a mistake had misled.
 
+mod cruise;
 mod event;
 mod history;
 mod memo;
@@ -23,6 +24,7 @@ pub(crate) use speculation::{Speculator, Verdict};
 pub(crate) use thread::Thread;
 
 use crate::error::wording::{Cause, Limit};
+use crate::lexer::Token;
 use crate::tables::END;
 use history::History;
 use mistakes::Mistakes;
@@ -97,15 +99,16 @@ impl Machine {
         Self { window, core }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn next(&mut self, host: &mut Host<'_>) -> Event {
-        loop {
-            if let Some(event) = self.core.history.deliver() {
-                return event;
-            }
-            if self.core.finished {
-                return Event::End;
-            }
+        if !self.core.history.has_released() {
+            self.run(host);
+        }
+        self.core.history.deliver().unwrap_or(Event::End)
+    }
+
+    fn run(&mut self, host: &mut Host<'_>) {
+        while !self.core.history.has_released() && !self.core.finished {
             // One token more than the checkpoints need, for recovery from a failed action.
             self.window.forget_before(self.core.history.oldest_token().saturating_sub(1));
             self.core.advance(&mut Reader::new(&mut self.window, host));
@@ -142,6 +145,10 @@ impl Core {
                 self.stuck(reader);
                 continue;
             }
+            self.cruise(reader);
+            if self.history.has_released() {
+                return;
+            }
             let op = reader.tables.op(self.thread.address);
             if reader.tables.stateful_guards
                 && !self.history.is_empty()
@@ -157,8 +164,7 @@ impl Core {
                     if let Some(spoilage) = self.recovery.spoilage(reader.tables, &self.thread) {
                         self.history.push(spoilage);
                     }
-                    self.history.push(Event::Took(token, reader.token(self.thread.at).span.start));
-                    self.history.mark(&self.thread, reader.tables.depth);
+                    self.took(reader, token);
                 }
                 Step::Passed(op) => self.record(op),
                 Step::Halted(Halt::Stuck) => {
@@ -178,7 +184,13 @@ impl Core {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn took(&mut self, reader: &mut Reader<'_, '_>, token: Token) {
+        self.history.push(Event::Took(token, reader.token(self.thread.at).span.start));
+        self.history.mark(&self.thread, reader.tables.depth);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn record(&mut self, op: Op) {
         if let Some(event) = Event::after(op, &self.thread, self.goal == Goal::Tree) {
             self.history.push(event);
@@ -187,7 +199,7 @@ impl Core {
 
     fn asks_a_guard(&mut self, reader: &mut Reader<'_, '_>, op: Op) -> bool {
         let Op::Decide(decision) = op else { return false };
-        let Look::Admits(choices) = reader.look(decision, &mut self.thread.clone()) else {
+        let Look::Admits(choices) = reader.look(decision, self.thread.at, &mut 0) else {
             return false;
         };
         choices

@@ -143,7 +143,7 @@ impl Probe<'_> {
                 }
             }
         };
-        match reader.look(decision, thread) {
+        match reader.look(decision, thread.at, &mut thread.horizon) {
             Look::Admits(choices) => consider(reader, thread, choices),
             Look::Rejects(_) => {}
             Look::Unseen(node) => {

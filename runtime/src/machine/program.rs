@@ -46,6 +46,8 @@ pub(crate) enum Op {
     Catch(Option<Choices>),
     Uncatch,
     Accept,
+    /// Begins the entry point of the rule with this name.
+    Entry(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -105,6 +107,7 @@ impl Choices {
         self.count == 0
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn pop_front(&mut self, tables: &Tables) -> Option<Choice> {
         self.count = self.count.checked_sub(1)?;
         let words = tables.decisions;
@@ -143,6 +146,7 @@ pub(crate) struct Branch {
 }
 
 impl Branch {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn follow(&self, tables: &Tables, kind: Kind) -> Option<usize> {
         let (words, kind) = (tables.decisions, usize::from(kind));
         let edge = Words::partition_point(self.count, |edge| {
@@ -185,14 +189,22 @@ impl Tables {
             13 => Op::Commit,
             14 => Op::Catch((small != 0).then(|| self.choices(large))),
             15 => Op::Uncatch,
-            _ => Op::Accept,
+            16 => Op::Accept,
+            _ => Op::Entry(large),
         }
     }
 
+    /// Whether the instruction at `address` consumes the separator of a list.
+    pub(crate) fn takes_separator(&self, address: Address) -> bool {
+        matches!(self.op(address), Op::Token(_)) && self.code.get(2 * address as usize) >> 8 != 0
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn choices(&self, offset: usize) -> Choices {
         Choices { first: offset + 1, count: self.decisions.get(offset) }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn node(&self, offset: usize) -> Node {
         match self.decisions.get(offset) {
             0 => Node::Leaf(self.choices(offset + 1)),

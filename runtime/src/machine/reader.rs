@@ -1,9 +1,8 @@
 //! The machine's view of the tokens: a sliding window, seen through an optional edit.
 
 use super::program::{Choices, Decision, Guard, Node};
-use super::thread::Thread;
 use crate::Span;
-use crate::lexer::{Flaw, Place, Source, Token, read_significant};
+use crate::lexer::{Flaw, Place, Source, Token};
 use crate::tables::{END, Kind, Tables};
 use alloc::collections::VecDeque;
 
@@ -32,18 +31,21 @@ impl Window {
         Self { unread, ..Self::default() }
     }
 
-    #[inline]
-    fn get(&mut self, tables: &Tables, source: &mut dyn Source, index: usize) -> Token {
-        loop {
-            if let Some(token) = self
-                .tokens
-                .get(index - self.first)
-                .or(self.tokens.back().filter(|last| last.kind == END))
-            {
-                return *token;
-            }
-            self.tokens.push_back(read_significant(tables, source, &mut self.unread));
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn get(&mut self, tables: &Tables, source: &mut dyn Source, index: usize) -> &Token {
+        let mut place = index - self.first;
+        if place >= self.tokens.len() {
+            place = self.read_up_to(tables, source, place);
         }
+        &self.tokens[place]
+    }
+
+    /// Returns `place`, or that of the end if it comes first.
+    fn read_up_to(&mut self, tables: &Tables, source: &mut dyn Source, place: usize) -> usize {
+        while place >= self.tokens.len() && self.tokens.back().is_none_or(|last| last.kind != END) {
+            self.tokens.push_back(source.read_significant(tables, &mut self.unread));
+        }
+        self.tokens.len() - 1
     }
 
     pub(crate) fn forget_before(&mut self, index: usize) {
@@ -136,12 +138,12 @@ impl<'a, 'h> Reader<'a, 'h> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn token(&mut self, index: usize) -> Token {
         token_at(self.tables, self.window, self.host.source, self.edit, index)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn kind(&mut self, index: usize) -> Option<Kind> {
         (index < self.limit).then(|| self.token(index).kind)
     }
@@ -175,9 +177,10 @@ impl<'a, 'h> Reader<'a, 'h> {
         )
     }
 
-    #[inline]
-    pub(crate) fn look(&mut self, decision: Decision, thread: &mut Thread) -> Look {
-        let (mut node, mut index) = (decision.trie(), thread.at);
+    /// Follows a decision from token `at`, and moves `horizon` past the tokens that it reads.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn look(&mut self, decision: Decision, at: usize, horizon: &mut usize) -> Look {
+        let (mut node, mut index) = (decision.trie(), at);
         loop {
             let branch = match self.tables.node(node) {
                 Node::Leaf(choices) => return Look::Admits(choices),
@@ -185,7 +188,7 @@ impl<'a, 'h> Reader<'a, 'h> {
             };
             let Some(kind) = self.kind(index) else { return Look::Unseen(node) };
             index += 1;
-            thread.horizon = thread.horizon.max(index);
+            *horizon = index.max(*horizon);
             match branch.follow(self.tables, kind) {
                 Some(next) => node = next,
                 None => return Look::Rejects(branch.fallback),
@@ -194,7 +197,7 @@ impl<'a, 'h> Reader<'a, 'h> {
     }
 }
 
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn token_at(
     tables: &Tables,
     window: &mut Window,
@@ -203,11 +206,21 @@ fn token_at(
     index: usize,
 ) -> Token {
     if index < edit.at {
-        return window.get(tables, source, index);
+        return *window.get(tables, source, index);
     }
+    edited_token_at(tables, window, source, edit, index)
+}
+
+fn edited_token_at(
+    tables: &Tables,
+    window: &mut Window,
+    source: &mut dyn Source,
+    edit: Edit,
+    index: usize,
+) -> Token {
     match edit.insert {
         Some(kind) if index == edit.at => {
-            let next = window.get(tables, source, index);
+            let next = *window.get(tables, source, index);
             Token {
                 kind,
                 flaw: Flaw::Inserted,
@@ -215,6 +228,6 @@ fn token_at(
                 id: next.id,
             }
         }
-        insert => window.get(tables, source, index + edit.remove - usize::from(insert.is_some())),
+        insert => *window.get(tables, source, index + edit.remove - usize::from(insert.is_some())),
     }
 }

@@ -119,7 +119,8 @@ impl Speculator {
                         self.arrive(reader, thread);
                     }
                 }
-                Op::Decide(decision) => match reader.look(decision, thread) {
+                Op::Decide(decision) => match reader.look(decision, thread.at, &mut thread.horizon)
+                {
                     Look::Admits(choices) | Look::Rejects(choices) => {
                         going = self.choose(reader, thread, decision, choices)
                     }

@@ -57,7 +57,7 @@ impl Stepper {
                 thread.matched += usize::from(token.flaw != Flaw::Inserted);
                 Step::Took(token)
             }
-            Op::Decide(decision) => match reader.look(decision, thread) {
+            Op::Decide(decision) => match reader.look(decision, thread.at, &mut thread.horizon) {
                 Look::Admits(choices) => self.choose(reader, thread, decision, choices),
                 Look::Rejects(_) => Step::Halted(Halt::Stuck),
                 Look::Unseen(_) => Step::Halted(Halt::Unseen),

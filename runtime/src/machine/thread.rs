@@ -119,7 +119,7 @@ impl Thread {
     }
 
     /// Executes an instruction that does not look at the input.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn execute(&mut self, op: Op) {
         match op {
             Op::Call(call) => {
@@ -154,6 +154,7 @@ impl Thread {
 
     /// Enters a choice, and returns the one really taken: an operator that binds too loosely is left
     /// for a caller. `None` means that a `nonassoc` operator was chained.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn enter(
         &mut self,
         tables: &Tables,

@@ -113,7 +113,7 @@ impl Drafts {
                 self.open.truncate(self.open.len() - levels);
                 self.items.push(Item {
                     first: self.drafts.len(),
-                    tokens: skipped.map(|(first, last)| (first.id, last.id)),
+                    tokens: skipped.map(|skipped| (skipped.first, skipped.last)),
                 });
                 self.node(NodeKind::Broken, "error", self.items.len() - outside);
             }
@@ -146,9 +146,7 @@ pub(super) fn build(
     let mut place = recorder.unread;
     while recorder.read(&mut place).kind != END {}
 
-    // An entry point is a call, the end, an accept, and a node that is there only to name the rule.
-    let name =
-        if let Op::Node { name, .. } = tables.op(entry + 3) { tables.names[name] } else { "error" };
+    let name = if let Op::Entry(name) = tables.op(entry) { tables.names[name] } else { "error" };
     if !complete || drafts.drafts.last().is_none_or(|last| last.kind != NodeKind::Rule) {
         drafts.node(NodeKind::Rule, name, drafts.items.len());
     }

@@ -28,6 +28,7 @@ enum Op {
     Catch,
     Uncatch,
     Accept,
+    Entry,
 }
 
 const SETS_LEVEL: usize = 1;
@@ -62,10 +63,10 @@ impl Program {
             program.entries.push(program.code.len());
             let name = program.name(context.instance(entry).rule.name.to_string());
             program.code.extend([
+                (Op::Entry, 0, name),
                 (Op::Call, SETS_LEVEL, entry),
                 (Op::Token, 0, END.into()),
                 (Op::Accept, 0, 0),
-                (Op::Node, 0, name),
             ]);
         }
         let addresses: Vec<usize> =
@@ -179,7 +180,12 @@ impl Program {
 
     fn symbol(&mut self, context: &Context<'_>, site: Site, symbol: Symbol) {
         let (callee, level, arguments) = match symbol {
-            Symbol::Token(kind) => return self.push(Op::Token, 0, kind.into()),
+            Symbol::Token(kind) => {
+                let (id, index, at) = site;
+                let next = context.core[id].productions[index].symbols.get(at + 1);
+                let is_separator = next == Some(&Symbol::Mark(Mark::Discard));
+                return self.push(Op::Token, is_separator.into(), kind.into());
+            }
             Symbol::Error => return,
             Symbol::Mark(mark) => return self.mark(context, mark),
             Symbol::Call(callee, arguments) => (callee, 0, arguments),

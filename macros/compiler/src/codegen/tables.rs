@@ -15,7 +15,7 @@ fn words(words: impl IntoIterator<Item = u32>) -> TokenStream {
         bytes.extend_from_slice(&word.to_le_bytes());
     }
     let bytes = Literal::byte_string(&bytes);
-    quote!(__llk::Words(#bytes))
+    quote!(__llk::Words::new(#bytes))
 }
 
 fn optional<T: quote::ToTokens>(value: Option<T>) -> TokenStream {

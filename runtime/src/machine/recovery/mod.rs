@@ -8,6 +8,7 @@ mod exits;
 mod repairs;
 mod skipping;
 
+use super::event::Skipped;
 use super::history::Checkpoint;
 use super::program::{Address, Op};
 use super::reader::Edit;
@@ -48,15 +49,18 @@ enum Guess {
 }
 
 impl Recovery {
+    /// Whether token `at` or a later one may be a guess.
+    pub(super) fn has_guessed_from(&self, at: usize) -> bool {
+        self.guesses.iter().any(|&(place, _)| place >= at)
+    }
+
     /// The event, if any, for the token that `thread` has just consumed being a guess.
-    #[inline]
     pub(super) fn spoilage(&self, tables: &Tables, thread: &Thread) -> Option<Event> {
         let &(at, guess) = self.guesses.iter().find(|&&(at, _)| at + 1 == thread.at)?;
         let mut begun = core::iter::successors(thread.stack.as_ref(), |frame| frame.below.as_ref())
             .take_while(|frame| frame.at == at);
         // The value of a separator is never used.
-        let is_separator = matches!(tables.op(thread.address), Op::Join(2))
-            && matches!(tables.op(thread.address + 1), Op::Jump(_));
+        let is_separator = tables.takes_separator(thread.address - 1);
         let spoils = guess != Guess::Punctuation && !(is_separator && guess == Guess::Textless)
             || begun.any(|frame| matches!(tables.op(frame.origin), Op::Catch(None)));
         spoils.then_some(Event::Spoil { vital: guess == Guess::Textless })
@@ -143,7 +147,10 @@ impl Core {
     /// Gives up what `exit` says, skips from token `bad` to token `to`, and goes on.
     fn exit(&mut self, reader: &mut Reader<'_, '_>, exit: &Exit, bad: usize, to: usize) {
         exit.path.iter().for_each(|event| self.history.push(event.clone()));
-        let skipped = (to > bad).then(|| (reader.token(bad), reader.token(to - 1)));
+        let skipped = (to > bad).then(|| {
+            let last = reader.token(to - 1);
+            Skipped { first: reader.token(bad).id, last: last.id, end: last.span.end }
+        });
         self.history.push(Event::Abort { levels: exit.levels, skipped });
         self.history.push(Event::Moved(reader.token(to).span.start));
         self.history.push(exit.alternative.map_or(Event::Join(2), Event::Chose));
