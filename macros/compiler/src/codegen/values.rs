@@ -32,7 +32,7 @@ impl Context<'_> {
         for (index, parameter) in self.subject.grammar.header.parameters.iter().enumerate() {
             let (name, index) = (&parameter.name, number(index));
             if code.names.contains(&plain(name)) && !hidden.contains(&plain(name)) {
-                let mut ty = &parameter.ty;
+                let mut ty = &*parameter.ty;
                 while let syn::Type::Group(syn::TypeGroup { elem, .. })
                 | syn::Type::Paren(syn::TypeParen { elem, .. }) = ty
                 {

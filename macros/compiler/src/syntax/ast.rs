@@ -3,6 +3,7 @@
 use crate::reports::Place;
 use crate::util::IntoVec;
 use proc_macro2::{Group, Ident, Span, TokenStream};
+use std::rc::Rc;
 
 /// Identifies an alternative or a term in the source. Copies made for templates keep it.
 pub type NodeId = usize;
@@ -33,7 +34,7 @@ pub struct Header {
 #[derive(Clone)]
 pub struct Parameter {
     pub name: Ident,
-    pub ty: syn::Type,
+    pub ty: Rc<syn::Type>,
 }
 
 /// Every attribute that the language has. Each place allows some of them.
@@ -114,7 +115,7 @@ pub struct Rule {
 #[derive(Clone)]
 pub enum Output {
     Unit,
-    Written(Box<syn::Type>),
+    Written(Rc<syn::Type>),
     Enum(Ident),
     Struct(Ident),
     Unknown,

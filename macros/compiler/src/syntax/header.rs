@@ -8,6 +8,7 @@ use crate::reports::Report;
 use crate::util::rust::is_path_keyword;
 use crate::util::{IntoVec, List};
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
+use std::rc::Rc;
 
 pub const MAX_K: usize = 8;
 const DEFAULT_K: usize = 3;
@@ -143,6 +144,9 @@ pub fn parameters(list: &Group, reports: &mut Vec<Report>) -> Parsed<Vec<Paramet
         }
         names.push(name.clone());
         tokens.expect(":")?;
-        Ok(Parameter { name, ty: tokens.rust("a type", |tokens| tokens.is_symbol(0, ","))? })
+        Ok(Parameter {
+            name,
+            ty: Rc::new(tokens.rust("a type", |tokens| tokens.is_symbol(0, ","))?),
+        })
     })
 }
