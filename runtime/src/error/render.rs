@@ -1,4 +1,4 @@
-//! Draws an error under its source line.
+//! Draws an error under its source line. It is `#[inline]` so that only its callers compile it.
 
 use super::Error;
 use super::visible::{Unit, Visible, byte_length, units, write_unit};
@@ -12,10 +12,12 @@ const CONTEXT: usize = 48;
 /// More bytes than that many characters take, so that the work does not grow with the line.
 const REACH: usize = 4 * (CONTEXT + 2);
 
+#[inline]
 fn ends_line(byte: &u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 
+#[inline]
 pub(super) fn render(error: &Error, name: &str, source: &[u8]) -> String {
     let start = error.span().start.min(source.len());
 
@@ -63,6 +65,7 @@ pub(super) fn render(error: &Error, name: &str, source: &[u8]) -> String {
     )
 }
 
+#[inline]
 fn draw(line: &mut String, unit: Unit) -> usize {
     if unit == Ok('\t') {
         line.push_str("    ");

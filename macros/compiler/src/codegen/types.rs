@@ -5,8 +5,10 @@ use crate::lower::trees::{TreeType, held_by_value};
 use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
 use crate::syntax::ast::Grammar;
+use crate::syntax::ast::{Generic, GenericKind};
 use crate::util::IntoVec;
 use crate::util::rust::names_in;
+use crate::util::rust::plain;
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
@@ -18,20 +20,8 @@ pub struct Types<'a> {
     cursor: TokenStream,
 }
 
-fn generic_name(generic: &syn::GenericParam) -> TokenStream {
-    match generic {
-        syn::GenericParam::Lifetime(generic) => generic.lifetime.to_token_stream(),
-        syn::GenericParam::Type(generic) => generic.ident.to_token_stream(),
-        syn::GenericParam::Const(generic) => generic.ident.to_token_stream(),
-    }
-}
-
-fn without_bounds(generic: &syn::GenericParam) -> TokenStream {
-    if matches!(generic, syn::GenericParam::Const(_)) {
-        generic.to_token_stream()
-    } else {
-        generic_name(generic)
-    }
+fn without_bounds(generic: &Generic) -> &TokenStream {
+    if generic.kind == GenericKind::Const { &generic.tokens } else { &generic.name }
 }
 
 impl<'a> Types<'a> {
@@ -74,12 +64,12 @@ impl<'a> Types<'a> {
 
     /// With bounds, each followed by a comma.
     pub fn generics(&self) -> TokenStream {
-        let generics = &self.grammar.header.generics;
+        let generics = self.grammar.header.generics.iter().map(|generic| &generic.tokens);
         quote!('input, #(#generics,)*)
     }
 
     pub fn generic_arguments(&self) -> TokenStream {
-        let names = self.grammar.header.generics.iter().map(generic_name);
+        let names = self.grammar.header.generics.iter().map(|generic| &generic.name);
         quote!('input, #(#names,)*)
     }
 
@@ -88,10 +78,10 @@ impl<'a> Types<'a> {
         let (generics, uses) = (
             self.generics(),
             self.grammar.header.generics.iter().map(|generic| {
-                match (generic, generic_name(generic)) {
-                    (syn::GenericParam::Lifetime(_), name) => quote!(&#name (),),
-                    (syn::GenericParam::Type(_), name) => quote!(*const #name,),
-                    (syn::GenericParam::Const(_), _) => TokenStream::new(),
+                match (generic.kind, &generic.name) {
+                    (GenericKind::Lifetime, name) => quote!(&#name (),),
+                    (GenericKind::Type, name) => quote!(*const #name,),
+                    (GenericKind::Const, _) => TokenStream::new(),
                 }
             }),
         );
@@ -126,10 +116,8 @@ impl<'a> Types<'a> {
             Ty::Declared(index) => {
                 let tree = &self.semantics.trees.types[*index];
                 let (name, input) = (&tree.name, tree.borrows_input.then(|| quote!('input,)));
-                let generics = tree
-                    .generics
-                    .iter()
-                    .map(|&index| generic_name(&self.grammar.header.generics[index]));
+                let generics =
+                    tree.generics.iter().map(|&index| &self.grammar.header.generics[index].name);
                 quote!(#name<#input #(#generics),*>)
             }
             Ty::Written(_, Some(shape)) if needs_box(ty, boxed) => inner(shape),
@@ -242,11 +230,11 @@ impl<'a> Types<'a> {
             .iter()
             .enumerate()
             .filter(|(index, _)| !tree.generics.contains(index))
-            .flat_map(|(_, generic)| names_in(generic_name(generic)));
+            .map(|(_, generic)| plain(&generic.word));
         let absent: Vec<String> =
             absent.chain((!tree.borrows_input).then(|| "input".into())).into_vec();
         let generics = tree.generics.iter().map(|&index| {
-            let generic = all[index].to_token_stream();
+            let generic = &all[index].tokens;
             if names_in(generic.clone()).iter().any(|name| absent.contains(name)) {
                 without_bounds(&all[index])
             } else {

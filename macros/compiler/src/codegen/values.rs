@@ -6,6 +6,7 @@ use super::{Context, block, number, ours_at};
 use crate::ir::{CodeId, Mark, NonterminalId};
 use crate::lower::types::Ty;
 use crate::lower::{Build, Code, Reduction};
+use crate::syntax::ast::TypeShape;
 use crate::syntax::ast::{Action, Binding};
 use crate::util::rust::{any_token, plain};
 use crate::util::{IntoVec, List};
@@ -32,17 +33,13 @@ impl Context<'_> {
         for (index, parameter) in self.subject.grammar.header.parameters.iter().enumerate() {
             let (name, index) = (&parameter.name, number(index));
             if code.names.contains(&plain(name)) && !hidden.contains(&plain(name)) {
-                let mut ty = &*parameter.ty;
-                while let syn::Type::Group(syn::TypeGroup { elem, .. })
-                | syn::Type::Paren(syn::TypeParen { elem, .. }) = ty
-                {
-                    ty = elem;
+                let mut shape = &parameter.ty.shape;
+                while let TypeShape::Parenthesized(inner) = shape {
+                    shape = &inner.shape;
                 }
-                let value = match ty {
-                    syn::Type::Reference(reference) if reference.mutability.is_some() => {
-                        quote!(&mut *#tuple.#index)
-                    }
-                    syn::Type::Reference(_) => quote!(#tuple.#index),
+                let value = match shape {
+                    TypeShape::Reference { is_mutable: true } => quote!(&mut *#tuple.#index),
+                    TypeShape::Reference { is_mutable: false } => quote!(#tuple.#index),
                     _ => quote!(__llk::Owned(&mut #tuple.#index).__lend()),
                 };
                 // The mention may be of a method or a field with the same name.

@@ -3,6 +3,7 @@
 use super::types::{Piece, Ty};
 use super::{Build, Lowering};
 use crate::reports::Report;
+use crate::syntax::ast::GenericKind;
 use crate::syntax::ast::{Alternative, Binding, Form, Grammar, Output, RustAttribute};
 use crate::util::graph::{self, Graph};
 use crate::util::{IntoVec, List};
@@ -126,12 +127,8 @@ fn note_generics(grammar: &Grammar, pieces: &[Piece], used: &mut TokenSet) {
                 used.insert(0)
             }
             Piece::Token(TokenTree::Ident(name)) if !is_in_path => {
-                let found = grammar.header.generics.iter().position(|generic| match generic {
-                    syn::GenericParam::Lifetime(generic) => {
-                        is_lifetime && generic.lifetime.ident == *name
-                    }
-                    syn::GenericParam::Type(generic) => generic.ident == *name,
-                    syn::GenericParam::Const(generic) => generic.ident == *name,
+                let found = grammar.header.generics.iter().position(|generic| {
+                    generic.word == *name && (is_lifetime || generic.kind != GenericKind::Lifetime)
                 });
                 if let Some(index) = found {
                     used.insert(index as Kind + 1);

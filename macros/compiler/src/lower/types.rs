@@ -5,6 +5,7 @@ use super::alternatives::valued_items;
 use super::names::Meaning;
 use crate::reports::Report;
 use crate::syntax::ast::{Alternative, Count, Ending, Form, Term};
+use crate::syntax::ast::{Type, TypeShape};
 use crate::util::IntoVec;
 use crate::util::rust::names_in;
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
@@ -214,7 +215,7 @@ impl Lowering<'_> {
     /// Reads a written type. In a `value`'s type, a bare `&` borrows from the input.
     pub(super) fn written_type(
         &mut self,
-        ty: &syn::Type,
+        ty: &Type,
         arguments: &[(Ident, Term)],
         value: bool,
     ) -> Ty {
@@ -227,50 +228,33 @@ impl Lowering<'_> {
         self.read_type(ty, &types, value)
     }
 
-    fn read_type(&self, ty: &syn::Type, arguments: &[(&Ident, Ty)], value: bool) -> Ty {
-        let read = |inner| self.read_type(inner, arguments, value);
+    fn read_type(&self, ty: &Type, arguments: &[(&Ident, Ty)], value: bool) -> Ty {
+        let read = |inner: &Type| self.read_type(inner, arguments, value);
         let mut pieces = self.pieces(ty.to_token_stream(), arguments, value);
         if let [Piece::Type(_)] = pieces.as_slice()
             && let Some(Piece::Type(only)) = pieces.pop()
         {
             return only;
         }
-        let shape = match ty {
-            syn::Type::Paren(inner) => Some(read(&inner.elem)),
-            syn::Type::Group(inner) => Some(read(&inner.elem)),
-            syn::Type::Tuple(tuple) if tuple.elems.is_empty() => Some(Ty::Unit),
-            syn::Type::Tuple(tuple) => Some(Ty::Tuple(tuple.elems.iter().map(read).into_vec())),
-            syn::Type::Path(path) if path.qself.is_none() => {
-                path.path.segments.last().and_then(|last| {
-                    let first_argument = match &last.arguments {
-                        syn::PathArguments::AngleBracketed(list) => list.args.first(),
-                        _ => None,
-                    };
-                    match (last.ident.to_string().as_str(), first_argument) {
-                        ("Option", Some(syn::GenericArgument::Type(inner))) => {
-                            Some(Ty::Option(Box::new(read(inner))))
-                        }
-                        ("Spanned", Some(syn::GenericArgument::Type(inner))) => {
-                            Some(Ty::Spanned(Box::new(read(inner))))
-                        }
-                        _ => self
-                            .out
-                            .semantics
-                            .trees
-                            .find(&last.ident)
-                            .filter(|_| {
-                                path.path
-                                    .segments
-                                    .iter()
-                                    .rev()
-                                    .skip(1)
-                                    .all(|outer| outer.ident == "self")
-                            })
-                            .map(Ty::Declared),
+        let shape = match &ty.shape {
+            TypeShape::Parenthesized(inner) => Some(read(inner)),
+            TypeShape::Tuple(parts) if parts.is_empty() => Some(Ty::Unit),
+            TypeShape::Tuple(parts) => Some(Ty::Tuple(parts.iter().map(read).into_vec())),
+            TypeShape::Path { segments, first_argument } => {
+                match (segments.as_slice(), first_argument) {
+                    ([.., last], Some(inner)) if last == "Option" => {
+                        Some(Ty::Option(Box::new(read(inner))))
                     }
-                })
+                    ([.., last], Some(inner)) if last == "Spanned" => {
+                        Some(Ty::Spanned(Box::new(read(inner))))
+                    }
+                    ([outer @ .., last], _) if outer.iter().all(|outer| outer == "self") => {
+                        self.out.semantics.trees.find(last).map(Ty::Declared)
+                    }
+                    _ => None,
+                }
             }
-            _ => None,
+            TypeShape::Reference { .. } | TypeShape::Other => None,
         };
         Ty::Written(pieces, shape.map(Box::new))
     }

@@ -3,7 +3,6 @@
 use crate::reports::Place;
 use crate::util::IntoVec;
 use proc_macro2::{Group, Ident, Span, TokenStream};
-use std::rc::Rc;
 
 /// Identifies an alternative or a term in the source. Copies made for templates keep it.
 pub type NodeId = usize;
@@ -24,7 +23,7 @@ pub struct Header {
     pub visibility: TokenStream,
     /// `None` if the header is missing or broken before its name.
     pub name: Option<Ident>,
-    pub generics: Vec<syn::GenericParam>,
+    pub generics: Vec<Generic>,
     pub k: usize,
     pub parameters: Vec<Parameter>,
     /// Whether its generics and parameters could all be read.
@@ -34,7 +33,52 @@ pub struct Header {
 #[derive(Clone)]
 pub struct Parameter {
     pub name: Ident,
-    pub ty: Rc<syn::Type>,
+    pub ty: Type,
+}
+
+/// A Rust type.
+#[derive(Clone)]
+pub struct Type {
+    pub tokens: TokenStream,
+    pub shape: TypeShape,
+}
+
+#[derive(Clone)]
+pub enum TypeShape {
+    Parenthesized(Box<Type>),
+    Tuple(Vec<Type>),
+    /// With the first generic argument of its last segment, if that is a type.
+    Path {
+        segments: Vec<Ident>,
+        first_argument: Option<Box<Type>>,
+    },
+    Reference {
+        is_mutable: bool,
+    },
+    Other,
+}
+
+impl quote::ToTokens for Type {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        self.tokens.to_tokens(tokens);
+    }
+}
+
+/// A generic parameter of the header.
+pub struct Generic {
+    pub tokens: TokenStream,
+    pub kind: GenericKind,
+    pub name: TokenStream,
+    /// The name without a lifetime's quote.
+    pub word: Ident,
+    pub has_bounds: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum GenericKind {
+    Lifetime,
+    Type,
+    Const,
 }
 
 /// Every attribute that the language has. Each place allows some of them.
@@ -85,7 +129,7 @@ pub enum TokenForm {
 }
 
 pub struct ExternalTokens {
-    pub ty: syn::Type,
+    pub ty: Type,
     pub tokens: Vec<ExternalToken>,
 }
 
@@ -95,7 +139,7 @@ pub struct ExternalToken {
     pub pattern: TokenStream,
     pub condition: TokenStream,
     /// Its value's type and expression, if that is not its text.
-    pub value: Option<(syn::Type, TokenStream)>,
+    pub value: Option<(Type, TokenStream)>,
 }
 
 #[derive(Clone)]
@@ -115,7 +159,7 @@ pub struct Rule {
 #[derive(Clone)]
 pub enum Output {
     Unit,
-    Written(Rc<syn::Type>),
+    Written(Type),
     Enum(Ident),
     Struct(Ident),
     Unknown,

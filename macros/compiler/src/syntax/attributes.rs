@@ -1,6 +1,7 @@
 //! Parses attributes, and checks that each stands where it means something.
 
 use super::ast::{Attributes, RustAttribute};
+use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use crate::reports::Report;
 use crate::util::List;
@@ -110,9 +111,9 @@ impl Attributes {
                 inside.expect_end("`)`")?;
             }
             "scan" => {
-                let path: syn::Path = arguments(&mut tokens, "`(function)`")?
-                    .rust("the path of a function", |_| false)?;
-                self.scan = Some(quote::ToTokens::into_token_stream(path));
+                let mut inside = arguments(&mut tokens, "`(function)`")?;
+                inside.rust("the path of a function", rust_types::path, &|_| false)?;
+                self.scan = Some(inside.stream_from(0));
             }
             _ => self.soft.push_all(
                 arguments(&mut tokens, "`(NAME)`")?

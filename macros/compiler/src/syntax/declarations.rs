@@ -4,6 +4,7 @@ use super::Parser;
 use super::ast::{ExternalToken, ExternalTokens, TokenDeclaration, TokenForm};
 use super::attributes::{self, Site};
 use super::rules::definable_name;
+use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use crate::reports::Report;
 use crate::util::IntoVec;
@@ -92,7 +93,7 @@ impl Parser {
         let keyword = tokens.span();
         tokens.skip();
         attributes::interpret(bodies, Site::Mode, &mut self.reports);
-        let ty = tokens.rust("the type of the tokens", |tokens| {
+        let ty = tokens.rust("the type of the tokens", rust_types::ty, &|tokens| {
             tokens.group_at(0, Delimiter::Brace).is_some()
         })?;
         let mut inside = Tokens::inside(&tokens.expect_block("`{` and the tokens")?);
@@ -122,7 +123,10 @@ impl Parser {
             Ok(definable_name(tokens, "a literal or a token's name")?)
         };
         let ty = if name.is_ok() && tokens.eat(":") {
-            Some(tokens.rust("the type of its value", |tokens| tokens.is_equals(0))?)
+            Some(
+                tokens
+                    .rust("the type of its value", rust_types::ty, &|tokens| tokens.is_equals(0))?,
+            )
         } else {
             None
         };

@@ -2,13 +2,14 @@
 
 use super::Parser;
 use super::ast::{Attributes, Header, Parameter};
+use super::ast::{Generic, GenericKind};
 use super::attributes::{self, Site};
+use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use crate::reports::Report;
 use crate::util::rust::is_path_keyword;
 use crate::util::{IntoVec, List};
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
-use std::rc::Rc;
 
 pub const MAX_K: usize = 8;
 const DEFAULT_K: usize = 3;
@@ -56,7 +57,7 @@ impl Parser {
                     tokens.expect(",")?;
                 }
             }
-            let is_lifetime = |generic: &_| matches!(generic, syn::GenericParam::Lifetime(_));
+            let is_lifetime = |generic: &Generic| generic.kind == GenericKind::Lifetime;
             header.generics.arrange_by(&|left, right| is_lifetime(right).cmp(&is_lifetime(left)));
         }
         if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
@@ -74,12 +75,13 @@ pub fn visibility(tokens: &mut Tokens) -> Option<TokenStream> {
     Some(quote::quote!(#keyword #restriction))
 }
 
+pub fn is_rust_name(name: &Ident) -> bool {
+    !is_path_keyword(&name.to_string()) && syn::parse2::<Ident>(quote::quote!(#name)).is_ok()
+}
+
 /// A name that the expansion uses as it is.
 pub fn rust_name(tokens: &mut Tokens, what: &str) -> Parsed<Ident> {
-    let usable = |name: &&Ident| {
-        !is_path_keyword(&name.to_string()) && syn::parse2::<Ident>(quote::quote!(#name)).is_ok()
-    };
-    match tokens.ident_at(0).filter(usable) {
+    match tokens.ident_at(0).filter(|name| is_rust_name(name)) {
         Some(_) => tokens.expect_ident(what),
         None => Err(tokens.expected(what)),
     }
@@ -101,27 +103,24 @@ fn lookahead(tokens: &mut Tokens) -> Parsed<usize> {
 }
 
 /// `None` for `'input`, which is always declared.
-fn generic(tokens: &mut Tokens) -> Parsed<Option<syn::GenericParam>> {
+fn generic(tokens: &mut Tokens) -> Parsed<Option<Generic>> {
     let start = tokens.at;
-    let generic = tokens.rust("a generic parameter or `k = …`", |tokens| {
-        tokens.is_symbol(0, ",") || tokens.is_symbol(0, ">")
-    })?;
-    match &generic {
-        syn::GenericParam::Lifetime(lifetime)
-            if lifetime.lifetime.ident == "input" && lifetime.bounds.is_empty() =>
-        {
-            Ok(None)
-        }
-        syn::GenericParam::Type(syn::TypeParam { default: Some(_), .. })
-        | syn::GenericParam::Const(syn::ConstParam { default: Some(_), .. }) => Err(Box::new(
-            Report::malformed(
-                tokens.place_from(start),
-                "a grammar's generic parameters cannot have defaults",
-            )
-            .help("the lookahead is written `k = 2`"),
-        )),
-        _ => Ok(Some(generic)),
+    let ends = |tokens: &Tokens| tokens.is_symbol(0, ",") || tokens.is_symbol(0, ">");
+    let generic =
+        tokens.rust("a generic parameter or `k = …`", rust_types::generic, &|tokens| {
+            ends(tokens) || tokens.is_symbol(0, "=")
+        })?;
+    if tokens.is_symbol(0, "=") {
+        tokens.take_until(ends);
+        let report = Report::malformed(
+            tokens.place_from(start),
+            "a grammar's generic parameters cannot have defaults",
+        );
+        return Err(Box::new(report.help("the lookahead is written `k = 2`")));
     }
+    let is_input =
+        generic.kind == GenericKind::Lifetime && generic.word == "input" && !generic.has_bounds;
+    Ok((!is_input).then_some(generic))
 }
 
 pub fn parameters(list: &Group, reports: &mut Vec<Report>) -> Parsed<Vec<Parameter>> {
@@ -146,7 +145,7 @@ pub fn parameters(list: &Group, reports: &mut Vec<Report>) -> Parsed<Vec<Paramet
         tokens.expect(":")?;
         Ok(Parameter {
             name,
-            ty: Rc::new(tokens.rust("a type", |tokens| tokens.is_symbol(0, ","))?),
+            ty: tokens.rust("a type", rust_types::ty, &|tokens| tokens.is_symbol(0, ","))?,
         })
     })
 }

@@ -7,6 +7,7 @@ mod attributes;
 mod declarations;
 mod header;
 mod rules;
+mod rust_types;
 mod spelling;
 mod terms;
 mod tokens;

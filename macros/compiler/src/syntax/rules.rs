@@ -3,11 +3,11 @@
 use super::ast::{Alternative, Attributes, Body, Fixity, Form, Level, Output, Rule, Term};
 use super::attributes::{self, Site};
 use super::header::{parameters, rust_name, visibility};
+use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use super::{Parser, starts_statement};
 use crate::reports::Report;
 use proc_macro2::{Delimiter, Group, Ident};
-use std::rc::Rc;
 
 /// A level is a byte at run time, and an operand may ask for one more than the tightest.
 const MAX_LEVELS: usize = 250;
@@ -207,7 +207,7 @@ fn output(tokens: &mut Tokens) -> Parsed<Output> {
                 && starts_statement(tokens, 0)
                 && (after_word || tokens.begins_line())
     };
-    tokens.rust("a type", ends).map(|ty| Output::Written(Rc::new(ty)))
+    tokens.rust("a type", rust_types::ty, &ends).map(Output::Written)
 }
 
 /// Whether the last two tokens are a lifetime.

@@ -8,7 +8,7 @@ use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree
 
 pub type Parsed<T> = Result<T, Box<Report>>;
 
-/// Bounds syn's recursion, and our own over types.
+/// Bounds the recursion over types.
 const MAX_TYPE_NESTING: usize = 48;
 
 pub struct Tokens {
@@ -217,26 +217,27 @@ impl Tokens {
         self.stream_from(start)
     }
 
-    /// Parses a piece of Rust that ends where `stop` holds. After an error, it has not moved.
-    pub fn rust<T: syn::parse::Parse>(
+    /// Reads a piece of Rust that ends where `stop` holds. After an error, it has not moved.
+    pub fn rust<T>(
         &mut self,
         what: &str,
-        stop: impl Fn(&Self) -> bool,
+        read: fn(&mut Self) -> Parsed<T>,
+        stop: &dyn Fn(&Self) -> bool,
     ) -> Parsed<T> {
         let start = self.at;
         let stream = self.take_until(stop);
-        let (empty, place) = (self.at == start, self.place_from(start));
-        let result = if empty {
+        let result = if self.at == start {
             Err(self.expected(what))
         } else if nests_too_deeply(&stream) {
             Err(Box::new(
-                Report::malformed(place, "this is too long or too deeply nested")
+                Report::malformed(self.place_from(start), "this is too long or too deeply nested")
                     .help("give it a name with a `type` alias"),
             ))
         } else {
-            syn::parse2(stream).map_err(|error| {
-                Box::new(Report::malformed(place.first, format!("expected {what}: {error}")))
-            })
+            let mut piece =
+                Self { list: self.list[start..self.at].into(), at: 0, outside: self.outside };
+            read(&mut piece)
+                .and_then(|value| piece.expect_end(&format!("the end of {what}")).map(|()| value))
         };
         if result.is_err() {
             self.at = start;

@@ -4,9 +4,12 @@
 use std::cmp::Ordering;
 
 pub trait IntoVec: Iterator + Sized {
-    fn into_vec(self) -> Vec<Self::Item> {
+    #[allow(clippy::while_let_on_iterator, reason = "`for` instantiates one more function")]
+    fn into_vec(mut self) -> Vec<Self::Item> {
         let mut list = Vec::new();
-        list.push_all(self);
+        while let Some(item) = self.next() {
+            list.push(item);
+        }
         list
     }
 }
