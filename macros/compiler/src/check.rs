@@ -7,8 +7,7 @@ use crate::lexer::Vocabulary;
 use crate::lower::{self, Changes, Lowered, Purpose, Semantics};
 use crate::rewrite::{error_items, factor, left_corner};
 use crate::syntax::ast::Grammar;
-use crate::util::TokenSet;
-use crate::util::{IntoVec, List};
+use crate::util::{IntoVec, List, TokenSet};
 
 /// A grammar with its tokens.
 pub struct Subject<'a> {

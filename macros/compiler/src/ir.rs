@@ -9,9 +9,8 @@
 
 use crate::reports::Place;
 use crate::syntax::ast::NodeId;
-use crate::util::IntoVec;
-use crate::util::Kind;
 use crate::util::graph::{self, Graph};
+use crate::util::{IntoVec, Kind};
 use std::rc::Rc;
 
 /// An index into [`Core::nonterminals`].

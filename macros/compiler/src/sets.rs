@@ -5,8 +5,7 @@ use crate::check::Subject;
 use crate::ir::{Role, Symbol, Way};
 use crate::lexer::{END, ERROR};
 use crate::lower::Lowered;
-use crate::util::{IntoVec, List};
-use crate::util::{Kind, TokenSet, graph};
+use crate::util::{IntoVec, Kind, List, TokenSet, graph};
 
 /// The sets of one rule, for one token of lookahead. `$` is the end of the input.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -7,10 +7,8 @@ use super::flat::{Flat, Item, Position};
 use super::{Budget, Exhausted};
 use crate::ir::{Core, NonterminalId, Symbol};
 use crate::lexer::END;
-use crate::util::Kind;
-use crate::util::graph;
 use crate::util::hash::{Map, Set};
-use crate::util::{IntoVec, List};
+use crate::util::{IntoVec, Kind, List, graph};
 use std::cell::Cell;
 
 /// A set of offsets into the word. The bit at its length means that all of it has been matched.

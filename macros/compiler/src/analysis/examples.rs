@@ -5,9 +5,8 @@ use super::contexts::{Contexts, Offsets};
 use super::flat::{Flat, Item, Position};
 use crate::ir::{Core, InstanceId, Mark, NonterminalId, Origin, Symbol};
 use crate::lexer::ERROR;
-use crate::util::Kind;
 use crate::util::hash::{Map, Set};
-use crate::util::{IntoVec, List};
+use crate::util::{IntoVec, Kind, List, both};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -127,11 +126,12 @@ pub fn witness(contexts: &Contexts<'_>, sides: [usize; 2], budget: &Budget) -> O
             Derivation { stack: vec![flat.starts[owner][production]], ..Derivation::default() };
 
         part.hurry(flat, |part| part.stack == [site - 1])?;
-        before.choices.extend([production].into_iter().chain(part.choices));
+        before.choices.push(production);
+        before.choices.extend_from_slice(&part.choices);
         before.tokens.push_all(part.tokens);
         before.stack.push(site);
     }
-    let forks = sides.map(|side| {
+    let forks = both(sides, |side| {
         let mut fork = before.clone();
         fork.choices.push(side);
         fork.stack.push(flat.starts[target][side]);
@@ -139,8 +139,10 @@ pub fn witness(contexts: &Contexts<'_>, sides: [usize; 2], budget: &Budget) -> O
     });
     let twins = ambiguity(flat, forks.clone(), budget);
     let ambiguous = twins.is_some();
-    let [first, second] = twins
-        .map_or_else(|| forks.map(|fork| through_word(contexts, fork)), |twins| twins.map(Some));
+    let [first, second] = twins.map_or_else(
+        || both(forks, |fork| through_word(contexts, fork)),
+        |twins| both(twins, Some),
+    );
     let readings = [read(core, flat, entry, first?)?, read(core, flat, entry, second?)?];
 
     let next = readings[1].tokens.get(before.tokens.len()).copied();
@@ -175,12 +177,10 @@ fn shortest_path(
     type State = (NonterminalId, Offsets);
     let flat = contexts.flat;
     let mut came_from: Map<State, Option<(State, Position)>> = Map::default();
-    let mut queue: BinaryHeap<_> = contexts
-        .core
-        .entries
-        .iter()
-        .map(|&entry| Reverse(((0usize, 0usize), (entry, contexts.entry_context(entry)), None)))
-        .collect();
+    let mut queue = BinaryHeap::new();
+    for &entry in &contexts.core.entries {
+        queue.push(Reverse(((0usize, 0usize), (entry, contexts.entry_context(entry)), None)));
+    }
     while let Some(Reverse(((before, after), state @ (id, context), from))) = queue.pop() {
         budget.spend(4).ok()?;
         if came_from.get(&state).is_some() {
@@ -343,7 +343,7 @@ fn read(
 }
 
 fn has_endless_prefix(core: &Core, target: NonterminalId, sides: [usize; 2]) -> bool {
-    let [left, right] = sides.map(|side| {
+    let [left, right] = both(sides, |side| {
         core[target].productions[side].symbols.iter().filter(|symbol| !symbol.is_mark())
     });
     let common = left

@@ -9,8 +9,7 @@ use super::{Budget, Exhausted};
 use crate::ir::{Nonterminal, NonterminalId};
 use crate::lexer::{END, ERROR};
 use crate::util::hash::Map;
-use crate::util::{IntoVec, List};
-use crate::util::{Kind, TokenSet};
+use crate::util::{IntoVec, Kind, List, TokenSet};
 
 /// How many clashes of the same alternatives to collect, in search of the shortest example.
 const CLASHES_PER_CAUSE: usize = 4;

@@ -8,14 +8,13 @@ mod flat;
 mod lookahead;
 pub mod structure;
 
-use crate::util::{IntoVec, List};
+use crate::util::{IntoVec, Kind, List, TokenSet, both};
 pub use annotations::check_annotations;
 pub use decision::{Decision, Node};
 pub use examples::{Reading, Witness};
 pub use flat::Flat;
 
 use crate::ir::{Annotation, CodeId, Core, InstanceId, NonterminalId, Origin};
-use crate::util::{Kind, TokenSet};
 use contexts::Contexts;
 use lookahead::{Clash, Explorer, Outcome};
 use std::cell::Cell;
@@ -261,7 +260,7 @@ impl Round<'_> {
             return;
         };
         let productions = &self.core[id].productions;
-        let sides = [0, 1].map(|side| productions[rivals[side]].origin.clone());
+        let sides = both([0, 1], |side| productions[rivals[side]].origin.clone());
         let later_is_gated = productions[rivals[1]].is_gated();
         self.findings.push(Finding::Conflict(Conflict {
             instance: self.core[id].instance,

@@ -6,6 +6,8 @@ use super::locals::{Local, Sequence, Slot, name_of};
 use super::{number, pattern};
 use crate::ir::{Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
+use crate::util::IntoVec;
+use crate::util::rust::joined;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -77,10 +79,9 @@ impl Function<'_> {
         }
         for Group { rest, bundles } in groups {
             let length = |index: usize| nonterminal.productions[index].symbols.len() - rest.len();
-            let calls: TokenStream = bundles
-                .iter()
-                .map(|bundle| self.framed_arm(choice, bundle, length(bundle[0])))
-                .collect();
+            let calls =
+                bundles.iter().map(|bundle| self.framed_arm(choice, bundle, length(bundle[0])));
+            let calls = joined(calls.into_vec());
             let mut sequence = Sequence::default();
             self.push_or_fail(
                 &mut sequence,

@@ -118,8 +118,12 @@ impl Function<'_> {
         (self.fail, self.ends_frame) = outer;
         let height =
             (!self.context.semantics.trees.types.is_empty()).then(|| name_of(self.local()));
-        sequence
-            .push(height.iter().map(|height| quote!(let #height = __p.tree_height();)).collect());
+        sequence.push(
+            height
+                .as_ref()
+                .map(|height| quote!(let #height = __p.tree_height();))
+                .unwrap_or_default(),
+        );
         let (fail, restore) = (&self.fail, height.map(|height| quote!(__p.end_tree(#height);)));
         quote!(#label: { #attempt } if !__LED || !__p.catches() { #fail } #restore)
     }

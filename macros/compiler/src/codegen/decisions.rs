@@ -8,8 +8,7 @@ use super::program::Program;
 use super::{Context, number, pattern};
 use crate::analysis::{Decision, Node};
 use crate::ir::{NonterminalId, Role};
-use crate::util::IntoVec;
-use crate::util::TokenSet;
+use crate::util::{IntoVec, TokenSet};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 

@@ -6,9 +6,8 @@ use crate::analysis::{Decision, Flat, Node};
 use crate::check::Checked;
 use crate::ir::{NonterminalId, Symbol};
 use crate::sets::{RuleSets, named, rule_sets, token_names};
-use crate::util::TokenSet;
 use crate::util::hash::Map;
-use crate::util::{IntoVec, List};
+use crate::util::{IntoVec, List, TokenSet};
 use proc_macro2::TokenStream;
 use quote::quote;
 

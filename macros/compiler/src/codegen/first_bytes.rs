@@ -3,9 +3,7 @@
 
 use crate::check::Subject;
 use crate::lexer::{Automaton, DEAD, END, ModeChange, Role};
-use crate::util::IntoVec;
-use crate::util::graph;
-use crate::util::{Kind, TokenSet};
+use crate::util::{IntoVec, Kind, TokenSet, graph};
 
 /// Larger automata are run from their table alone.
 pub const MAX_DIRECT_STATES: usize = 4000;

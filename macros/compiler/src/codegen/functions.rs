@@ -9,9 +9,8 @@ use super::tokens::{Takers, Wanted};
 use super::{Context, always_inline};
 use crate::ir::{CodeId, Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
-use crate::util::IntoVec;
-use crate::util::Kind;
 use crate::util::hash::Map;
+use crate::util::{IntoVec, Kind};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 

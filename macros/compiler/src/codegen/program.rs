@@ -62,7 +62,7 @@ impl Program {
         for &entry in &core.entries {
             program.entries.push(program.code.len());
             let name = program.name(context.instance(entry).rule.name.to_string());
-            program.code.extend([
+            program.code.extend_from_slice(&[
                 (Op::Entry, 0, name),
                 (Op::Call, SETS_LEVEL, entry),
                 (Op::Token, 0, END.into()),
@@ -251,8 +251,11 @@ impl Program {
                     | usize::from(context.is_stateful(guard)) << 2
                     | guard << 3
             });
-            self.decisions
-                .extend([self.productions[id][index], details, guard].map(|word| word as u32));
+            self.decisions.extend_from_slice(&[
+                self.productions[id][index] as u32,
+                details as u32,
+                guard as u32,
+            ]);
         }
         offset
     }
@@ -287,7 +290,7 @@ impl Program {
                         }));
                     }
                     ranges.arrange_by(&|left, right| left[0].cmp(&right[0]));
-                    self.decisions.extend([ranges.len() as u32 + 1, fallback as u32]);
+                    self.decisions.extend_from_slice(&[ranges.len() as u32 + 1, fallback as u32]);
                     self.decisions.extend_from_slice(ranges.as_flattened());
                 }
             }

@@ -4,10 +4,9 @@
 use super::first_bytes::{MAX_DIRECT_STATES, overrun_states};
 use super::{Context, always_inline, number, pattern, ranges, structured};
 use crate::lexer::{Automaton, DEAD, State};
-use crate::util::Kind;
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
-use crate::util::{IntoVec, List};
+use crate::util::{IntoVec, Kind, List};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 

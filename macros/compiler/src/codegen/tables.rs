@@ -4,8 +4,7 @@ use super::program::Program;
 use super::{Context, number};
 use crate::ir;
 use crate::lexer::{ModeChange, Role, Token};
-use crate::util::List;
-use crate::util::TokenSet;
+use crate::util::{List, TokenSet};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 

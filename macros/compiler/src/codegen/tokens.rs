@@ -3,9 +3,8 @@
 use super::first_bytes::FirstBytes;
 use super::scanner::own_function;
 use super::{Context, always_inline, kind_pattern};
-use crate::util::IntoVec;
-use crate::util::Kind;
 use crate::util::hash::Map;
+use crate::util::{IntoVec, Kind};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 

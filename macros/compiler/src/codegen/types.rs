@@ -4,11 +4,9 @@ use super::ours_at;
 use crate::lower::trees::{TreeType, held_by_value};
 use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
-use crate::syntax::ast::Grammar;
-use crate::syntax::ast::{Generic, GenericKind};
+use crate::syntax::ast::{Generic, GenericKind, Grammar};
 use crate::util::IntoVec;
-use crate::util::rust::names_in;
-use crate::util::rust::plain;
+use crate::util::rust::{joined, names_in, plain};
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
@@ -136,7 +134,7 @@ impl<'a> Types<'a> {
                 group.into_token_stream()
             }
         };
-        pieces.iter().map(piece).collect()
+        joined(pieces.iter().map(piece).into_vec())
     }
 
     /// A node of a declared tree, from a value for each field.
@@ -161,7 +159,7 @@ impl<'a> Types<'a> {
     }
 
     pub fn declarations(&self) -> TokenStream {
-        self.semantics.trees.types.iter().map(|tree| self.declaration(tree)).collect()
+        joined(self.semantics.trees.types.iter().map(|tree| self.declaration(tree)).into_vec())
     }
 
     fn declaration(&self, tree: &TreeType) -> TokenStream {

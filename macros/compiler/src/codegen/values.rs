@@ -6,8 +6,7 @@ use super::{Context, block, number, ours_at};
 use crate::ir::{CodeId, Mark, NonterminalId};
 use crate::lower::types::Ty;
 use crate::lower::{Build, Code, Reduction};
-use crate::syntax::ast::TypeShape;
-use crate::syntax::ast::{Action, Binding};
+use crate::syntax::ast::{Action, Binding, TypeShape};
 use crate::util::rust::{any_token, plain};
 use crate::util::{IntoVec, List};
 use proc_macro2::{TokenStream, TokenTree};
@@ -286,13 +285,12 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
         };
         let span = quote!(__p.span_from(#span));
         prelude.extend(self.late_bindings(reduction, items));
-        prelude.extend(
-            action
-                .given
-                .iter()
-                .zip([span.clone(), quote!(__p.text(#span))])
-                .map(|(name, value)| quote!(let #name = #value;)),
-        );
+        if let Some(name) = action.given.first() {
+            prelude.extend(quote!(let #name = #span;));
+        }
+        if let Some(name) = action.given.get(1) {
+            prelude.extend(quote!(let #name = __p.text(#span);));
+        }
         prelude.extend(self.lend(code));
         let is_known = !matches!(reduction.ty, Ty::Unknown);
         let (ty, body) = (

@@ -6,8 +6,7 @@ use super::minimize::minimize;
 use super::nfa::{Nfa, Node};
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
-use crate::util::{IntoVec, List};
-use crate::util::{Kind, TokenSet};
+use crate::util::{IntoVec, Kind, List, TokenSet};
 
 pub type State = usize;
 
@@ -139,7 +138,7 @@ impl Automaton {
         let unfinished = |(state, next): (State, &Vec<State>)| {
             if self.accepts[state].is_none() { next.clone() } else { Vec::new() }
         };
-        graph::on_cycle(&graph.iter().enumerate().map(unfinished).collect::<Graph>())
+        graph::on_cycle(&graph.iter().enumerate().map(unfinished).into_vec())
     }
 
     /// A shortest text for each kind, in the plainest characters that will do.
@@ -158,12 +157,10 @@ impl Automaton {
             letters.filter(|&(_, class)| !std::mem::replace(&mut seen[class], true)).into_vec();
 
         let (mut samples, mut reached) = (vec![None; kinds], vec![false; self.rows.len()]);
-        let mut queue: std::collections::VecDeque<_> = self
-            .starts
-            .iter()
-            .chain(&self.anchored_start)
-            .map(|&start| (start, String::new()))
-            .collect();
+        let starts = self.starts.iter().chain(&self.anchored_start);
+        let mut queue = std::collections::VecDeque::from(
+            starts.map(|&start| (start, String::new())).into_vec(),
+        );
         while let Some((state, text)) = queue.pop_front() {
             for &(letter, class) in &letters {
                 let next = self.next(state, class);

@@ -10,12 +10,11 @@ mod nfa;
 mod pattern;
 mod vocabulary;
 
-use crate::util::List;
+use crate::util::{Kind, List};
 pub use automaton::{Automaton, DEAD, State};
 pub use vocabulary::{END, ERROR, ModeChange, Role, Token, Vocabulary};
 
 use crate::reports::Report;
-use crate::util::Kind;
 use nfa::Nfa;
 
 /// Builds the automaton, and reports the patterns that are wrong or can never win.

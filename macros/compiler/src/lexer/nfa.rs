@@ -2,9 +2,8 @@
 
 use super::Token;
 use crate::reports::Report;
-use crate::util::IntoVec;
-use crate::util::Kind;
 use crate::util::hash::Map;
+use crate::util::{IntoVec, Kind};
 use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
 use regex_syntax::utf8::Utf8Sequences;
 
@@ -118,19 +117,16 @@ impl Builder<'_> {
                 next,
             ),
             HirKind::Class(Class::Unicode(class)) if self.bytes && !class.is_ascii() => {
-                let encodings =
-                    class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
-                let starts = encodings
-                    .map(|bytes| {
-                        self.sequence(
-                            bytes
-                                .as_slice()
-                                .iter()
-                                .map(|range| (range.start.into(), range.end.into())),
-                            next,
-                        )
-                    })
-                    .collect::<Result<_, _>>()?;
+                let mut starts = Vec::new();
+                for range in class.iter() {
+                    for bytes in Utf8Sequences::new(range.start(), range.end()) {
+                        let ranges = bytes
+                            .as_slice()
+                            .iter()
+                            .map(|range| (range.start.into(), range.end.into()));
+                        starts.push(self.sequence(ranges, next)?);
+                    }
+                }
                 self.node(Node::Fork(starts))
             }
             HirKind::Class(Class::Unicode(class)) => self.read(
@@ -145,8 +141,10 @@ impl Builder<'_> {
                 parts.iter().rev().try_fold(next, |next, part| self.compile(part, next))
             }
             HirKind::Alternation(parts) => {
-                let starts =
-                    parts.iter().map(|part| self.compile(part, next)).collect::<Result<_, _>>()?;
+                let mut starts = Vec::new();
+                for part in parts {
+                    starts.push(self.compile(part, next)?);
+                }
                 self.node(Node::Fork(starts))
             }
         }

@@ -2,7 +2,7 @@
 
 use super::Token;
 use crate::reports::Report;
-use crate::util::IntoVec;
+use crate::util::{IntoVec, both};
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
 
@@ -52,7 +52,7 @@ fn regex(text: &str, ignore_case: bool, bytes: bool) -> Result<Hir, Box<regex_sy
 /// An ASCII letter stays ASCII, so that the Kelvin sign spells no keyword.
 fn in_any_case(c: char) -> Hir {
     let cases = [c.to_ascii_lowercase(), c.to_ascii_uppercase()];
-    let mut class = ClassUnicode::new(cases.map(|c| ClassUnicodeRange::new(c, c)));
+    let mut class = ClassUnicode::new(both(cases, |c| ClassUnicodeRange::new(c, c)));
     if !c.is_ascii() {
         class.case_fold_simple();
     }

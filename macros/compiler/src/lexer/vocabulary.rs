@@ -4,8 +4,7 @@ use crate::reports::{Report, Topic};
 use crate::syntax::ast::{Attributes, Form, Grammar, Literal, TokenForm};
 use crate::util::hash::Map;
 use crate::util::rust::plain;
-use crate::util::{IntoVec, List};
-use crate::util::{Kind, TokenSet};
+use crate::util::{IntoVec, Kind, List, TokenSet};
 use proc_macro2::{Ident, Span, TokenStream};
 
 /// The end of the input.

@@ -3,11 +3,9 @@
 use super::types::{Piece, Ty};
 use super::{Build, Lowering};
 use crate::reports::Report;
-use crate::syntax::ast::GenericKind;
-use crate::syntax::ast::{Alternative, Binding, Form, Grammar, Output, RustAttribute};
+use crate::syntax::ast::{Alternative, Binding, Form, GenericKind, Grammar, Output, RustAttribute};
 use crate::util::graph::{self, Graph};
-use crate::util::{IntoVec, List};
-use crate::util::{Kind, TokenSet};
+use crate::util::{IntoVec, Kind, List, TokenSet};
 use proc_macro2::{Ident, TokenTree};
 
 #[derive(Default)]

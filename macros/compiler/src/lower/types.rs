@@ -4,8 +4,7 @@ use super::Lowering;
 use super::alternatives::valued_items;
 use super::names::Meaning;
 use crate::reports::Report;
-use crate::syntax::ast::{Alternative, Count, Ending, Form, Term};
-use crate::syntax::ast::{Type, TypeShape};
+use crate::syntax::ast::{Alternative, Count, Ending, Form, Term, Type, TypeShape};
 use crate::util::IntoVec;
 use crate::util::rust::names_in;
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
@@ -93,7 +92,7 @@ impl Ty {
                 Piece::Group(_, _, inside) => format!("({})", of_pieces(inside)),
                 Piece::Type(ty) => ty.fingerprint(),
             };
-            pieces.iter().map(text).collect()
+            pieces.iter().map(text).into_vec().concat()
         }
         match self.shape() {
             Self::Unit => "()".into(),

@@ -3,8 +3,7 @@
 use super::Reporter;
 use crate::analysis::Reading;
 use crate::lexer::ERROR;
-use crate::util::IntoVec;
-use crate::util::Kind;
+use crate::util::{IntoVec, Kind};
 
 /// The most tokens shown before the decision, and after it.
 const SHOWN_BEFORE: usize = 16;

@@ -5,8 +5,7 @@ use super::{Report, Reporter, Topic, annotation_name};
 use crate::analysis::Finding;
 use crate::ir::Annotation;
 use crate::lower::Changes;
-use crate::util::graph;
-use crate::util::{IntoVec, List};
+use crate::util::{IntoVec, List, graph};
 
 impl Reporter<'_> {
     pub(super) fn warnings(&self) -> Vec<Report> {

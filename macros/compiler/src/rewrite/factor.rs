@@ -7,10 +7,9 @@
 use super::{add_remainder, call, unfolds_within_bounds, with_head};
 use crate::analysis::Flat;
 use crate::ir::{Core, InstanceId, NonterminalId, Production, Role, Symbol};
-use crate::util::IntoVec;
-use crate::util::TokenSet;
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
+use crate::util::{IntoVec, TokenSet};
 
 /// How many symbols deep factoring may write out for one decision, and how deep remainders may nest.
 const MAX_WORK: usize = 20_000;

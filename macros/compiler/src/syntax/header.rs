@@ -1,8 +1,7 @@
 //! Parses `pub grammar Name<'a, T, k = 2>(parameters);`.
 
 use super::Parser;
-use super::ast::{Attributes, Header, Parameter};
-use super::ast::{Generic, GenericKind};
+use super::ast::{Attributes, Generic, GenericKind, Header, Parameter};
 use super::attributes::{self, Site};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};

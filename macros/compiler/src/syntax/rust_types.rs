@@ -95,7 +95,7 @@ pub fn path(tokens: &mut Tokens) -> Parsed<TypeShape> {
         if !tokens.ident_at(0).is_some_and(is_segment) {
             return Err(tokens.expected("a name"));
         }
-        segments.extend(tokens.eat_ident());
+        segments.push(tokens.expect_ident("a name")?);
         if tokens.is_symbol(0, "::") && tokens.is_symbol(2, "<") {
             tokens.eat("::");
         }

@@ -1,4 +1,4 @@
-//! Plain ways to fill and sort a `Vec`. For each iterator or comparison, `collect`, `extend` and `sort`
+//! Plain ways to fill and sort lists. For each closure, `collect`, `extend`, `sort` and an array's `map`
 //! instantiate a dozen functions that only pay when optimised, and every user has to compile them.
 
 use std::cmp::Ordering;
@@ -37,6 +37,10 @@ impl<T> List<T> for Vec<T> {
             items.swap(index, other);
         }
     }
+}
+
+pub fn both<T, U>([first, second]: [T; 2], mut make: impl FnMut(T) -> U) -> [U; 2] {
+    [make(first), make(second)]
 }
 
 fn sorting_swaps(length: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<(usize, usize)> {

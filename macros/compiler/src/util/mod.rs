@@ -6,5 +6,5 @@ mod lists;
 pub mod rust;
 mod token_set;
 
-pub use lists::{IntoVec, List};
+pub use lists::{IntoVec, List, both};
 pub use token_set::{Kind, TokenSet};

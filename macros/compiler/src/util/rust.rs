@@ -18,6 +18,10 @@ pub fn any_token(code: TokenStream, test: &mut impl FnMut(&TokenTree) -> bool) -
     false
 }
 
+pub fn joined(parts: Vec<TokenStream>) -> TokenStream {
+    parts.into_iter().collect()
+}
+
 /// An identifier's text, without `r#`.
 pub fn plain(name: &Ident) -> String {
     let text = name.to_string();
