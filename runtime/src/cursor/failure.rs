@@ -6,7 +6,7 @@ use super::lookahead::ask;
 use crate::error::wording::{Cause, Wording};
 use crate::input::Input;
 use crate::lexer::{Source, Token};
-use crate::machine::{Event, Goal, Host, Machine};
+use crate::machine::{Event, Host, Machine};
 use crate::tables::END;
 use crate::{Error, Span};
 use alloc::vec::Vec;
@@ -45,7 +45,7 @@ impl<I: Input + ?Sized, S: Source, A> Cursor<'_, I, S, A> {
 }
 
 fn replay(host: &mut Host<'_>, entry: u32, max_depth: usize, failure: Failure) -> Cause {
-    let mut machine = Machine::new(host, entry, max_depth, Goal::FirstMistake);
+    let mut machine = Machine::without_recovery(host, entry, max_depth);
     let mut cause = failure.cause;
     // Generated code guesses where it can, so it may have run on past a bad token.
     loop {

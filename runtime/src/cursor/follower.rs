@@ -1,5 +1,5 @@
 //! Turns the machine's events into answers for generated code, and says how far that code must
-//! unwind when something breaks.
+//! unwind when something breaks. Like recovery, a debug build compiles it only where it is called.
 
 use crate::error::wording::Cause;
 use crate::lexer::{Flaw, Token};
@@ -21,6 +21,7 @@ pub(super) struct Follower {
 }
 
 impl Follower {
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn new(machine: Machine) -> Self {
         Self {
             machine,
@@ -77,6 +78,7 @@ impl Follower {
     }
 
     /// Passes over the rest of the innermost element of a repetition.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn drop_element(&mut self, host: &mut Host<'_>) {
         self.unwinding = usize::MAX;
         let inside = self.open.len();
@@ -92,19 +94,23 @@ impl Follower {
         self.unwinding = inside - self.open.len();
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn begin(&mut self, host: &mut Host<'_>) {
         self.pull(host);
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn choice(&mut self, host: &mut Host<'_>) -> Option<u32> {
         if let Event::Chose(alternative) = self.fetch(host)? { Some(alternative) } else { None }
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn token(&mut self, host: &mut Host<'_>) -> Option<Token> {
         if let Event::Took(token, _) = self.fetch(host)? { Some(token) } else { None }
     }
 
     /// Waits for a `=>?` action or the end of a `+` list.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn arrive(&mut self, host: &mut Host<'_>) -> Option<()> {
         if let Event::Check(thread) = self.fetch(host)? {
             self.check = Some(*thread);
@@ -112,6 +118,7 @@ impl Follower {
         Some(())
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn action_failed(&mut self, host: &mut Host<'_>, cause: Cause) {
         let Some(thread) = self.check.take() else { return };
         self.machine.mistakes().action_failed(cause, thread.matched, thread.checks);
@@ -127,17 +134,20 @@ impl Follower {
     }
 
     /// Whether the stretch that the generated code has unwound to is the one to go on from.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn catches(&mut self) -> bool {
         self.unwinding = self.unwinding.wrapping_sub(1);
         self.unwinding == 0
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn stop(&mut self, cause: Cause) {
         self.machine.mistakes().end_with(cause);
         (self.stopped, self.unwinding) = (true, usize::MAX);
     }
 
     /// Lets the machine find the remaining mistakes, and returns them all.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn finish(mut self, host: &mut Host<'_>) -> Vec<Cause> {
         while !self.stopped && !matches!(self.machine.next(host), Event::End) {}
         self.machine.into_causes()

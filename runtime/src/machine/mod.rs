@@ -61,6 +61,8 @@ struct Core {
     history: History,
     mistakes: Mistakes,
     recovery: Recovery,
+    /// How it goes on after a mistake. Only crates that refer to recovery need compile it.
+    recover: fn(&mut Self, &mut Reader<'_, '_>, Diagnosis) -> bool,
     /// The mistake at which a prefix was cut, to report if what came before it is incomplete.
     cut: Option<Cause>,
     /// Whether it has met a mistake, and waits for the actions before that to run.
@@ -80,16 +82,27 @@ struct Diagnosis {
 }
 
 impl Machine {
+    #[inline]
     pub(crate) fn new(host: &mut Host<'_>, entry: Address, max_depth: usize, goal: Goal) -> Self {
+        let mut machine = Self::without_recovery(host, entry, max_depth);
+        machine.core.goal = goal;
+        if matches!(goal, Goal::Recover | Goal::Tree) {
+            machine.core.recover = Core::recover;
+        }
+        machine
+    }
+
+    pub(crate) fn without_recovery(host: &mut Host<'_>, entry: Address, max_depth: usize) -> Self {
         host.source.limit_depth(max_depth);
         let mut window = Window::new(host.source.beginning());
         let mut core = Core {
-            goal,
+            goal: Goal::FirstMistake,
             thread: Thread::new(entry, max_depth),
             stepper: Core::fresh_stepper(),
             history: History::default(),
             mistakes: Mistakes::default(),
             recovery: Recovery::default(),
+            recover: |_, _, _| false,
             cut: None,
             is_stuck: false,
             finished: false,
@@ -120,6 +133,7 @@ impl Machine {
     }
 
     /// Goes on from a failed action by an enclosing `error` alternative, if there is one.
+    #[cfg_attr(debug_assertions, inline)]
     pub(crate) fn recover_from_action(&mut self, host: &mut Host<'_>, thread: &Thread) -> bool {
         self.core.catch_action(&mut Reader::new(&mut self.window, host), thread)
     }
@@ -223,10 +237,7 @@ impl Core {
         }
         let matched = self.thread.matched + (diagnosis.furthest - self.thread.at);
         self.mistakes.push(self.cut.take().unwrap_or(cause), matched, diagnosis.checks);
-        if fatal
-            || !matches!(self.goal, Goal::Recover | Goal::Tree)
-            || !self.recover(reader, diagnosis)
-        {
+        if fatal || !(self.recover)(self, reader, diagnosis) {
             self.finish();
         }
     }

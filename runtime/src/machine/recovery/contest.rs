@@ -34,6 +34,7 @@ pub(super) struct Candidate {
 
 impl Candidate {
     /// A candidate, unless it fails before enough tokens from `resume` on have matched.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn new(
         reader: &mut Reader<'_, '_>,
         thread: Thread,
@@ -55,10 +56,12 @@ impl Candidate {
     }
 
     /// Whether it runs into another mistake.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn is_stuck(&self) -> bool {
         self.halt == Halt::Stuck
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn measured(mut self) -> Self {
         self.reach = match self.halt {
             Halt::Stuck => self.unedited(self.thread.at.max(self.thread.horizon.saturating_sub(1))),
@@ -67,10 +70,12 @@ impl Candidate {
         self
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn unedited(&self, index: usize) -> usize {
         (index + self.edit.remove).saturating_sub(self.edit.insert.is_some().into())
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn has_merged_with(&self, other: &Self) -> bool {
         let past_edit = |candidate: &Self| {
             candidate.edit.at == usize::MAX || candidate.thread.at > candidate.edit.at
@@ -83,12 +88,14 @@ impl Candidate {
     }
 }
 
+#[cfg_attr(debug_assertions, inline)]
 fn run(reader: &mut Reader<'_, '_>, thread: &mut Thread, edit: Edit, limit: usize) -> Halt {
     let limit = (limit + usize::from(edit.insert.is_some())).saturating_sub(edit.remove);
     trial(&mut reader.edited(edit, limit), thread)
 }
 
 /// The candidate that gets furthest from the mistake at `bad`, and the cheapest of those.
+#[cfg_attr(debug_assertions, inline)]
 pub(super) fn winner(
     reader: &mut Reader<'_, '_>,
     unsorted: Vec<Candidate>,

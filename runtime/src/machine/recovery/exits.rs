@@ -37,6 +37,7 @@ pub(super) struct Exits {
 }
 
 impl Exits {
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn find(tables: &Tables, mut thread: Thread, with_shape: bool) -> Self {
         // Whoever follows the machine notices an abort only where it next asks for input.
         let mut path = Vec::new();
@@ -55,6 +56,7 @@ impl Exits {
     }
 
     /// The exits of the stretches that `thread` is inside.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn enclosing(tables: &Tables, thread: &Thread, path: &Rc<[Event]>) -> Self {
         let mut exits = Self::default();
         let frames = core::iter::successors(thread.stack.as_ref(), |frame| {
@@ -91,6 +93,7 @@ impl Exits {
     }
 
     /// Follows every path that needs no token, and returns the `error` alternatives that begin on one.
+    #[cfg_attr(debug_assertions, inline)]
     fn look_ahead(
         &mut self,
         tables: &Tables,
@@ -158,6 +161,7 @@ impl Exits {
 }
 
 impl Exit {
+    #[cfg_attr(debug_assertions, inline)]
     fn by(mut self, address: u32, alternative: u32) -> Self {
         self.thread.address = address;
         self.alternative = Some(alternative);

@@ -2,6 +2,8 @@
 //!
 //! In order: a one-literal repair, an `error` alternative, and dropping an element of a repetition.
 //! Each takes time in proportion to the tokens that the machine then passes, so the whole is linear.
+//!
+//! In a debug build its functions are `inline`, so that crates that never recover do not compile them.
 
 mod contest;
 mod exits;
@@ -66,6 +68,7 @@ impl Recovery {
         spoils.then_some(Event::Spoil { vital: guess == Guess::Textless })
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn count_stall(&mut self, id: usize) -> u32 {
         let (id, stalls) = match self.stalls {
             Some((last, stalls)) if id <= last => (last, stalls + 1),
@@ -78,6 +81,7 @@ impl Recovery {
 
 impl Core {
     /// False if nothing helps.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn recover(&mut self, reader: &mut Reader<'_, '_>, diagnosis: Diagnosis) -> bool {
         let oldest = self.history.oldest_token();
         self.recovery.guesses.retain(|&(at, _)| at >= oldest);
@@ -122,6 +126,7 @@ impl Core {
         true
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn carry_out(&mut self, reader: &mut Reader<'_, '_>, candidate: Candidate, bad: usize) {
         match candidate.plan {
             Plan::Edit { from, guess } => {
@@ -138,6 +143,7 @@ impl Core {
         }
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn edit(&mut self, reader: &mut Reader<'_, '_>, from: Checkpoint, edit: Edit) {
         reader.apply(edit);
         self.recovery.settled = edit.at + 1;
@@ -145,6 +151,7 @@ impl Core {
     }
 
     /// Gives up what `exit` says, skips from token `bad` to token `to`, and goes on.
+    #[cfg_attr(debug_assertions, inline)]
     fn exit(&mut self, reader: &mut Reader<'_, '_>, exit: &Exit, bad: usize, to: usize) {
         exit.path.iter().for_each(|event| self.history.push(event.clone()));
         let skipped = (to > bad).then(|| {
@@ -161,6 +168,7 @@ impl Core {
     }
 
     /// Treats a failed action as a mistake at the token after it, for `error` alternatives only.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn catch_action(&mut self, reader: &mut Reader<'_, '_>, thread: &Thread) -> bool {
         let exits = Exits::enclosing(reader.tables, thread, &[].into());
         // In `… ";" =>? { … } | error ";"` the token to skip to is the one just read.

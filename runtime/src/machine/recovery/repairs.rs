@@ -16,6 +16,7 @@ pub(super) const SKIP_COST: usize = 8;
 
 impl Core {
     /// Inserts one literal, or deletes one literal or a run of invalid text.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn literal_repair(
         &mut self,
         reader: &mut Reader<'_, '_>,
@@ -51,6 +52,7 @@ impl Core {
     }
 
     /// Every other change of one token, at the mistake or shortly before it.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn guesses(
         &mut self,
         reader: &mut Reader<'_, '_>,
@@ -111,6 +113,7 @@ impl Core {
     }
 
     /// Where to go back to before changing token `at`.
+    #[cfg_attr(debug_assertions, inline)]
     fn start_of_repair(&mut self, at: usize, lookahead: usize) -> Option<Checkpoint> {
         let near =
             self.history.latest(|thread| thread.at + lookahead <= at + 1 || thread.horizon <= at);
@@ -126,6 +129,7 @@ impl Core {
 }
 
 /// People leave out separators and closing brackets far more often than anything else.
+#[cfg_attr(debug_assertions, inline)]
 fn oddness(tables: &Tables, inserted: Option<Kind>) -> usize {
     inserted
         .is_some_and(|kind| !matches!(tables.token(kind).name, "," | ";" | ")" | "]" | "}"))
@@ -133,10 +137,12 @@ fn oddness(tables: &Tables, inserted: Option<Kind>) -> usize {
 }
 
 /// How many tokens from `at` on count as one: a run of invalid text does.
+#[cfg_attr(debug_assertions, inline)]
 fn extent(reader: &mut Reader<'_, '_>, at: usize) -> usize {
     (at..).take_while(|&index| reader.token(index).kind == INVALID).count().max(1)
 }
 
+#[cfg_attr(debug_assertions, inline)]
 fn candidate(
     reader: &mut Reader<'_, '_>,
     from: &Checkpoint,

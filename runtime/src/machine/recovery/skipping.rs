@@ -22,10 +22,12 @@ struct Takers<'a> {
 }
 
 impl<'a> Takers<'a> {
+    #[cfg_attr(debug_assertions, inline)]
     fn new(threads: impl Iterator<Item = &'a Thread>) -> Self {
         Self { threads: threads.collect(), known: Vec::new() }
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn of(&mut self, reader: &mut Reader<'_, '_>, at: usize) -> &[usize] {
         let kind = reader.token(at).kind;
         self.known.resize(reader.tables.tokens.len(), None);
@@ -41,6 +43,7 @@ impl<'a> Takers<'a> {
 
 impl Core {
     /// The first token from `bad` on that can follow one of these `error` alternatives.
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn skip_to_error_alternative<'e>(
         &mut self,
         reader: &mut Reader<'_, '_>,
@@ -67,6 +70,7 @@ impl Core {
         None
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     pub(super) fn drop_or_guess(
         &mut self,
         reader: &mut Reader<'_, '_>,
@@ -113,6 +117,7 @@ struct Skipper<'a> {
 
 impl Skipper<'_> {
     /// Adds the ways to go on at token `to`. False at the end of the input.
+    #[cfg_attr(debug_assertions, inline)]
     fn resume_at(
         &mut self,
         reader: &mut Reader<'_, '_>,
@@ -134,6 +139,7 @@ impl Skipper<'_> {
         more
     }
 
+    #[cfg_attr(debug_assertions, inline)]
     fn candidate(
         &self,
         reader: &mut Reader<'_, '_>,
