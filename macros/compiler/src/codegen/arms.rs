@@ -43,7 +43,7 @@ fn operand_of(part: &[Symbol]) -> Option<Symbol> {
 impl Function<'_> {
     pub fn arms(&mut self, choose: &TokenStream, choice: Choice<'_>) -> TokenStream {
         let nonterminal = &self.context.core[choice.id];
-        let mut arms = TokenStream::new();
+        let mut arms = Vec::new();
         let mut groups: Vec<Group<'_>> = Vec::new();
         for (index, production) in nonterminal.choices() {
             let Some((part, rest)) = self
@@ -56,7 +56,7 @@ impl Function<'_> {
                     choice.uncaught,
                 );
                 let index = number(index);
-                arms.extend(quote!(#index => #value,));
+                arms.push(quote!(#index => #value,));
                 continue;
             };
             let at = groups.iter().position(|group| group.rest == rest).unwrap_or_else(|| {
@@ -96,9 +96,9 @@ impl Function<'_> {
             );
             indices.sort_unstable();
             let indices = pattern(indices);
-            arms.extend(quote!(__index @ (#indices) => #value,));
+            arms.push(quote!(__index @ (#indices) => #value,));
         }
-        let fail = &self.fail;
+        let (arms, fail) = (joined(arms), &self.fail);
         quote!(match #choose { #arms _ => #fail })
     }
 

@@ -8,6 +8,7 @@ use super::program::Program;
 use super::{Context, number, pattern};
 use crate::analysis::{Decision, Node};
 use crate::ir::{NonterminalId, Role};
+use crate::util::rust::joined;
 use crate::util::{IntoVec, TokenSet};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
@@ -47,8 +48,8 @@ impl Chooser<'_> {
         let explicit: Vec<usize> =
             (0..edges.len()).filter(|&edge| Some(edge) != default).into_vec();
         let by_kind = |chosen: &[usize]| {
-            let arms = chosen.iter().map(|&edge| self.arm(&edges[edge], 1));
-            quote!(match Self::__kind(__p) { #(#arms)* _ => #otherwise })
+            let arms = joined(chosen.iter().map(|&edge| self.arm(&edges[edge], 1)).into_vec());
+            quote!(match Self::__kind(__p) { #arms _ => #otherwise })
         };
         let Some(first_bytes) = &self.context.first_bytes else { return by_kind(&explicit) };
 

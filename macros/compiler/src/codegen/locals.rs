@@ -2,7 +2,8 @@
 
 use super::functions::Function;
 use super::tokens::Wanted;
-use proc_macro2::{Ident, Span, TokenStream};
+use crate::util::rust::joined;
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
 /// A local variable, by its number.
@@ -167,6 +168,10 @@ impl Function<'_> {
                 }
             });
         }
-        if code.is_empty() { value.clone() } else { quote!({ #(#code)* #value }) }
+        if code.is_empty() {
+            return value.clone();
+        }
+        code.push(value.clone());
+        Group::new(Delimiter::Brace, joined(code)).into_token_stream()
     }
 }

@@ -38,9 +38,9 @@ use crate::util::rust::plain;
 use crate::util::{IntoVec, Kind};
 use calls::Calls;
 use first_bytes::FirstBytes;
-use proc_macro2::{Group, Ident, Literal, Span, TokenStream};
+use proc_macro2::{Group, Ident, Literal, Punct, Spacing, Span, TokenStream};
 use program::Program;
-use quote::{quote, quote_spanned};
+use quote::{TokenStreamExt, quote, quote_spanned};
 use std::rc::Rc;
 use types::Types;
 
@@ -261,8 +261,15 @@ fn pattern(values: impl IntoIterator<Item = usize>) -> TokenStream {
 fn range_pattern(ranges: impl IntoIterator<Item = (usize, usize)>) -> TokenStream {
     let mut pattern = TokenStream::new();
     for (low, high) in ranges {
-        let (first, last) = (number(low), number(high));
-        pattern.extend(if low == high { quote!(| #first) } else { quote!(| #first..=#last) });
+        // A `quote!` for each range would be a round trip to rustc for each.
+        pattern.append(Punct::new('|', Spacing::Alone));
+        pattern.append(number(low));
+        if low != high {
+            pattern.append(Punct::new('.', Spacing::Joint));
+            pattern.append(Punct::new('.', Spacing::Joint));
+            pattern.append(Punct::new('=', Spacing::Alone));
+            pattern.append(number(high));
+        }
     }
     pattern
 }

@@ -7,7 +7,7 @@ use crate::ir::{CodeId, Mark, NonterminalId};
 use crate::lower::types::Ty;
 use crate::lower::{Build, Code, Reduction};
 use crate::syntax::ast::{Action, Binding, TypeShape};
-use crate::util::rust::{any_token, plain};
+use crate::util::rust::{any_token, joined, plain};
 use crate::util::{IntoVec, List};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
@@ -256,14 +256,14 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
         quote!({ let __value: #ty = #value; __value })
     }
 
-    fn late_bindings(&mut self, reduction: &Reduction, items: &[Slot]) -> TokenStream {
-        let mut code = TokenStream::new();
+    fn late_bindings(&mut self, reduction: &Reduction, items: &[Slot]) -> Vec<TokenStream> {
+        let mut code = Vec::new();
         for (entry, &item) in reduction.bindings.iter().zip(items) {
             if let Some((binding, false)) = entry
                 && !matches!(binding, Binding::Ignored)
             {
                 let value = self.value_of(item);
-                code.extend(quote!(let #binding = #value;));
+                code.push(quote!(let #binding = #value;));
             }
         }
         code
@@ -277,21 +277,24 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
         action: &Action,
         code: CodeId,
     ) -> TokenStream {
-        let mut prelude = self.acted().into_token_stream();
         let span = if action.fallible || !action.given.is_empty() {
             self.read(start)
         } else {
             name_of(start)
         };
         let span = quote!(__p.span_from(#span));
-        prelude.extend(self.late_bindings(reduction, items));
+        let mut prelude = self.late_bindings(reduction, items);
+        if let Some(acted) = self.acted() {
+            prelude.insert(0, acted);
+        }
         if let Some(name) = action.given.first() {
-            prelude.extend(quote!(let #name = #span;));
+            prelude.push(quote!(let #name = #span;));
         }
         if let Some(name) = action.given.get(1) {
-            prelude.extend(quote!(let #name = __p.text(#span);));
+            prelude.push(quote!(let #name = __p.text(#span);));
         }
-        prelude.extend(self.lend(code));
+        prelude.push(self.lend(code));
+        let prelude = joined(prelude);
         let is_known = !matches!(reduction.ty, Ty::Unknown);
         let (ty, body) = (
             if is_known { self.context.types.render(&reduction.ty) } else { quote!(_) },

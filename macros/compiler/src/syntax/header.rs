@@ -6,9 +6,9 @@ use super::attributes::{self, Site};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use crate::reports::Report;
-use crate::util::rust::is_path_keyword;
+use crate::util::rust::{is_keyword, is_path_keyword};
 use crate::util::{IntoVec, List};
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 pub const MAX_K: usize = 8;
 const DEFAULT_K: usize = 3;
@@ -75,7 +75,8 @@ pub fn visibility(tokens: &mut Tokens) -> Option<TokenStream> {
 }
 
 pub fn is_rust_name(name: &Ident) -> bool {
-    !is_path_keyword(&name.to_string()) && syn::parse2::<Ident>(quote::quote!(#name)).is_ok()
+    let name = name.to_string();
+    !is_path_keyword(&name) && !is_keyword(&name)
 }
 
 /// A name that the expansion uses as it is.
@@ -89,11 +90,14 @@ pub fn rust_name(tokens: &mut Tokens, what: &str) -> Parsed<Ident> {
 fn lookahead(tokens: &mut Tokens) -> Parsed<usize> {
     let start = tokens.at;
     let value = tokens.take_until(|tokens| tokens.is_symbol(0, ",") || tokens.is_symbol(0, ">"));
-    let k = syn::parse2::<syn::LitInt>(value)
-        .and_then(|k| k.base10_parse())
-        .ok()
-        .filter(|k| (1..=MAX_K).contains(k));
-    k.ok_or_else(|| {
+    let k = match value.into_iter().into_vec().as_slice() {
+        [TokenTree::Literal(literal)] => match syn::Lit::new(literal.clone()) {
+            syn::Lit::Int(k) => k.base10_parse().ok(),
+            _ => None,
+        },
+        _ => None,
+    };
+    k.filter(|k| (1..=MAX_K).contains(k)).ok_or_else(|| {
         Box::new(Report::malformed(
             tokens.place_from(start),
             format!("`k` must be a number from 1 to {MAX_K}"),

@@ -1,6 +1,6 @@
 //! Reads Rust types and generic parameters, as far as a grammar needs their shape. It checks the rest
 //! only so that a half-typed one is reported once. syn can do this with its feature `derive`, which
-//! would lengthen every user's clean build by about a fifteenth.
+//! would lengthen every user's clean build by some 7%.
 
 use super::ast::{Generic, GenericKind, Type, TypeShape};
 use super::header::is_rust_name;

@@ -192,12 +192,12 @@ impl Tokens {
                     .help(format!("write `{text:?}`")),
             )
         };
-        let bytes = match syn::parse2::<syn::Lit>(TokenTree::from(token.clone()).into()) {
-            Ok(syn::Lit::Str(text)) if text.suffix().is_empty() => text.value().into_bytes(),
-            Ok(syn::Lit::ByteStr(text)) if text.suffix().is_empty() => text.value(),
-            Ok(syn::Lit::Char(c)) => return Err(quotes(c.value().into())),
-            Ok(syn::Lit::Byte(c)) => return Err(quotes(char::from(c.value()).into())),
-            Ok(syn::Lit::Int(number)) => return Err(quotes(number.to_string())),
+        let bytes = match syn::Lit::new(token.clone()) {
+            syn::Lit::Str(text) if text.suffix().is_empty() => text.value().into_bytes(),
+            syn::Lit::ByteStr(text) if text.suffix().is_empty() => text.value(),
+            syn::Lit::Char(c) => return Err(quotes(c.value().into())),
+            syn::Lit::Byte(c) => return Err(quotes(char::from(c.value()).into())),
+            syn::Lit::Int(number) => return Err(quotes(number.to_string())),
             _ => return Err(self.expected(what)),
         };
         self.at += 1;
@@ -267,6 +267,9 @@ fn nests_too_deeply(code: &TokenStream) -> bool {
     let mut openers = 0;
     let mut layer = vec![code.clone()];
     for _ in 0..MAX_TYPE_NESTING {
+        if layer.is_empty() {
+            break;
+        }
         layer = layer
             .into_iter()
             .flatten()

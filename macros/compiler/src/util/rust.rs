@@ -55,10 +55,15 @@ pub fn is_path_keyword(name: &str) -> bool {
     matches!(name, "self" | "Self" | "super" | "crate" | "_")
 }
 
+/// Whether `name` is a keyword in every edition from 2018 on, but no path keyword.
+pub fn is_keyword(name: &str) -> bool {
+    const KEYWORDS: &str = " abstract as async await become box break const continue do dyn else enum extern false final fn for if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe unsized use virtual where while yield ";
+    KEYWORDS.contains(&format!(" {name} "))
+}
+
 /// An identifier for any name but a path keyword.
 pub fn identifier(name: &str, span: Span) -> Ident {
-    const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+    if is_keyword(name) || name == "gen" {
         Ident::new_raw(name, span)
     } else {
         Ident::new(name, span)
