@@ -105,3 +105,18 @@ mod sealed {
         value
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::sealed::Sealed;
+    use crate::Span;
+
+    #[test]
+    fn slicing_agrees_with_get_on_every_span() {
+        let text = "aé語b😀c";
+        let offsets = || (0..text.len() + 2).chain([usize::MAX]);
+        for (start, end) in offsets().flat_map(|start| offsets().map(move |end| (start, end))) {
+            assert_eq!(text.slice(Span { start, end }), text.get(start..end).unwrap_or(""));
+        }
+    }
+}

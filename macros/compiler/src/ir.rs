@@ -357,7 +357,7 @@ impl Core {
                 *callee = ids[*callee];
             }
         }
-        for entry in self.entries.iter_mut() {
+        for entry in &mut self.entries {
             *entry = ids[*entry];
         }
     }

@@ -279,7 +279,7 @@ pub fn split(
 /// The nonterminals that hold an operand, themselves or in their helpers.
 fn parts_with_operands(core: &Core) -> Vec<bool> {
     let mut helpers = core.call_graph();
-    for callees in helpers.iter_mut() {
+    for callees in &mut helpers {
         callees.retain(|&callee| !core[callee].is_rule());
     }
     let holds_one = |&id: &NonterminalId| {

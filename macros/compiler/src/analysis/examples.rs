@@ -286,7 +286,7 @@ fn successors(flat: &Flat, pair: &[Derivation; 2], tops: [Item; 2]) -> Vec<[Deri
                 .find(|&kind| kind != ERROR && flat.accepted[usize::from(right)].contains(kind));
             let take = |kind| {
                 let mut next = pair.clone();
-                for derivation in next.iter_mut() {
+                for derivation in &mut next {
                     derivation.take(kind);
                 }
                 next

@@ -57,7 +57,7 @@ impl Flat {
             shortest_from: Vec::new(),
             first_from: Vec::new(),
         };
-        for &entry in core.entries.iter() {
+        for &entry in &core.entries {
             flat.is_entry[entry] = true;
         }
         flat.lay_out(core);

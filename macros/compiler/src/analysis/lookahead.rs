@@ -336,7 +336,7 @@ impl Search<'_, '_> {
             paths.chunk_by(|&left, &right| alternative_of(left) == alternative_of(right))
         {
             let mut tokens = TokenSet::default();
-            for &path in same_alternative.iter() {
+            for &path in same_alternative {
                 tokens.add_all(&self.explorer.rests[rest_of(path)].first);
             }
             if tokens.contains(ERROR) {

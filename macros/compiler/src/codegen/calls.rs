@@ -45,7 +45,7 @@ pub struct Calls {
 impl Calls {
     pub fn new(core: &Core, semantics: &Semantics<'_>) -> Self {
         let mut helpers = core.call_graph();
-        for callees in helpers.iter_mut() {
+        for callees in &mut helpers {
             callees.retain(|&callee| !core[callee].is_rule());
         }
         let has_try = core

@@ -277,7 +277,7 @@ impl Context<'_> {
                     .filter(|(tokens, _)| tokens.overlaps(&group.kinds))
                     .map(|&(_, child)| bounds[child])
                     .max();
-                for &byte in group.bytes.iter() {
+                for &byte in &group.bytes {
                     table[byte] = bound.unwrap_or(0);
                 }
             }

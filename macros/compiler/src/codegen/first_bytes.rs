@@ -79,7 +79,7 @@ impl FirstBytes {
                 .filter(|&state| state != DEAD)
                 .into_vec();
             let mut kinds = TokenSet::default();
-            for &state in states.iter() {
+            for &state in &states {
                 kinds.add_all(&outcomes[state]);
             }
             if let [only] = kinds.kinds()[..]

@@ -28,7 +28,7 @@ pub fn is_next(bytes: &[usize], offset: &TokenStream) -> TokenStream {
         quote!(match __bytes[#offset] { #members => true, _ => false })
     } else {
         let mut table = [0; 256];
-        for &byte in bytes.iter() {
+        for &byte in bytes {
             table[byte] = 1;
         }
         let table = Literal::byte_string(&table);

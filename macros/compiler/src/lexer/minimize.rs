@@ -45,7 +45,7 @@ fn equivalent_states(automaton: &Automaton) -> Option<Vec<u32>> {
     let mut work = 0;
     loop {
         let mut sizes = vec![0; blocks.len()];
-        for &block in blocks.iter() {
+        for &block in &blocks {
             sizes[block as usize] += 1;
         }
         let signature = |(row, &block): (&Vec<u32>, &u32)| {

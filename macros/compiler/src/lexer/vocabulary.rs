@@ -159,7 +159,7 @@ impl Vocabulary {
         let mut sets: Vec<TokenSet> =
             self.kinds().map(|(kind, _)| TokenSet::from_iter([kind])).into_vec();
         for (kind, token) in self.kinds() {
-            for &other in token.counts_as.iter() {
+            for &other in &token.counts_as {
                 sets[usize::from(other)].insert(kind);
             }
         }

@@ -77,7 +77,7 @@ impl Lowering<'_> {
             plain(name),
         ));
         let tail = self.helper(Role::Operators, 1);
-        for operator in operators.iter_mut() {
+        for operator in &mut operators {
             operator.symbols.push(Symbol::Call(tail, None));
         }
         operators.push(Production::new(Vec::new(), finish.clone()));

@@ -55,7 +55,7 @@ impl Lowering<'_> {
         }
         let generation = self.instance().generation + usize::from(!rule.templates.is_empty());
         let mut size = 0;
-        for argument in reference.templates.iter() {
+        for argument in &reference.templates {
             argument.walk(&mut |_| size += 1);
         }
         if generation > MAX_GENERATIONS
@@ -162,7 +162,7 @@ impl Lowering<'_> {
     fn substitute(&mut self, term: &mut Term, arguments: &[(Ident, Term)]) {
         match &mut term.form {
             Form::Name(reference) => {
-                for inner in reference.templates.iter_mut() {
+                for inner in &mut reference.templates {
                     self.substitute(inner, arguments);
                 }
                 let Some((_, argument)) =

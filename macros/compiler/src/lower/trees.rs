@@ -99,7 +99,7 @@ impl Trees {
                 .into_vec();
         }
         for cycle in graph::cycles(&holds) {
-            for &tree in cycle.iter() {
+            for &tree in &cycle {
                 self.types[tree].boxed.clone_from(&cycle);
             }
         }
@@ -205,7 +205,7 @@ impl Lowering<'_> {
                         ),
                     ));
                 }
-                for part in parts.iter() {
+                for part in parts {
                     self.add_fields(part, &Ty::Unknown, fields);
                 }
             }
