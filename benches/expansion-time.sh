@@ -34,15 +34,15 @@ hopeless_grammar() {
     echo "llk_grammar::grammar! { grammar Hopeless<k = 8>; pub s = t* \"a\" | t* \"b\"; t = $(seq -f '"t%g"' -s ' | ' 100); }"
 }
 
-# time_grammar NAME FILE [refused]: the medians of three runs.
+# time_grammar NAME FILE [refused]: the medians of seven runs.
 time_grammar() {
-    for _ in 1 2 3; do
+    for _ in $(seq 7); do
         # `-Z time-passes` is the only way to time expansion alone.
         RUSTC_BOOTSTRAP=1 rustc --edition 2024 --crate-type lib --emit metadata --out-dir "$scratch" -Z time-passes \
             -L "$built/deps" --extern "llk_grammar=$built/libllk_grammar.rlib" "$2" 2>>"$scratch/passes" || [ -n "${3:-}" ] ||
             { grep -v '^time:' "$scratch/passes" >&2; exit 1; }
     done
-    median() { awk -v pass="$1" '$NF == pass { print $2 + 0 }' "$scratch/passes" | sort -n | sed -n 2p; }
+    median() { awk -v pass="$1" '$NF == pass { print $2 + 0 }' "$scratch/passes" | sort -n | sed -n 4p; }
     echo "| $1 | $(median macro_expand_crate) | $(median total) |"
     rm "$scratch/passes"
 }
