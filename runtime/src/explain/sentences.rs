@@ -5,7 +5,7 @@ use super::{Explanation, Production, Symbol};
 use crate::Span;
 use crate::input::Text;
 use crate::lexer::{Lexer, Source};
-use crate::machine::{Event, Goal, Host, Machine};
+use crate::machine::{Event, Host, Machine};
 use crate::parser::DEFAULT_MAX_DEPTH;
 use crate::tables::{END, Kind, ModeChange, Role, Tables};
 use alloc::string::String;
@@ -267,8 +267,7 @@ impl Sentences {
         };
         let mut host =
             Host { tables: self.tables, source: &mut Lexer::new(self.tables, text), ask: &mut ask };
-        let mut machine =
-            Machine::new(&mut host, self.entry, DEFAULT_MAX_DEPTH, Goal::FirstMistake);
+        let mut machine = Machine::without_recovery(&mut host, self.entry, DEFAULT_MAX_DEPTH);
         while !matches!(machine.next(&mut host), Event::End) {}
         machine.into_causes().is_empty() && !is_uncertain
     }

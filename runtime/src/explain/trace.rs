@@ -6,7 +6,7 @@ use crate::Error;
 use crate::error::visible::Clipped;
 use crate::error::wording::Wording;
 use crate::input::Text;
-use crate::machine::{Event, Goal, Host, Machine};
+use crate::machine::{Event, Host, Machine};
 use crate::tables::END;
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -96,7 +96,7 @@ impl Trace {
         ];
         let mut trace =
             Self { explanation, stacks, tokens: Vec::new(), records: Vec::new(), error: None };
-        let mut machine = Machine::new(host, entry, max_depth, Goal::FirstMistake);
+        let mut machine = Machine::without_recovery(host, entry, max_depth);
         trace.run(|| {
             loop {
                 if let event @ (Event::Chose(_) | Event::Took(..) | Event::End) = machine.next(host)
