@@ -17,11 +17,19 @@ pub struct Input {
 impl Input {
     /// With random space around the tokens.
     pub fn new(tokens: Vec<Token>, rng: &mut Rng) -> Self {
+        Self::padded(tokens, 0, rng)
+    }
+
+    /// With up to `padding` more blanks before each token.
+    fn padded(tokens: Vec<Token>, padding: usize, rng: &mut Rng) -> Self {
         let (mut text, mut spans) = (String::new(), Vec::new());
         for word in tokens.iter().map(|token| text_of(token)) {
             let would_merge =
                 text.ends_with(char::is_alphanumeric) && word.starts_with(char::is_alphanumeric);
             text += pick(rng, &["", "", " ", " ", "\n "][if would_merge { 2 } else { 0 }..]);
+            if padding > 0 {
+                text += &" ".repeat(rng.usize(..=padding));
+            }
             spans.push(text.len()..text.len() + word.len());
             text += word;
         }
@@ -46,17 +54,28 @@ impl Input {
 
 /// Two in five are derived from the grammar, two are then damaged, and one is noise.
 pub fn inputs(bnf: &Bnf, seed: u64, count: usize) -> Vec<Input> {
+    inputs_of_size(bnf, seed, count, 25, 0)
+}
+
+/// The same, but long enough that a parser passes over the stretches between mistakes in generated code.
+pub fn long_inputs(bnf: &Bnf, seed: u64, count: usize) -> Vec<Input> {
+    inputs_of_size(bnf, seed, count, 400, 20)
+}
+
+fn inputs_of_size(bnf: &Bnf, seed: u64, count: usize, steps: usize, padding: usize) -> Vec<Input> {
     let (mut rng, shortest) = (Rng::with_seed(seed), structure::shortest(bnf));
     let alphabet = [bnf.tokens(), vec![INVALID]].concat();
     let input = |index| {
-        let mut tokens = sentence(bnf, &shortest, &mut rng);
+        // Most derivations end early, so a long input is the longest of many.
+        let tries = (0..steps.div_ceil(25)).map(|_| sentence(bnf, &shortest, steps, &mut rng));
+        let mut tokens = tries.max_by_key(Vec::len).unwrap_or_default();
         match index % 5 {
             0 | 1 => {}
             2 => mutate(&mut tokens, &alphabet, &mut rng),
             3 => (0..rng.u8(2..6)).for_each(|_| mutate(&mut tokens, &alphabet, &mut rng)),
             _ => tokens = (0..rng.u8(..12)).map(|_| pick(&mut rng, &alphabet)).collect(),
         }
-        Input::new(tokens, &mut rng)
+        Input::padded(tokens, padding, &mut rng)
     };
     (0..count).map(input).collect()
 }
@@ -73,9 +92,9 @@ pub fn all_strings(alphabet: &[Token], length: usize) -> Vec<Vec<Token>> {
 }
 
 /// Chooses freely for some steps, and then takes the shortest way out.
-fn sentence(bnf: &Bnf, shortest: &[Option<usize>], rng: &mut Rng) -> Vec<Token> {
+fn sentence(bnf: &Bnf, shortest: &[Option<usize>], steps: usize, rng: &mut Rng) -> Vec<Token> {
     let (mut tokens, mut stack) = (Vec::new(), vec![Symbol::Nonterminal(0)]);
-    let mut free_steps = rng.usize(1..25);
+    let mut free_steps = rng.usize(1..steps);
     while let Some(symbol) = stack.pop() {
         match symbol {
             Symbol::Token(token) => tokens.push(token),

@@ -1,0 +1,41 @@
+//! Compares two records, line by line.
+
+use std::collections::BTreeMap;
+use std::process::ExitCode;
+
+/// How many cases to name for each grammar and method.
+const NAMED: usize = 4;
+
+pub fn report(released: &str, working: &str) -> ExitCode {
+    let count = released.lines().count();
+    assert!(count > 0 && count == working.lines().count(), "the records are of different cases");
+    let mut differences: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+    let mut other_stops = 0;
+    for (old, new) in released.lines().zip(working.lines()).filter(|(old, new)| old != new) {
+        let ([case, method, result, stopped, log], [_, _, new_result, _, new_log]) =
+            (fields(old), fields(new));
+        // How far the actions get on a token that turns out to be wrong is not specified.
+        let is_prefix = log.starts_with(new_log) || new_log.starts_with(log);
+        if result == new_result && stopped == "true" && is_prefix {
+            other_stops += 1;
+        } else {
+            let grammar = case.rsplit_once('/').map_or(case, |(grammar, _)| grammar);
+            differences.entry((grammar, method)).or_default().push(case);
+        }
+    }
+    for ((_, method), cases) in &differences {
+        println!(
+            "{method} differs {} times: {}",
+            cases.len(),
+            cases[..cases.len().min(NAMED)].join(" ")
+        );
+    }
+    let failed: usize = differences.values().map(Vec::len).sum();
+    println!("{other_stops} runs gave the same error after more or fewer actions");
+    println!("{} passed, {failed} failed", count - failed);
+    if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn fields(line: &str) -> [&str; 5] {
+    line.split('\t').collect::<Vec<_>>().try_into().expect("a line of five fields")
+}
