@@ -7,7 +7,7 @@ use crate::lexer::Vocabulary;
 use crate::lower::{self, Changes, Lowered, Purpose, Semantics};
 use crate::rewrite::{error_items, factor, left_corner};
 use crate::syntax::ast::Grammar;
-use crate::util::{IntoVec, List, TokenSet};
+use crate::util::TokenSet;
 
 /// A grammar with its tokens.
 pub struct Subject<'a> {
@@ -54,17 +54,19 @@ impl<'a> Subject<'a> {
         let is_sound =
             !self.damaged && lowered.reports.is_empty() && !findings.iter().any(Finding::is_error);
         if is_sound {
-            stranded.push_all(
-                error_items::stranded(&analysis.core).filter(|_| stranded.is_empty()).into_vec(),
+            stranded.extend(
+                error_items::stranded(&analysis.core)
+                    .filter(|_| stranded.is_empty())
+                    .collect::<Vec<_>>(),
             );
             findings.append(&mut stranded);
-            findings.push_all(misplaced_guards(&analysis.core, &lowered.semantics));
+            findings.extend(misplaced_guards(&analysis.core, &lowered.semantics));
         }
         analysis.findings.retain(|finding| !is_echo_of_recursion(finding, &findings));
         findings.append(&mut analysis.findings);
         // A failed decision or a blocked symbol would make an annotation seem to do less than it does.
         let is_complete = is_sound && !findings.iter().any(Finding::is_error);
-        findings.push_all(
+        findings.extend(
             analysis::check_annotations(&analysis).into_iter().filter(|finding| {
                 is_complete || (is_sound || focus.is_some()) && finding.is_error()
             }),
@@ -87,7 +89,7 @@ impl<'a> Subject<'a> {
             if !found.is_empty() {
                 flat = Flat::new(core, &self.accepted);
             }
-            findings.push_all(found);
+            findings.extend(found);
         }
         let index_of = |&instance: &InstanceId| semantics.instances[instance].index;
         let is_marked = |index: usize| {
@@ -105,7 +107,7 @@ impl<'a> Subject<'a> {
             };
             let needless = (0..self.grammar.rules.len())
                 .filter(|&index| is_marked(index) && !is_recursive(index));
-            findings.push_all(needless.map(Finding::NotLeftRecursive));
+            findings.extend(needless.map(Finding::NotLeftRecursive));
         }
         for mut cycle in cycles {
             cycle.obstacle =
@@ -142,7 +144,7 @@ impl<'a> Subject<'a> {
                     .iter()
                     .any(|nonterminal| nonterminal.factors && nonterminal.instance == instance)
             })
-            .into_vec();
+            .collect();
         if deep.is_empty() {
             return plain;
         }
@@ -194,7 +196,7 @@ fn misplaced_guards(core: &Core, semantics: &Semantics<'_>) -> Vec<Finding> {
     guards
         .filter(|&guard| semantics.codes[guard].purpose == Purpose::OperatorGuard)
         .map(Finding::MisplacedGuard)
-        .into_vec()
+        .collect()
 }
 
 /// Whether `finding` is a conflict that arises only by going round a cycle that has been reported.

@@ -7,10 +7,10 @@
 //! A nonterminal is a rule, which becomes a function, or a helper, which is written out inside the
 //! function that uses it. A helper at the end of a production is a jump, and that makes loops.
 
-use crate::reports::Place;
+use crate::report::Place;
 use crate::syntax::ast::NodeId;
+use crate::util::Kind;
 use crate::util::graph::{self, Graph};
-use crate::util::{IntoVec, Kind};
 use std::rc::Rc;
 
 /// An index into [`Core::nonterminals`].
@@ -280,9 +280,9 @@ impl Core {
         self.nonterminals
             .iter()
             .map(|nonterminal| {
-                nonterminal.productions.iter().flat_map(Production::callees).into_vec()
+                nonterminal.productions.iter().flat_map(Production::callees).collect::<Vec<_>>()
             })
-            .into_vec()
+            .collect()
     }
 
     /// The helper that `symbol` calls, if it calls one.
@@ -346,7 +346,7 @@ impl Core {
         let ids: Vec<NonterminalId> = reached
             .iter()
             .scan(0, |next, &kept| Some(std::mem::replace(next, *next + usize::from(kept))))
-            .into_vec();
+            .collect();
         let mut keep = reached.iter();
         self.nonterminals.retain(|_| keep.next() == Some(&true));
         for nonterminal in &mut self.nonterminals {

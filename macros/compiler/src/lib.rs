@@ -17,14 +17,14 @@ mod codegen;
 mod ir;
 mod lexer;
 mod lower;
-mod reports;
+mod report;
 mod rewrite;
 mod sets;
 mod syntax;
 mod util;
+mod wording;
 
-use crate::util::{IntoVec, List};
-pub use reports::{Example, Fix, Place, Report, Topic};
+pub use report::{Example, Fix, Place, Report, Topic};
 pub use sets::RuleSets;
 
 use analysis::{Budget, GRAMMAR_BUDGET};
@@ -92,14 +92,14 @@ fn compile<T>(
     };
     let changes = Changes::default();
     let checked = subject.check(&changes, None, &Budget::new(GRAMMAR_BUDGET));
-    reports.push_all(checked.lowered.reports.iter().cloned());
-    reports.push_all(reports::word_findings(&subject, &checked, &automaton));
+    reports.extend(checked.lowered.reports.iter().cloned());
+    reports.extend(wording::word_findings(&subject, &checked, &automaton));
 
     // A rule is lowered once for each use of a template or a level, and says the same each time.
     let key = |report: &Report| (report.place.first.start(), report.to_string());
-    let mut keyed = reports.into_iter().map(|report| (key(&report), report)).into_vec();
-    keyed.arrange_by(&|left, right| left.0.cmp(&right.0));
+    let mut keyed = reports.into_iter().map(|report| (key(&report), report)).collect::<Vec<_>>();
+    keyed.sort_by(|left, right| left.0.cmp(&right.0));
     keyed.dedup_by(|left, right| left.0 == right.0);
-    let reports = keyed.into_iter().map(|(_, report)| report).into_vec();
+    let reports = keyed.into_iter().map(|(_, report)| report).collect::<Vec<_>>();
     finish(&subject, &checked, &automaton, reports)
 }

@@ -5,7 +5,7 @@ use crate::check::Subject;
 use crate::ir::{Role, Symbol, Way};
 use crate::lexer::{END, ERROR};
 use crate::lower::Lowered;
-use crate::util::{IntoVec, Kind, List, TokenSet, graph};
+use crate::util::{Kind, TokenSet, graph};
 
 /// The sets of one rule, for one token of lookahead. `$` is the end of the input.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub(crate) fn token_names(subject: &Subject<'_>) -> Vec<String> {
         }
         _ => token.name.clone(),
     };
-    subject.vocabulary.kinds().map(name).into_vec()
+    subject.vocabulary.kinds().map(name).collect()
 }
 
 /// Sorted, with the end last.
@@ -48,8 +48,8 @@ pub(crate) fn named(names: &[String], set: &TokenSet) -> Vec<String> {
         .into_iter()
         .filter(|&kind| kind != ERROR)
         .map(|kind| names[usize::from(kind)].clone())
-        .into_vec();
-    named.arrange_by(&|left, right| (left == "$", left).cmp(&(right == "$", right)));
+        .collect();
+    named.sort_by(|left, right| (left == "$", left).cmp(&(right == "$", right)));
     named.dedup();
     named
 }
@@ -99,8 +99,8 @@ pub(crate) fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<Rul
             nullable: flat.is_nullable(id),
             first: named(&names, &flat.first[id]),
             follow: named(&names, &flat.follow[id]),
-            alternatives: alternatives.into_vec(),
+            alternatives: alternatives.collect::<Vec<_>>(),
         }
     };
-    lowered.semantics.instances.iter().map(sets).into_vec()
+    lowered.semantics.instances.iter().map(sets).collect()
 }

@@ -4,7 +4,6 @@ use super::decision::{Node, settle};
 use super::{Analysis, Finding};
 use crate::ir::{Annotation, AnnotationId, Core, Mark, Production, Symbol};
 use crate::util::hash::{Map, Set};
-use crate::util::{IntoVec, List};
 
 /// How many expansions to try in showing that one alternative begins with another.
 const MAX_EXPANSIONS: usize = 400;
@@ -22,24 +21,26 @@ pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
     for (nonterminal, decision) in core.nonterminals.iter().zip(&analysis.decisions) {
         let (productions, Some(decision)) = (&nonterminal.productions, decision) else { continue };
         for node in &decision.nodes {
-            if let Node::Leaf(takers) = node {
-                for &taker in takers {
-                    taken.insert(key(&productions[taker]));
+            if let Node::Leaf(candidates) = node {
+                for &candidate in candidates {
+                    taken.insert(key(&productions[candidate]));
                 }
             }
         }
         for rivals in &decision.contested {
-            let takers = settle(nonterminal, rivals).unwrap_or_default();
-            for (index, winner) in takers.iter().map(|&taker| &productions[taker]).enumerate() {
+            let candidates = settle(nonterminal, rivals).unwrap_or_default();
+            for (index, winner) in
+                candidates.iter().map(|&candidate| &productions[candidate]).enumerate()
+            {
                 let losers = rivals[index + 1..].iter().map(|&rival| &productions[rival]);
                 let annotation = if winner.is_gated() { winner.tries } else { winner.greedy };
                 let Some(annotation) = annotation.filter(|_| losers.len() > 0) else { continue };
                 needed.insert(annotation.id);
                 if !winner.is_gated() {
-                    beaten.push_all(losers.map(|loser| (annotation, winner, loser)));
+                    beaten.extend(losers.map(|loser| (annotation, winner, loser)));
                 } else if winner.guard.is_none() {
                     let shadowed = losers.filter(|loser| shadows(core, winner, loser));
-                    findings.push_all(shadowed.map(|loser| {
+                    findings.extend(shadowed.map(|loser| {
                         Finding::Shadowed(annotation, winner.origin.clone(), loser.origin.clone())
                     }));
                 }
@@ -47,18 +48,19 @@ pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
         }
     }
     let never_taken = beaten.into_iter().filter(|(_, _, loser)| !taken.contains(&key(loser)));
-    findings.push_all(never_taken.map(|(annotation, winner, loser)| {
+    findings.extend(never_taken.map(|(annotation, winner, loser)| {
         Finding::Shadowed(annotation, winner.origin.clone(), loser.origin.clone())
     }));
     let unneeded = written.values().iter().filter(|annotation| !needed.contains(&annotation.id));
-    findings.push_all(unneeded.map(|&annotation| Finding::Unneeded(annotation)));
+    findings.extend(unneeded.map(|&annotation| Finding::Unneeded(annotation)));
     findings
 }
 
 /// Whether everything that `later` matches begins with a match of the speculative part of `tried`.
 fn shadows(core: &Core, tried: &Production, later: &Production) -> bool {
     let mut fuel = MAX_EXPANSIONS;
-    let stack = |production: &Production| production.symbols.iter().rev().copied().into_vec();
+    let stack =
+        |production: &Production| production.symbols.iter().rev().copied().collect::<Vec<_>>();
     begins_with(core, stack(later), stack(tried), &mut fuel)
 }
 
@@ -94,7 +96,7 @@ fn begins_with(
                 .iter()
                 .chain(production.symbols.iter().rev())
                 .copied()
-                .into_vec()
+                .collect::<Vec<_>>()
         };
         // A choice inside the `try` is made by lookahead, which may pick a longer way that then fails.
         let is_certain = |production: &Production| {

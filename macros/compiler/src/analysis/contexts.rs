@@ -8,7 +8,7 @@ use super::{Budget, Exhausted};
 use crate::ir::{Core, NonterminalId, Symbol};
 use crate::lexer::END;
 use crate::util::hash::{Map, Set};
-use crate::util::{IntoVec, Kind, List, graph};
+use crate::util::{Kind, graph};
 use std::cell::Cell;
 
 /// A set of offsets into the word. The bit at its length means that all of it has been matched.
@@ -47,7 +47,7 @@ impl<'a> Contexts<'a> {
             let fresh = offsets & !contexts.complete() & !relevant[id];
             if fresh != 0 {
                 relevant[id] |= fresh;
-                pending.push_all(
+                pending.extend(
                     flat.returns[id]
                         .iter()
                         .map(|&site| (flat.owners[site].0, contexts.ends_from(site, fresh))),
@@ -163,7 +163,7 @@ impl<'a> Contexts<'a> {
         let mut calls: Vec<Vec<(NonterminalId, Position)>> = vec![Vec::new(); flat.starts.len()];
         let mut pending = Vec::new();
         for id in (0..flat.starts.len()).filter(|&id| self.relevant[id] != 0 || id == self.target) {
-            pending.push_all(flat.is_entry[id].then(|| (id, self.entry_context(id))));
+            pending.extend(flat.is_entry[id].then(|| (id, self.entry_context(id))));
             for &site in &flat.returns[id] {
                 match flat.owners[site].0 {
                     caller if self.relevant[caller] == 0 => {
@@ -177,7 +177,7 @@ impl<'a> Contexts<'a> {
         while let Some((id, context)) = pending.pop() {
             budget.spend(8)?;
             if seen.insert((id, context)) {
-                pending.push_all(
+                pending.extend(
                     calls[id].iter().map(|&(callee, site)| {
                         (callee, self.callee_context(callee, site, context))
                     }),
@@ -190,7 +190,7 @@ impl<'a> Contexts<'a> {
                             .filter(|&alternative| {
                                 self.fits(flat.starts[id][alternative], 0, context)
                             })
-                            .into_vec(),
+                            .collect::<Vec<_>>(),
                     );
                 }
             }
@@ -238,11 +238,15 @@ pub fn split(
         .iter()
         .map(|&entry| {
             id_of(
-                called(entry, words.iter().map(|word| word.entry_context(entry)).into_vec(), &[]),
+                called(
+                    entry,
+                    words.iter().map(|word| word.entry_context(entry)).collect::<Vec<_>>(),
+                    &[],
+                ),
                 &mut variants,
             )
         })
-        .into_vec();
+        .collect::<Vec<_>>();
     let mut result = Core { nonterminals: Vec::new(), entries };
     while let Some(variant) = variants.get(result.nonterminals.len()).cloned() {
         let mut nonterminal = core[variant.original].clone();
@@ -259,7 +263,7 @@ pub fn split(
                             .iter()
                             .zip(&variant.contexts)
                             .map(|(word, &outer)| word.callee_context(*callee, site, outer))
-                            .into_vec();
+                            .collect::<Vec<_>>();
                         *callee = id_of(called(*callee, contexts, &variant.family), &mut variants);
                     }
                     Symbol::Operand { rule, .. } => {
@@ -273,7 +277,7 @@ pub fn split(
             return Err(Exhausted);
         }
     }
-    Ok((result, variants.into_iter().map(|variant| variant.original).into_vec()))
+    Ok((result, variants.into_iter().map(|variant| variant.original).collect::<Vec<_>>()))
 }
 
 /// The nonterminals that hold an operand, themselves or in their helpers.

@@ -5,8 +5,8 @@ use super::contexts::{Contexts, Offsets};
 use super::flat::{Flat, Item, Position};
 use crate::ir::{Core, InstanceId, Mark, NonterminalId, Origin, Symbol};
 use crate::lexer::ERROR;
+use crate::util::Kind;
 use crate::util::hash::{Map, Set};
-use crate::util::{IntoVec, Kind, List, both};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -89,7 +89,7 @@ impl Derivation {
     }
 
     /// Derives the shortest thing there is, until `done`.
-    fn hurry(&mut self, flat: &Flat, done: impl Fn(&Self) -> bool) -> Option<()> {
+    fn take_shortest(&mut self, flat: &Flat, done: impl Fn(&Self) -> bool) -> Option<()> {
         while !done(self) {
             match self.top(flat) {
                 _ if done(self) => break,
@@ -125,13 +125,13 @@ pub fn witness(contexts: &Contexts<'_>, sides: [usize; 2], budget: &Budget) -> O
         let mut part =
             Derivation { stack: vec![flat.starts[owner][production]], ..Derivation::default() };
 
-        part.hurry(flat, |part| part.stack == [site - 1])?;
+        part.take_shortest(flat, |part| part.stack == [site - 1])?;
         before.choices.push(production);
         before.choices.extend_from_slice(&part.choices);
-        before.tokens.push_all(part.tokens);
+        before.tokens.extend(part.tokens);
         before.stack.push(site);
     }
-    let forks = both(sides, |side| {
+    let forks = sides.map(|side| {
         let mut fork = before.clone();
         fork.choices.push(side);
         fork.stack.push(flat.starts[target][side]);
@@ -139,10 +139,8 @@ pub fn witness(contexts: &Contexts<'_>, sides: [usize; 2], budget: &Budget) -> O
     });
     let twins = ambiguity(flat, forks.clone(), budget);
     let ambiguous = twins.is_some();
-    let [first, second] = twins.map_or_else(
-        || both(forks, |fork| through_word(contexts, fork)),
-        |twins| both(twins, Some),
-    );
+    let [first, second] = twins
+        .map_or_else(|| forks.map(|fork| through_word(contexts, fork)), |twins| twins.map(Some));
     let readings = [read(core, flat, entry, first?)?, read(core, flat, entry, second?)?];
 
     let next = readings[1].tokens.get(before.tokens.len()).copied();
@@ -191,10 +189,10 @@ fn shortest_path(
             && sides.iter().all(|&side| contexts.fits(flat.starts[id][side], 0, context))
         {
             let steps: Vec<(State, Position)> =
-                std::iter::successors(from, |(state, _)| came_from[state]).into_vec();
+                std::iter::successors(from, |(state, _)| came_from[state]).collect();
             return Some((
                 steps.last().map_or(id, |((entry, _), _)| *entry),
-                steps.iter().rev().map(|&(_, site)| site).into_vec(),
+                steps.iter().rev().map(|&(_, site)| site).collect::<Vec<_>>(),
             ));
         }
         for &start in &flat.starts[id] {
@@ -291,7 +289,7 @@ fn successors(flat: &Flat, pair: &[Derivation; 2], tops: [Item; 2]) -> Vec<[Deri
                 }
                 next
             };
-            return shared.map(take).into_iter().into_vec();
+            return shared.map(take).into_iter().collect::<Vec<_>>();
         }
         _ => return Vec::new(),
     };
@@ -307,7 +305,7 @@ fn successors(flat: &Flat, pair: &[Derivation; 2], tops: [Item; 2]) -> Vec<[Deri
         next[side].expand(flat, callee, production);
         next
     };
-    (0..flat.starts[callee].len()).filter(can_meet).map(expand).into_vec()
+    (0..flat.starts[callee].len()).filter(can_meet).map(expand).collect()
 }
 
 /// Finishes a derivation, and replays it with its marks.
@@ -317,14 +315,13 @@ fn read(
     entry: NonterminalId,
     mut derivation: Derivation,
 ) -> Option<Reading> {
-    derivation.hurry(flat, |_| false)?;
+    derivation.take_shortest(flat, |_| false)?;
     let mut choices = derivation.choices.into_iter();
     let mut pending = vec![Symbol::Call(entry, None)];
     let (mut nodes, mut item_starts, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(symbol) = pending.pop() {
         if let Some(callee) = core.analysed_callee(symbol) {
-            pending
-                .push_all(core[callee].productions[choices.next()?].symbols.iter().rev().copied());
+            pending.extend(core[callee].productions[choices.next()?].symbols.iter().rev().copied());
             continue;
         }
         let (taken, left) = core.effect(symbol);
@@ -343,7 +340,7 @@ fn read(
 }
 
 fn has_endless_prefix(core: &Core, target: NonterminalId, sides: [usize; 2]) -> bool {
-    let [left, right] = both(sides, |side| {
+    let [left, right] = sides.map(|side| {
         core[target].productions[side].symbols.iter().filter(|symbol| !symbol.is_mark())
     });
     let common = left

@@ -9,11 +9,11 @@ use super::{Budget, Exhausted};
 use crate::ir::{Nonterminal, NonterminalId};
 use crate::lexer::{END, ERROR};
 use crate::util::hash::Map;
-use crate::util::{IntoVec, Kind, List, TokenSet};
+use crate::util::{Kind, TokenSet};
 
 /// How many clashes of the same alternatives to collect, in search of the shortest example.
 const CLASHES_PER_CAUSE: usize = 4;
-const MAX_DOUBTS: usize = 32;
+const MAX_CONTEXT_DEPENDENT: usize = 32;
 /// The most `match` arms that one decision may become.
 const MAX_ARMS: usize = 20_000;
 
@@ -28,7 +28,7 @@ pub struct Outcome {
     pub decision: Decision,
     pub clashes: Vec<Clash>,
     /// Clashes that an annotation settles for an alternative that fits only by what follows its rule.
-    pub doubts: Vec<Clash>,
+    pub context_dependent: Vec<Clash>,
 }
 
 /// What is still to be matched. These are interned, so that equal futures have equal ids.
@@ -59,7 +59,7 @@ fn with_rest(path: Path, rest: usize) -> Path {
 }
 
 fn alternatives_of(paths: &[Path]) -> Vec<usize> {
-    let mut alternatives: Vec<usize> = paths.iter().map(|&path| alternative_of(path)).into_vec();
+    let mut alternatives: Vec<usize> = paths.iter().map(|&path| alternative_of(path)).collect();
     alternatives.dedup();
     alternatives
 }
@@ -91,7 +91,7 @@ impl<'a> Explorer<'a> {
         };
         Self {
             flat,
-            rests: flat.follow.iter().enumerate().map(after).into_vec(),
+            rests: flat.follow.iter().enumerate().map(after).collect::<Vec<_>>(),
             ids: Map::default(),
             visit: 0,
         }
@@ -109,9 +109,12 @@ impl<'a> Explorer<'a> {
             .map(|(index, _)| {
                 (index as Path) << 33 | self.rest(self.flat.starts[id][index], id) as Path
             })
-            .into_vec();
-        let outcome =
-            Outcome { decision: Decision::default(), clashes: Vec::new(), doubts: Vec::new() };
+            .collect();
+        let outcome = Outcome {
+            decision: Decision::default(),
+            clashes: Vec::new(),
+            context_dependent: Vec::new(),
+        };
         let mut search = Search {
             explorer: self,
             nonterminal,
@@ -200,7 +203,7 @@ impl<'a> Explorer<'a> {
                                         pending.push(with_rest(path, self.rest(start, after)));
                                     }
                                 }
-                                pending.push_all(
+                                pending.extend(
                                     flat.is_nullable(callee).then(|| with_rest(path, after)),
                                 );
                                 budget.spend(3 + flat.starts[callee].len())?;
@@ -247,7 +250,7 @@ impl Search<'_, '_> {
 
     fn leaf(&mut self, paths: &[Path]) -> Option<NodeId> {
         let alternatives = alternatives_of(paths);
-        let Ok(takers) = settle(self.nonterminal, &alternatives) else {
+        let Ok(candidates) = settle(self.nonterminal, &alternatives) else {
             if self
                 .outcome
                 .clashes
@@ -266,16 +269,16 @@ impl Search<'_, '_> {
             .all(|path| path & LEFT_RULE != 0);
         if depends_on_caller
             && self.nonterminal.productions[alternatives[0]].guard.is_none()
-            && self.outcome.doubts.len() < MAX_DOUBTS
+            && self.outcome.context_dependent.len() < MAX_CONTEXT_DEPENDENT
         {
             self.outcome
-                .doubts
+                .context_dependent
                 .push(Clash { word: self.word.clone(), alternatives: alternatives.clone() });
         }
         if !self.outcome.decision.contested.contains(&alternatives) {
             self.outcome.decision.contested.push(alternatives);
         }
-        Some(self.outcome.decision.add(Node::Leaf(takers)))
+        Some(self.outcome.decision.add(Node::Leaf(candidates)))
     }
 
     fn branch(&mut self, paths: &[Path]) -> Result<Option<NodeId>, Exhausted> {
@@ -285,7 +288,7 @@ impl Search<'_, '_> {
             .map(|(tokens, alternative)| {
                 (tokens, self.outcome.decision.add(Node::Leaf(vec![alternative])))
             })
-            .into_vec();
+            .collect();
         let mut settled = true;
         if !colliding.is_empty() {
             let mut moves = self.explorer.advance(paths, &colliding, self.budget)?;
@@ -323,7 +326,7 @@ impl Search<'_, '_> {
             .iter()
             .copied()
             .filter(|&path| path & LEFT_RULE != 0 || self.explorer.rests[rest_of(path)].nullable)
-            .into_vec();
+            .collect();
         let fallback = settle(self.nonterminal, &alternatives_of(&ended)).unwrap_or_default();
         Ok(Some(self.outcome.decision.add(Node::Branch { edges, fallback })))
     }

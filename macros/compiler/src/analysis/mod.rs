@@ -8,7 +8,7 @@ mod flat;
 mod lookahead;
 pub mod structure;
 
-use crate::util::{IntoVec, Kind, List, TokenSet, both};
+use crate::util::{Kind, TokenSet};
 pub use annotations::check_annotations;
 pub use decision::{Decision, Node};
 pub use examples::{Reading, Witness};
@@ -133,7 +133,7 @@ pub fn decide(core: Core, scope: Scope<'_>) -> Analysis {
         let contexts: Vec<Contexts<'_>> = splits
             .into_iter()
             .map(|(id, word)| Contexts::new(&analysis.core, &flat, id, word))
-            .into_vec();
+            .collect();
         let split = contexts::split(&analysis.core, &flat, &contexts, scope.budget)
             .ok()
             .filter(|(core, _)| core.nonterminals.len() > analysis.decisions.len());
@@ -143,8 +143,10 @@ pub fn decide(core: Core, scope: Scope<'_>) -> Analysis {
             analysis.findings = findings;
             return analysis;
         };
-        analysis.decisions =
-            originals.into_iter().map(|original| analysis.decisions[original].clone()).into_vec();
+        analysis.decisions = originals
+            .into_iter()
+            .map(|original| analysis.decisions[original].clone())
+            .collect::<Vec<_>>();
         analysis.core = core;
     }
 }
@@ -191,11 +193,11 @@ impl Round<'_> {
         id: NonterminalId,
         budget: &Budget,
     ) -> Result<Option<Decision>, Exhausted> {
-        let Outcome { decision, clashes, doubts } =
+        let Outcome { decision, clashes, context_dependent } =
             self.explorer.explore(&self.core[id], id, self.scope.k, budget)?;
         if clashes.is_empty() {
             // An annotation must not settle what the caller's context could.
-            for Clash { word, alternatives } in doubts {
+            for Clash { word, alternatives } in context_dependent {
                 let contexts = Contexts::new(self.core, self.flat, id, word.clone());
                 if contexts
                     .viable_sets(&alternatives, budget)?
@@ -217,7 +219,7 @@ impl Round<'_> {
                 .into_iter()
                 .filter_map(|viable| decision::settle(&self.core[id], &viable).err())
                 .min();
-            real.push_all(rivals.map(|rivals| (contexts, rivals)));
+            real.extend(rivals.map(|rivals| (contexts, rivals)));
         }
         if real.is_empty() {
             for clash in clashes {
@@ -260,7 +262,7 @@ impl Round<'_> {
             return;
         };
         let productions = &self.core[id].productions;
-        let sides = both([0, 1], |side| productions[rivals[side]].origin.clone());
+        let sides = [0, 1].map(|side| productions[rivals[side]].origin.clone());
         let later_is_gated = productions[rivals[1]].is_gated();
         self.findings.push(Finding::Conflict(Conflict {
             instance: self.core[id].instance,

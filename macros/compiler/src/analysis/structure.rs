@@ -6,7 +6,6 @@ use super::Finding;
 use super::flat::{Flat, Item};
 use crate::ir::{Core, InstanceId, NonterminalId, Origin, Role, Symbol, Way};
 use crate::util::graph::{self, Graph};
-use crate::util::{IntoVec, List};
 use std::rc::Rc;
 
 /// Nonterminals that can call one another without reading a token.
@@ -47,12 +46,12 @@ fn restricted(graph: &Graph, keep: impl Fn(NonterminalId) -> bool) -> Graph {
         .iter()
         .enumerate()
         .map(|(id, next)| if keep(id) { next.clone() } else { Vec::new() })
-        .into_vec()
+        .collect()
 }
 
 fn rules_among(core: &Core, members: &[NonterminalId]) -> Vec<InstanceId> {
     let mut rules: Vec<InstanceId> =
-        members.iter().filter(|&&id| core[id].is_rule()).map(|&id| core[id].instance).into_vec();
+        members.iter().filter(|&&id| core[id].is_rule()).map(|&id| core[id].instance).collect();
     rules.dedup();
     rules
 }
@@ -63,7 +62,7 @@ pub fn block_dead_rules(core: &mut Core, flat: &Flat) -> Vec<Finding> {
     let mut findings = Vec::new();
     for members in graph::cycles(&graph) {
         // It is to blame unless it would end once the other dead rules did.
-        let mut ends: Vec<bool> = core.ids().map(|id| !members.contains(&id)).into_vec();
+        let mut ends: Vec<bool> = core.ids().map(|id| !members.contains(&id)).collect();
         while let Some(&id) = members.iter().find(|&&id| {
             !ends[id]
                 && core[id].productions.iter().any(|production| {
@@ -74,7 +73,7 @@ pub fn block_dead_rules(core: &mut Core, flat: &Flat) -> Vec<Finding> {
         }) {
             ends[id] = true;
         }
-        let culprits: Vec<NonterminalId> = members.into_iter().filter(|&id| !ends[id]).into_vec();
+        let culprits: Vec<NonterminalId> = members.into_iter().filter(|&id| !ends[id]).collect();
         let rules = rules_among(core, &culprits);
         if !rules.is_empty() {
             findings.push(Finding::Dead(rules));
@@ -98,7 +97,7 @@ pub fn block_empty_repetitions(core: &mut Core, flat: &Flat) -> Vec<Finding> {
             .map(|production| &production.origin)
             .find(|origin| origin.way == Way::Pass)
             .cloned();
-        findings.push_all(list.or(block(core, flat, &members)).map(Finding::EmptyRepetition));
+        findings.extend(list.or(block(core, flat, &members)).map(Finding::EmptyRepetition));
     }
     findings
 }
@@ -143,7 +142,7 @@ pub fn left_recursion(core: &Core, flat: &Flat) -> Vec<Cycle> {
                 && matches!(core[id].role, Role::Rule | Role::Operand | Role::Operators))
             .then(|| (core[id].instance, origin.clone()))
         };
-        let path = round.iter().enumerate().filter_map(step).into_vec();
+        let path = round.iter().enumerate().filter_map(step).collect::<Vec<_>>();
         Cycle {
             rules: rules_among(core, &members),
             path,
@@ -151,7 +150,7 @@ pub fn left_recursion(core: &Core, flat: &Flat) -> Vec<Cycle> {
             members,
         }
     };
-    graph::cycles(&graph).into_iter().map(describe).into_vec()
+    graph::cycles(&graph).into_iter().map(describe).collect()
 }
 
 fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obstacle> {
@@ -175,13 +174,13 @@ fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obsta
                 };
                 return Some(Obstacle::Hidden(
                     production.origin.clone(),
-                    production.callees().take(offset).map(hider).into_vec(),
+                    production.callees().take(offset).map(hider).collect::<Vec<_>>(),
                 ));
             }
             if production.symbols[0].is_mark() {
                 return Some(Obstacle::CodeFirst(production.origin.clone()));
             }
-            bare[id].push_all(
+            bare[id].extend(
                 production.symbols[0].callee().filter(|_| flat.is_nullable_from(start + 1)),
             );
         }

@@ -6,7 +6,6 @@ use super::locals::{Local, Sequence, Slot, name_of};
 use super::{number, pattern};
 use crate::ir::{Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
-use crate::util::IntoVec;
 use crate::util::rust::joined;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -81,7 +80,7 @@ impl Function<'_> {
             let length = |index: usize| nonterminal.productions[index].symbols.len() - rest.len();
             let calls =
                 bundles.iter().map(|bundle| self.framed_arm(choice, bundle, length(bundle[0])));
-            let calls = joined(calls.into_vec());
+            let calls = joined(calls.collect::<Vec<_>>());
             let mut sequence = Sequence::default();
             self.push_or_fail(
                 &mut sequence,

@@ -5,7 +5,6 @@ use crate::lower::types::Ty;
 use crate::lower::{Build, Semantics};
 use crate::util::graph::{self, Graph};
 use crate::util::hash::{Map, Set};
-use crate::util::{IntoVec, List};
 
 /// A long chain of calls without recursion checks the stack once in this many.
 const CALLS_BETWEEN_CHECKS: usize = 16;
@@ -60,7 +59,7 @@ impl Calls {
                 core.precedence_parts(id)
                     .filter(|_| semantics.instances[core[id].instance].parameters.is_empty())
             })
-            .into_vec();
+            .collect::<Vec<_>>();
         let mut calls = Self {
             kinds: Map::default(),
             recursive: Vec::new(),
@@ -89,7 +88,7 @@ impl Calls {
     pub fn parts(&self, id: NonterminalId) -> Vec<NonterminalId> {
         let (mut parts, mut seen, mut next) = (vec![id], Set::default(), 0);
         while let Some(&part) = parts.get(next) {
-            parts.push_all(
+            parts.extend(
                 self.helpers[part]
                     .iter()
                     .copied()
@@ -257,7 +256,7 @@ impl Calls {
             let sites: Vec<(Site, Symbol)> = kept
                 .flat_map(|index| self.sites_of(core, rule, index))
                 .filter(|(_, symbol)| !symbol.is_mark())
-                .into_vec();
+                .collect();
             let repeats =
                 self.symbols(core, rule).any(|(site, _)| self.kind(site) == CallKind::Again);
             if !repeats
@@ -269,7 +268,7 @@ impl Calls {
                     .iter()
                     .filter_map(|(_, symbol)| symbol.callee())
                     .filter(|&callee| core[callee].is_rule())
-                    .into_vec();
+                    .collect::<Vec<_>>();
                 own_sizes[rule] = Some(sites.len());
             }
         }

@@ -8,7 +8,6 @@ use super::functions::{Function, builds_tree, give_up, with_own_height};
 use super::locals::{Local, Sequence, Slot, name_of};
 use super::number;
 use crate::ir::{NonterminalId, Role};
-use crate::util::IntoVec;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
@@ -53,7 +52,7 @@ impl Function<'_> {
         self.loops.push(Loop {
             helper: id,
             label: label.clone(),
-            carried: sequence.stack.iter().filter_map(|slot| slot.value).into_vec(),
+            carried: sequence.stack.iter().filter_map(|slot| slot.value).collect::<Vec<_>>(),
             is_used: false,
         });
         let mut value = self.choice(id, &sequence.stack.clone(), start);

@@ -8,8 +8,8 @@ use super::program::Program;
 use super::{Context, number, pattern};
 use crate::analysis::{Decision, Node};
 use crate::ir::{NonterminalId, Role};
+use crate::util::TokenSet;
 use crate::util::rust::joined;
-use crate::util::{IntoVec, TokenSet};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -45,10 +45,10 @@ impl Chooser<'_> {
             self.plain_leaf(*child).is_some_and(|index| *fallback == [index])
         });
         let otherwise = default.map_or_else(|| self.nothing(), |edge| self.node(edges[edge].1, 1));
-        let explicit: Vec<usize> =
-            (0..edges.len()).filter(|&edge| Some(edge) != default).into_vec();
+        let explicit: Vec<usize> = (0..edges.len()).filter(|&edge| Some(edge) != default).collect();
         let by_kind = |chosen: &[usize]| {
-            let arms = joined(chosen.iter().map(|&edge| self.arm(&edges[edge], 1)).into_vec());
+            let arms =
+                joined(chosen.iter().map(|&edge| self.arm(&edges[edge], 1)).collect::<Vec<_>>());
             quote!(match Self::__kind(__p) { #arms _ => #otherwise })
         };
         let Some(first_bytes) = &self.context.first_bytes else { return by_kind(&explicit) };
@@ -57,7 +57,7 @@ impl Chooser<'_> {
         let involved = explicit.iter().copied().filter(|&edge| {
             unsettled.iter().any(|&group| first_bytes.groups[group].kinds.overlaps(&edges[edge].0))
         });
-        let whole_token = (!unsettled.is_empty()).then(|| by_kind(&involved.into_vec()));
+        let whole_token = (!unsettled.is_empty()).then(|| by_kind(&involved.collect::<Vec<_>>()));
         let nonterminal = &self.context.core[self.id];
         let picks_operator = matches!(nonterminal.role, Role::Operators | Role::Growth)
             && settled.iter().filter(|groups| !groups.is_empty()).count() > 1;
@@ -99,7 +99,7 @@ impl Chooser<'_> {
         let level = |index: u8| Some(nonterminal.productions.get(usize::from(index))?.level);
         let table = |entry: &dyn Fn(usize, u8) -> u8| {
             let entries = choices.iter().enumerate().map(|(byte, &index)| entry(byte, index));
-            let entries = Literal::byte_string(&entries.into_vec());
+            let entries = Literal::byte_string(&entries.collect::<Vec<_>>());
             quote!(#entries[__byte])
         };
         let whole_token = whole_token.map(|choice| quote!(#UNSETTLED => #choice,));

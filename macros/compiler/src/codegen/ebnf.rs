@@ -2,7 +2,6 @@
 
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Body, Count, Fixity, Form, Grammar, Rule, Term, TokenForm};
-use crate::util::IntoVec;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -10,7 +9,7 @@ use quote::quote;
 const LINE_WIDTH: usize = 80;
 
 pub fn docs(grammar: &Grammar) -> TokenStream {
-    let mut lines: Vec<String> = grammar.rules.iter().map(rule).into_vec();
+    let mut lines: Vec<String> = grammar.rules.iter().map(rule).collect();
     lines.push(String::new());
     for token in &grammar.tokens {
         let pattern = |pattern: &crate::syntax::ast::Literal| {
@@ -40,7 +39,7 @@ pub fn docs(grammar: &Grammar) -> TokenStream {
 }
 
 pub fn head(rule: &Rule) -> String {
-    let parameters: Vec<String> = rule.templates.iter().map(ToString::to_string).into_vec();
+    let parameters: Vec<String> = rule.templates.iter().map(ToString::to_string).collect();
     if parameters.is_empty() {
         rule.name.to_string()
     } else {
@@ -51,11 +50,11 @@ pub fn head(rule: &Rule) -> String {
 fn rule(rule: &Rule) -> String {
     let head = head(rule);
     let parts: Vec<String> = match &rule.body {
-        Body::Choice(alternatives) => alternatives.iter().map(sequence).into_vec(),
+        Body::Choice(alternatives) => alternatives.iter().map(sequence).collect::<Vec<_>>(),
         Body::Precedence(levels) => levels
             .iter()
             .map(|level| format!("{}  (* {} *)", choice(&level.alternatives), fixity(level.fixity)))
-            .into_vec(),
+            .collect::<Vec<_>>(),
     };
     let line = format!("{head} = {} ;", parts.join(" | "));
     if line.len() <= LINE_WIDTH && matches!(rule.body, Body::Choice(_)) {
@@ -76,11 +75,11 @@ fn fixity(fixity: Fixity) -> &'static str {
 }
 
 fn choice(alternatives: &[Alternative]) -> String {
-    alternatives.iter().map(sequence).into_vec().join(" | ")
+    alternatives.iter().map(sequence).collect::<Vec<_>>().join(" | ")
 }
 
 fn sequence(alternative: &Alternative) -> String {
-    let terms: Vec<String> = alternative.terms().map(|(_, item)| term(item, false)).into_vec();
+    let terms: Vec<String> = alternative.terms().map(|(_, item)| term(item, false)).collect();
     if terms.is_empty() { "ε".into() } else { terms.join(" ") }
 }
 

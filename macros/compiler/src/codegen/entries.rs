@@ -7,7 +7,6 @@ use super::{Context, always_inline, number, ours_at};
 use crate::ir::NonterminalId;
 use crate::lower::Instance;
 use crate::syntax::ast::Grammar;
-use crate::util::IntoVec;
 use crate::util::rust::{identifier, plain};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -71,7 +70,7 @@ pub fn entry_point(
     let allow = (grammar.header.parameters.len() + instance.parameters.len() > 5)
         .then(|| quote!(#[allow(clippy::too_many_arguments)]));
     let written: Vec<_> =
-        rule.attributes.rust.iter().filter(|attribute| attribute.is_doc()).into_vec();
+        rule.attributes.rust.iter().filter(|attribute| attribute.is_doc()).collect();
     let summary =
         written.is_empty().then(|| format!("Parses all of `input` as `{text}`.")).into_iter();
     let parser_summary = format!(

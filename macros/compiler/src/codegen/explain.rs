@@ -6,8 +6,8 @@ use crate::analysis::{Decision, Flat, Node};
 use crate::check::Checked;
 use crate::ir::{NonterminalId, Symbol};
 use crate::sets::{RuleSets, named, rule_sets, token_names};
+use crate::util::TokenSet;
 use crate::util::hash::Map;
-use crate::util::{IntoVec, List, TokenSet};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -30,9 +30,9 @@ impl Context<'_> {
     pub(super) fn explanation(&self, checked: &Checked<'_>, program: &Program) -> TokenStream {
         let core = self.core;
         let mut ids: Vec<NonterminalId> =
-            core.ids().filter(|&id| core[id].is_rule() || core[id].decides()).into_vec();
+            core.ids().filter(|&id| core[id].is_rule() || core[id].decides()).collect();
         let key = |&id: &NonterminalId| (core[id].instance, !core[id].is_rule());
-        ids.arrange_by(&|left, right| key(left).cmp(&key(right)));
+        ids.sort_by_key(key);
         let mut row_numbers = Map::default();
         for (row, &id) in ids.iter().enumerate() {
             row_numbers.insert(id, row);

@@ -3,7 +3,7 @@
 
 use crate::check::Subject;
 use crate::lexer::{Automaton, DEAD, END, ModeChange, Role};
-use crate::util::{IntoVec, Kind, TokenSet, graph};
+use crate::util::{Kind, TokenSet, graph};
 
 /// Larger automata are run from their table alone.
 pub const MAX_DIRECT_STATES: usize = 4000;
@@ -77,7 +77,7 @@ impl FirstBytes {
                 .into_iter()
                 .map(|class| automaton.next(automaton.starts[0], class))
                 .filter(|&state| state != DEAD)
-                .into_vec();
+                .collect();
             let mut kinds = TokenSet::default();
             for &state in &states {
                 kinds.add_all(&outcomes[state]);
@@ -119,7 +119,7 @@ impl FirstBytes {
     /// The bytes of some groups, in order.
     pub fn bytes_in(&self, groups: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let mut bytes: Vec<usize> =
-            groups.into_iter().flat_map(|group| &self.groups[group].bytes).copied().into_vec();
+            groups.into_iter().flat_map(|group| &self.groups[group].bytes).copied().collect();
         bytes.sort_unstable();
         bytes.dedup();
         bytes

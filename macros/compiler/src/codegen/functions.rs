@@ -9,8 +9,8 @@ use super::tokens::{Takers, Wanted};
 use super::{Context, always_inline};
 use crate::ir::{CodeId, Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
+use crate::util::Kind;
 use crate::util::hash::Map;
-use crate::util::{IntoVec, Kind};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
@@ -54,7 +54,7 @@ pub fn function(
     id: NonterminalId,
 ) -> TokenStream {
     let (instance, calls) = (context.instance(id), &context.calls);
-    let symbols: Vec<(Site, Symbol)> = calls.symbols(context.core, id).into_vec();
+    let symbols: Vec<(Site, Symbol)> = calls.symbols(context.core, id).collect();
     let repeats = symbols.iter().any(|&(site, _)| calls.kind(site) == CallKind::Again);
     let registers = Registers {
         level: context.core.precedence_parts(id).is_some(),

@@ -33,9 +33,9 @@ use crate::check::{Checked, Subject};
 use crate::ir::{CodeId, Core, NonterminalId};
 use crate::lexer::Automaton;
 use crate::lower::{Instance, Semantics};
-use crate::reports::Report;
+use crate::report::Report;
+use crate::util::Kind;
 use crate::util::rust::plain;
-use crate::util::{IntoVec, Kind};
 use calls::Calls;
 use first_bytes::FirstBytes;
 use proc_macro2::{Group, Ident, Literal, Punct, Spacing, Span, TokenStream};
@@ -119,7 +119,7 @@ impl Context<'_> {
             .ids()
             .filter(|&id| self.core[id].is_rule())
             .map(|id| functions::function(self, &program, &mut takers, id))
-            .into_vec();
+            .collect();
         let (token_functions, guards) = (self.token_functions(&takers), self.guard_function());
         let (tables, lexer) = (self.tables(&program), self.lexer());
         let (entry_functions, public) = self.entries(&program);
@@ -181,7 +181,7 @@ impl Context<'_> {
             .iter()
             .flat_map(|nonterminal| &nonterminal.productions)
             .filter_map(|production| production.guard)
-            .into_vec();
+            .collect();
         guards.sort_unstable();
         guards.dedup();
         guards
@@ -209,7 +209,7 @@ fn function_names(core: &Core, semantics: &Semantics<'_>) -> Vec<Option<Ident>> 
     core.nonterminals
         .iter()
         .map(|nonterminal| nonterminal.is_rule().then(|| name(nonterminal)))
-        .into_vec()
+        .collect()
 }
 
 /// Stable Rust gives a macro no way to warn, but using a deprecated item does.

@@ -7,7 +7,6 @@ use crate::ir::{Mark, NonterminalId, Role, Symbol};
 use crate::lexer::END;
 use crate::lower::Build;
 use crate::util::hash::Map;
-use crate::util::{IntoVec, List};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Op {
@@ -69,8 +68,7 @@ impl Program {
                 (Op::Accept, 0, 0),
             ]);
         }
-        let addresses: Vec<usize> =
-            core.ids().map(|id| program.nonterminal(context, id)).into_vec();
+        let addresses: Vec<usize> = core.ids().map(|id| program.nonterminal(context, id)).collect();
         for (_, _, target) in
             program.code.iter_mut().filter(|(op, ..)| matches!(op, Op::Call | Op::Jump))
         {
@@ -137,7 +135,7 @@ impl Program {
         }
         if let Some(catch) = catch.filter(|_| nonterminal.has_fallback()) {
             let fallbacks: Vec<usize> =
-                (nonterminal.choices().count()..nonterminal.productions.len()).into_vec();
+                (nonterminal.choices().count()..nonterminal.productions.len()).collect();
             self.code[catch].2 = self.choices(context, id, &fallbacks);
         }
         if let Some((decide, decision)) = decide.zip(context.decisions[id].as_ref()) {
@@ -209,7 +207,7 @@ impl Program {
             Mark::Reduce { reduction, items } => {
                 let reduction = &context.semantics.reductions[reduction];
                 if let Build::Action(action, _) = &reduction.build {
-                    self.code.push_all(action.fallible.then_some((Op::Check, 0, 0)));
+                    self.code.extend(action.fallible.then_some((Op::Check, 0, 0)));
                     self.act();
                 }
                 match reduction.node {
@@ -273,7 +271,7 @@ impl Program {
                 start = self.choices(
                     context,
                     id,
-                    &context.core[id].choices().map(|(index, _)| index).into_vec(),
+                    &context.core[id].choices().map(|(index, _)| index).collect::<Vec<_>>(),
                 );
             }
             offsets.push(self.decisions.len() as u32);
@@ -285,11 +283,11 @@ impl Program {
                 Node::Branch { edges, .. } => {
                     let mut ranges = Vec::new();
                     for (tokens, child) in edges {
-                        ranges.push_all(tokens.ranges().into_iter().map(|(low, high)| {
+                        ranges.extend(tokens.ranges().into_iter().map(|(low, high)| {
                             [u32::from(low) | u32::from(high) << 16, offsets[*child]]
                         }));
                     }
-                    ranges.arrange_by(&|left, right| left[0].cmp(&right[0]));
+                    ranges.sort_by(|left, right| left[0].cmp(&right[0]));
                     self.decisions.extend_from_slice(&[ranges.len() as u32 + 1, fallback as u32]);
                     self.decisions.extend_from_slice(ranges.as_flattened());
                 }

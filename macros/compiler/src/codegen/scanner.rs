@@ -4,9 +4,9 @@
 use super::first_bytes::{MAX_DIRECT_STATES, overrun_states};
 use super::{Context, always_inline, number, pattern, ranges, structured};
 use crate::lexer::{Automaton, DEAD, State};
+use crate::util::Kind;
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
-use crate::util::{IntoVec, Kind, List};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
@@ -87,7 +87,7 @@ impl Context<'_> {
             .iter()
             .flat_map(|first_bytes| (0..).zip(&first_bytes.own_bytes))
             .filter(|(_, bytes)| !bytes.is_empty());
-        let own_bytes: Vec<(Kind, &Vec<usize>)> = own_bytes.into_vec();
+        let own_bytes: Vec<(Kind, &Vec<usize>)> = own_bytes.collect();
         let inline = always_inline();
         let own_functions = own_bytes.iter().map(|&(kind, bytes)| {
             let (name, body) = (own_function(kind), scanner.body(self.automaton.starts[0], &|byte| byte.is_some_and(|byte| bytes.contains(&byte)), Answer::End));
@@ -159,7 +159,7 @@ impl<'a> Scanner<'a> {
             graph,
             byte_classes: (0..if vocabulary.bytes { 256 } else { 128 })
                 .map(|byte| automaton.alphabet.class_of(byte))
-                .into_vec(),
+                .collect::<Vec<_>>(),
             wide_classes: if vocabulary.bytes {
                 Vec::new()
             } else {
@@ -168,7 +168,7 @@ impl<'a> Scanner<'a> {
             is_skip: vocabulary
                 .kinds()
                 .map(|(_, token)| token.role == crate::lexer::Role::Skip)
-                .into_vec(),
+                .collect::<Vec<_>>(),
         }
     }
 
@@ -191,7 +191,7 @@ impl<'a> Scanner<'a> {
             && !self.wide_classes.is_empty()
             && self.wide_classes.iter().all(|&class| row[class] as State == state)
         {
-            moves.run.push_all(0x80..0x100);
+            moves.run.extend(0x80..0x100);
         } else if admits(None) {
             for &class in self.wide_classes.iter().filter(|&&class| row[class] as State != DEAD) {
                 add_move(&mut moves.by_class, row[class] as State, class);
@@ -238,7 +238,7 @@ impl<'a> Scanner<'a> {
                 .iter()
                 .map(|(_, next)| *next)
                 .chain(moves.by_byte.iter().chain(&moves.by_class).map(|(next, _)| *next))
-                .into_vec();
+                .collect();
             let id_of = |next: State| {
                 *ids.get_or_insert_with(next, |_| {
                     nodes.push((next, self.with_chain(self.moves(next, &|_| true, false))));
@@ -250,7 +250,7 @@ impl<'a> Scanner<'a> {
                     .into_iter()
                     .filter(|&next| !self.graph[next].is_empty())
                     .map(id_of)
-                    .into_vec(),
+                    .collect::<Vec<_>>(),
             );
         }
         let node_code = |node: usize, go: &mut dyn FnMut(usize) -> TokenStream| {
@@ -317,7 +317,7 @@ impl<'a> Scanner<'a> {
                     let (classes, next) = (pattern(classes.iter().copied()), go(*next));
                     quote!((#classes, __length) => { __at += __length; #next })
                 })
-                .into_vec();
+                .collect();
             arms.extend(quote!(128.. => match __TABLES.lexicon.wide_class(__bytes, __at) { #(#wide)* _ => #exit },));
         }
         if arms.is_empty() {

@@ -5,7 +5,7 @@ use super::scanner::{is_next, own_function, run};
 use super::{Context, pattern};
 use crate::ir::{self, Nonterminal, Production, Symbol};
 use crate::lexer::{DEAD, Role};
-use crate::util::{IntoVec, Kind};
+use crate::util::Kind;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -13,17 +13,23 @@ impl Context<'_> {
     pub(super) fn advance_functions(&self, first_bytes: &FirstBytes) -> TokenStream {
         let (cursor, inline) = (self.types.cursor(), self.inline_for_tokens());
         let kinds = self.subject.vocabulary.kinds();
-        let skips =
-            kinds.filter(|(_, token)| token.role == Role::Skip).map(|(kind, _)| kind).into_vec();
+        let skips = kinds
+            .filter(|(_, token)| token.role == Role::Skip)
+            .map(|(kind, _)| kind)
+            .collect::<Vec<_>>();
         let beginnings = first_bytes.bytes_in(
             skips.iter().flat_map(|&kind| &first_bytes.groups_of[usize::from(kind)]).copied(),
         );
         if beginnings.is_empty() {
             return quote!(#inline fn __advance(#cursor, __end: __llk::usize) { __p.move_to(__end, __end) });
         }
-        let blanks =
-            beginnings.iter().copied().filter(|&byte| self.is_blank(first_bytes, byte)).into_vec();
-        let others = beginnings.iter().copied().filter(|byte| !blanks.contains(byte)).into_vec();
+        let blanks = beginnings
+            .iter()
+            .copied()
+            .filter(|&byte| self.is_blank(first_bytes, byte))
+            .collect::<Vec<_>>();
+        let others =
+            beginnings.iter().copied().filter(|byte| !blanks.contains(byte)).collect::<Vec<_>>();
         let at = quote!(__at);
         let (begins, rest_of_blanks) = (is_next(&beginnings, &at), run(&blanks, true));
         let skip = quote!(__at = Self::__skip(__p, __at););
@@ -122,7 +128,7 @@ impl Context<'_> {
 }
 
 fn items(production: &Production) -> Vec<Symbol> {
-    production.symbols.iter().copied().filter(|symbol| !symbol.is_mark()).into_vec()
+    production.symbols.iter().copied().filter(|symbol| !symbol.is_mark()).collect()
 }
 
 /// The arms for the bytes that may begin skipped text, but are not blank.
@@ -130,7 +136,8 @@ fn other_arms(first_bytes: &FirstBytes, skips: &[Kind], mut shared: Vec<usize>) 
     let mut arms = TokenStream::new();
     for &kind in skips {
         let own_bytes = &first_bytes.own_bytes[usize::from(kind)];
-        let own = shared.iter().copied().filter(|byte| own_bytes.contains(byte)).into_vec();
+        let own =
+            shared.iter().copied().filter(|byte| own_bytes.contains(byte)).collect::<Vec<_>>();
         shared.retain(|byte| !own.contains(byte));
         if !own.is_empty() {
             let (function, own) = (own_function(kind), pattern(own));

@@ -2,7 +2,6 @@
 //! A graph that does not allow it becomes one loop around a `match` on the state.
 
 use super::number;
-use crate::util::List;
 use crate::util::graph::{self, Graph};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -80,7 +79,7 @@ impl<'a> Layout<'a> {
                 || predecessors[node].iter().copied().filter(|&from| ranks[from] < ranks[node]);
             dominators[node] = forward().reduce(|left, right| common(&dominators, left, right))?;
             is_join[node] = forward().count() > 1;
-            joins[dominators[node]].push_all(is_join[node].then_some(node));
+            joins[dominators[node]].extend(is_join[node].then_some(node));
         }
         let (mut is_loop, mut nesting) = (vec![false; graph.len()], vec![0; graph.len()]);
         for &node in &order {

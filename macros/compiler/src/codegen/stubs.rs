@@ -6,9 +6,8 @@ use super::entries::{Bodies, entry_point, public_impl};
 use super::types::Types;
 use crate::lower::types::Ty;
 use crate::lower::{Code, Purpose, Semantics};
-use crate::reports::{Place, Report};
+use crate::report::{Place, Report};
 use crate::syntax::ast::Grammar;
-use crate::util::List;
 use crate::util::rust::{is_path_keyword, plain};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -48,7 +47,7 @@ pub fn stubs(grammar: &Grammar, semantics: &Semantics<'_>, types: &Types<'_>) ->
             && !repeats_a_parameter
             && names.iter().all(|name| !taken.contains(name))
         {
-            taken.push_all(names);
+            taken.extend(names);
             let ty = types.render(&instance.ty);
             let parser =
                 quote!(__llk::parser(input, __llk::stub::<__llk::Stub<#ty>>(), __llk::stub()));

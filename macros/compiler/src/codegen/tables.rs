@@ -4,7 +4,7 @@ use super::program::Program;
 use super::{Context, number};
 use crate::ir;
 use crate::lexer::{ModeChange, Role, Token};
-use crate::util::{List, TokenSet};
+use crate::util::TokenSet;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -31,9 +31,9 @@ fn token_info(token: &Token, is_value: bool) -> TokenStream {
     let name = &token.name;
     let plain = quote!(__llk::TokenInfo::new(#name, __llk::Role::#role));
     let mut fields = Vec::new();
-    fields.push_all(token.label.iter().map(|label| quote!(label: __llk::Some(#label))));
-    fields.push_all(token.scanner.iter().map(|_| quote!(scanned: true)));
-    fields.push_all(is_value.then(|| quote!(is_value: true)));
+    fields.extend(token.label.iter().map(|label| quote!(label: __llk::Some(#label))));
+    fields.extend(token.scanner.iter().map(|_| quote!(scanned: true)));
+    fields.extend(is_value.then(|| quote!(is_value: true)));
     match token.mode_change {
         ModeChange::Stay => {}
         ModeChange::Push(mode) => fields.push(quote!(mode_change: __llk::ModeChange::Push(#mode))),

@@ -3,8 +3,8 @@
 use super::first_bytes::FirstBytes;
 use super::scanner::own_function;
 use super::{Context, always_inline, kind_pattern};
+use crate::util::Kind;
 use crate::util::hash::Map;
-use crate::util::{IntoVec, Kind};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -158,7 +158,7 @@ impl Context<'_> {
                         .filter(|(_, token)| token.scanner.is_some())
                         .map(|(kind, _)| kind),
                 )
-                .into_vec(),
+                .collect::<Vec<_>>(),
         );
         let careful = first_bytes.can_overrun.then(|| {
             quote!(if !__p.may_lex_directly() {

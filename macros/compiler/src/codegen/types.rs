@@ -5,7 +5,6 @@ use crate::lower::trees::{TreeType, held_by_value};
 use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
 use crate::syntax::ast::{Generic, GenericKind, Grammar};
-use crate::util::IntoVec;
 use crate::util::rust::{joined, names_in, plain};
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -134,7 +133,7 @@ impl<'a> Types<'a> {
                 group.into_token_stream()
             }
         };
-        joined(pieces.iter().map(piece).into_vec())
+        joined(pieces.iter().map(piece).collect::<Vec<_>>())
     }
 
     /// A node of a declared tree, from a value for each field.
@@ -159,7 +158,14 @@ impl<'a> Types<'a> {
     }
 
     pub fn declarations(&self) -> TokenStream {
-        joined(self.semantics.trees.types.iter().map(|tree| self.declaration(tree)).into_vec())
+        joined(
+            self.semantics
+                .trees
+                .types
+                .iter()
+                .map(|tree| self.declaration(tree))
+                .collect::<Vec<_>>(),
+        )
     }
 
     fn declaration(&self, tree: &TreeType) -> TokenStream {
@@ -199,7 +205,7 @@ impl<'a> Types<'a> {
         for attribute in &tree.attributes {
             match attribute.body.stream().into_iter().nth(1) {
                 Some(TokenTree::Group(list)) if attribute.name == "derive" => {
-                    let tokens: Vec<TokenTree> = list.stream().into_iter().into_vec();
+                    let tokens: Vec<TokenTree> = list.stream().into_iter().collect();
                     for path in tokens
                         .split(|token| token.to_string() == ",")
                         .filter(|path| !path.is_empty())
@@ -230,7 +236,7 @@ impl<'a> Types<'a> {
             .filter(|(index, _)| !tree.generics.contains(index))
             .map(|(_, generic)| plain(&generic.word));
         let absent: Vec<String> =
-            absent.chain((!tree.borrows_input).then(|| "input".into())).into_vec();
+            absent.chain((!tree.borrows_input).then(|| "input".into())).collect();
         let generics = tree.generics.iter().map(|&index| {
             let generic = &all[index].tokens;
             if names_in(generic.clone()).iter().any(|name| absent.contains(name)) {

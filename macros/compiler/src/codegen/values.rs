@@ -8,7 +8,6 @@ use crate::lower::types::Ty;
 use crate::lower::{Build, Code, Reduction};
 use crate::syntax::ast::{Action, Binding, TypeShape};
 use crate::util::rust::{any_token, joined, plain};
-use crate::util::{IntoVec, List};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 
@@ -27,7 +26,7 @@ impl Context<'_> {
             .chain(own)
             .chain(&code.given)
             .map(plain)
-            .into_vec();
+            .collect();
         let mut lent = TokenStream::new();
         for (index, parameter) in self.subject.grammar.header.parameters.iter().enumerate() {
             let (name, index) = (&parameter.name, number(index));
@@ -211,7 +210,7 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
                         let value = self.value_of(item);
                         patterns.extend(quote!(let #binding = #value;));
                     }
-                    fields.push_all(
+                    fields.extend(
                         binding.names().into_iter().map(|name| (name, name.to_token_stream())),
                     );
                 }
@@ -243,7 +242,7 @@ Mark::Absent(used) => self.fresh(sequence, used.then(|| quote!(__llk::None))),
                 _ if items[index].value.is_some() => self.value_of(items[index]),
                 _ => quote_spanned!(span=> __llk::UNIT),
             };
-        let parts: Vec<TokenStream> = valued.iter().map(|&index| part(index)).into_vec();
+        let parts: Vec<TokenStream> = valued.iter().map(|&index| part(index)).collect();
         let value = match parts.as_slice() {
             [] => quote_spanned!(span=> __llk::UNIT),
             [only] => only.clone(),

@@ -1,7 +1,6 @@
 //! Groups the characters that no pattern tells apart into classes.
 
 use super::nfa::Ranges;
-use crate::util::{IntoVec, List};
 
 pub struct Alphabet {
     /// Where each run of characters of one class begins, and that class.
@@ -18,11 +17,11 @@ impl Alphabet {
             bounds.push(high + 1);
         }
         // The stable sort merges the sets' ascending runs, which is far less work here.
-        bounds.arrange_by(&Ord::cmp);
+        bounds.sort();
         bounds.dedup();
         bounds.retain(|&bound| bound <= last_unit);
 
-        let pieces: Vec<Vec<usize>> = sets.iter().map(|set| pieces_of(set, &bounds)).into_vec();
+        let pieces: Vec<Vec<usize>> = sets.iter().map(|set| pieces_of(set, &bounds)).collect();
         let (mut classes, mut count) = (vec![0; bounds.len()], 1);
         for pieces in &pieces {
             let mut split = vec![0; count];
@@ -47,10 +46,10 @@ impl Alphabet {
                 .iter()
                 .map(|&piece| classes[piece])
                 .filter(|&class| !std::mem::replace(&mut seen[class], true))
-                .into_vec()
+                .collect::<Vec<_>>()
         });
-        let members = members.into_vec();
-        let mut runs: Vec<(u32, usize)> = bounds.into_iter().zip(classes).into_vec();
+        let members = members.collect::<Vec<_>>();
+        let mut runs: Vec<(u32, usize)> = bounds.into_iter().zip(classes).collect();
         runs.dedup_by_key(|&mut (_, class)| class);
         (Self { runs, class_count }, members)
     }
@@ -66,7 +65,7 @@ impl Alphabet {
         for &(_, class) in self.runs[first..].iter().take_while(|&&(start, _)| start <= high) {
             seen[class] = true;
         }
-        (0..self.class_count).filter(|&class| seen[class]).into_vec()
+        (0..self.class_count).filter(|&class| seen[class]).collect()
     }
 }
 

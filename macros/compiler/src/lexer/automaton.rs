@@ -6,7 +6,7 @@ use super::minimize::minimize;
 use super::nfa::{Nfa, Node};
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
-use crate::util::{IntoVec, Kind, List, TokenSet};
+use crate::util::{Kind, TokenSet};
 
 pub type State = usize;
 
@@ -76,7 +76,7 @@ impl Automaton {
         };
         builder.close(&[], false);
         let starts: Vec<State> =
-            nfa.starts.iter().map(|seeds| builder.close(seeds, false)).into_vec();
+            nfa.starts.iter().map(|seeds| builder.close(seeds, false)).collect();
         let anchored_start =
             Some(builder.close(&nfa.starts[0], true)).filter(|&anchored| anchored != starts[0]);
         let mut rows = Vec::new();
@@ -92,7 +92,7 @@ impl Automaton {
             .iter()
             .filter(|(node, _)| matches!(node, Node::AtStart(_)))
             .map(|&(_, kind)| kind)
-            .into_vec();
+            .collect::<Vec<_>>();
         Ok((
             minimize(Self {
                 alphabet,
@@ -122,13 +122,13 @@ impl Automaton {
             next.dedup();
             next
         };
-        self.rows.iter().map(successors).into_vec()
+        self.rows.iter().map(successors).collect()
     }
 
     /// For each state, the kinds that it can go on to accept.
     pub fn outcomes(&self, graph: &Graph) -> Vec<TokenSet> {
         let mut sets: Vec<TokenSet> =
-            self.accepts.iter().map(|kind| kind.iter().copied().collect()).into_vec();
+            self.accepts.iter().map(|kind| kind.iter().copied().collect()).collect();
         graph::propagate(graph, &mut sets);
         sets
     }
@@ -138,7 +138,7 @@ impl Automaton {
         let unfinished = |(state, next): (State, &Vec<State>)| {
             if self.accepts[state].is_none() { next.clone() } else { Vec::new() }
         };
-        graph::on_cycle(&graph.iter().enumerate().map(unfinished).into_vec())
+        graph::on_cycle(&graph.iter().enumerate().map(unfinished).collect::<Vec<_>>())
     }
 
     /// A shortest text for each kind, in the plainest characters that will do.
@@ -154,12 +154,12 @@ impl Automaton {
             .chain(self.alphabet.runs.iter().map(|&(start, _)| start))
             .filter_map(|unit| Some((char::from_u32(unit)?, self.alphabet.class_of(unit))));
         let letters: Vec<(char, usize)> =
-            letters.filter(|&(_, class)| !std::mem::replace(&mut seen[class], true)).into_vec();
+            letters.filter(|&(_, class)| !std::mem::replace(&mut seen[class], true)).collect();
 
         let (mut samples, mut reached) = (vec![None; kinds], vec![false; self.rows.len()]);
         let starts = self.starts.iter().chain(&self.anchored_start);
         let mut queue = std::collections::VecDeque::from(
-            starts.map(|&start| (start, String::new())).into_vec(),
+            starts.map(|&start| (start, String::new())).collect::<Vec<_>>(),
         );
         while let Some((state, text)) = queue.pop_front() {
             for &(letter, class) in &letters {
@@ -221,7 +221,7 @@ impl Builder<'_> {
             if std::mem::replace(&mut self.visits[node], visit) != visit {
                 match &self.nfa.nodes[node].0 {
                     Node::Fork(next) => pending.extend_from_slice(next),
-                    Node::AtStart(next) => pending.push_all(at_start.then_some(*next)),
+                    Node::AtStart(next) => pending.extend(at_start.then_some(*next)),
                     Node::Read(..) | Node::Accept => subset.push(node),
                 }
             }
@@ -271,7 +271,7 @@ impl Builder<'_> {
 
     fn most_active_kind(&self, state: State) -> Kind {
         let kinds: Vec<Kind> =
-            self.subsets[state].iter().map(|&node| self.nfa.nodes[node].1).into_vec();
+            self.subsets[state].iter().map(|&node| self.nfa.nodes[node].1).collect();
         kinds.chunk_by(Kind::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
     }
 }

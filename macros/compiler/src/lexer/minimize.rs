@@ -1,7 +1,6 @@
 //! Merges states that behave alike (Moore's algorithm), so that equivalent patterns give equal code.
 
 use super::automaton::{Automaton, DEAD, State};
-use crate::util::IntoVec;
 use crate::util::hash::Set;
 
 /// Past this the automaton is left as it is, which is correct but larger.
@@ -16,7 +15,7 @@ pub fn minimize(automaton: Automaton) -> Automaton {
         accepts[block as usize] = automaton.accepts[state];
     }
     let rename = |state: State| blocks[state] as State;
-    let starts = automaton.starts.iter().copied().map(rename).into_vec();
+    let starts = automaton.starts.iter().copied().map(rename).collect::<Vec<_>>();
     Automaton {
         rows,
         accepts,
@@ -67,5 +66,5 @@ fn equivalent_states(automaton: &Automaton) -> Option<Vec<u32>> {
 /// Numbers the distinct keys in the order in which they first appear.
 fn numbered<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<u32> {
     let mut known = Set::default();
-    keys.map(|key| known.number(key) as u32).into_vec()
+    keys.map(|key| known.number(key) as u32).collect()
 }

@@ -10,11 +10,11 @@ mod nfa;
 mod pattern;
 mod vocabulary;
 
-use crate::util::{Kind, List};
+use crate::util::Kind;
 pub use automaton::{Automaton, DEAD, State};
 pub use vocabulary::{END, ERROR, ModeChange, Role, Token, Vocabulary};
 
-use crate::reports::Report;
+use crate::report::Report;
 use nfa::Nfa;
 
 /// Builds the automaton, and reports the patterns that are wrong or can never win.
@@ -31,7 +31,7 @@ pub fn build(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
     }
     match Automaton::new(&nfa, vocabulary) {
         Ok((automaton, beaten_by)) => {
-            reports.push_all(
+            reports.extend(
                 included
                     .into_iter()
                     .filter(|&kind| !automaton.accepts.contains(&Some(kind)))

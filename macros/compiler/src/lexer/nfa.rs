@@ -1,9 +1,9 @@
 //! Thompson's construction, over characters, or over bytes under `#[bytes]`.
 
 use super::Token;
-use crate::reports::Report;
+use crate::report::Report;
+use crate::util::Kind;
 use crate::util::hash::Map;
-use crate::util::{IntoVec, Kind};
 use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
 use regex_syntax::utf8::Utf8Sequences;
 
@@ -113,7 +113,10 @@ impl Builder<'_> {
                 next,
             ),
             HirKind::Class(Class::Bytes(class)) => self.read(
-                class.iter().map(|range| (range.start().into(), range.end().into())).into_vec(),
+                class
+                    .iter()
+                    .map(|range| (range.start().into(), range.end().into()))
+                    .collect::<Vec<_>>(),
                 next,
             ),
             HirKind::Class(Class::Unicode(class)) if self.bytes && !class.is_ascii() => {
@@ -130,7 +133,10 @@ impl Builder<'_> {
                 self.node(Node::Fork(starts))
             }
             HirKind::Class(Class::Unicode(class)) => self.read(
-                class.iter().map(|range| (range.start().into(), range.end().into())).into_vec(),
+                class
+                    .iter()
+                    .map(|range| (range.start().into(), range.end().into()))
+                    .collect::<Vec<_>>(),
                 next,
             ),
             HirKind::Look(Look::Start) => self.node(Node::AtStart(next)),

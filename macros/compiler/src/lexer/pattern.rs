@@ -1,8 +1,7 @@
 //! Parses a token's pattern or literal into `regex-syntax`'s tree.
 
 use super::Token;
-use crate::reports::Report;
-use crate::util::{IntoVec, both};
+use crate::report::Report;
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
 
@@ -19,7 +18,7 @@ pub fn parse(token: &Token, bytes: bool) -> Result<Hir, Box<Report>> {
             return Err(error("this literal is not UTF-8, so the header needs `#[bytes]`".into()));
         }
         Ok(text) if token.is_literal && token.ignore_case => {
-            Hir::concat(text.chars().map(in_any_case).into_vec())
+            Hir::concat(text.chars().map(in_any_case).collect::<Vec<_>>())
         }
         Ok(text) if !token.is_literal => regex(text, token.ignore_case, bytes)
             .map_err(|problem| Box::new(invalid(token, text, &problem)))?,
@@ -52,7 +51,7 @@ fn regex(text: &str, ignore_case: bool, bytes: bool) -> Result<Hir, Box<regex_sy
 /// An ASCII letter stays ASCII, so that the Kelvin sign spells no keyword.
 fn in_any_case(c: char) -> Hir {
     let cases = [c.to_ascii_lowercase(), c.to_ascii_uppercase()];
-    let mut class = ClassUnicode::new(both(cases, |c| ClassUnicodeRange::new(c, c)));
+    let mut class = ClassUnicode::new(cases.map(|c| ClassUnicodeRange::new(c, c)));
     if !c.is_ascii() {
         class.case_fold_simple();
     }

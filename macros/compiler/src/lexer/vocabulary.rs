@@ -1,10 +1,10 @@
 //! Numbers the tokens of a grammar, and resolves their attributes.
 
-use crate::reports::{Report, Topic};
+use crate::report::{Report, Topic};
 use crate::syntax::ast::{Attributes, Form, Grammar, Literal, TokenForm};
 use crate::util::hash::Map;
 use crate::util::rust::plain;
-use crate::util::{IntoVec, Kind, List, TokenSet};
+use crate::util::{Kind, TokenSet};
 use proc_macro2::{Ident, Span, TokenStream};
 
 /// The end of the input.
@@ -157,7 +157,7 @@ impl Vocabulary {
     /// For each kind, the kinds that will do where it is written.
     pub fn accepted(&self) -> Vec<TokenSet> {
         let mut sets: Vec<TokenSet> =
-            self.kinds().map(|(kind, _)| TokenSet::from_iter([kind])).into_vec();
+            self.kinds().map(|(kind, _)| TokenSet::from_iter([kind])).collect();
         for (kind, token) in self.kinds() {
             for &other in &token.counts_as {
                 sets[usize::from(other)].insert(kind);
@@ -318,7 +318,7 @@ impl Builder<'_> {
         if let Some(message) = &attributes.reject {
             token.role = Role::Reject(message.clone());
         }
-        self.soft.push_all(attributes.soft.iter().map(|name| (kind, name.clone())));
+        self.soft.extend(attributes.soft.iter().map(|name| (kind, name.clone())));
         self.vocabulary.tokens.push(token);
         Some(kind)
     }
@@ -345,7 +345,7 @@ impl Builder<'_> {
         let names: Vec<String> = ["main".into()]
             .into_iter()
             .chain(self.grammar.modes.iter().map(ToString::to_string))
-            .into_vec();
+            .collect();
         match names.iter().position(|mode| name == mode) {
             Some(mode) => ModeChange::Push(mode as u8),
             None => {

@@ -3,10 +3,9 @@
 use super::types::Ty;
 use super::{Build, Code, Lowering, Purpose, Reduction};
 use crate::ir::{AnnotationId, CodeId, Mark, Origin, Production, Role, Symbol, Way};
-use crate::reports::{Place, Report};
+use crate::report::{Place, Report};
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Binding, Ending, Form, Item, NodeId, Output, Term};
-use crate::util::IntoVec;
 use crate::util::rust::{names_in, plain};
 use proc_macro2::{Group, Ident};
 use quote::ToTokens;
@@ -27,7 +26,7 @@ pub fn valued_items(alternative: &Alternative) -> Vec<usize> {
     let valued = |(_, (binding, term)): &(usize, (Option<&Binding>, &Term))| {
         lone || binding.is_some() || !matches!(term.form, Form::Literal(_))
     };
-    alternative.terms().enumerate().filter(valued).map(|(index, _)| index).into_vec()
+    alternative.terms().enumerate().filter(valued).map(|(index, _)| index).collect()
 }
 
 impl Lowering<'_> {
@@ -40,7 +39,7 @@ impl Lowering<'_> {
             .iter()
             .enumerate()
             .map(|(index, alternative)| self.alternative(alternative, index, position))
-            .into_vec();
+            .collect();
         self.move_tried_alternative(&mut productions);
         productions
     }

@@ -13,7 +13,7 @@ use crate::ir::{
     Annotation, AnnotationId, CodeId, Core, InstanceId, Nonterminal, NonterminalId, Role,
 };
 use crate::lexer::Vocabulary;
-use crate::reports::Report;
+use crate::report::Report;
 use crate::syntax::ast::{Action, Binding, Body, Grammar, NodeId, Rule};
 use crate::util::hash::Map;
 use crate::util::{Kind, TokenSet};

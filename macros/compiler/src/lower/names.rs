@@ -4,11 +4,11 @@ use super::types::Ty;
 use super::{Instance, Lowering, Purpose};
 use crate::ir::{InstanceId, Nonterminal, Role, Symbol};
 use crate::lexer;
-use crate::reports::Report;
+use crate::report::Report;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Body, Form, Output, Reference, Rule, Term};
+use crate::util::Kind;
 use crate::util::rust::{any_token, is_path_keyword, plain};
-use crate::util::{IntoVec, Kind, List};
 use proc_macro2::{Group, Ident, TokenTree};
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -108,7 +108,11 @@ impl<'a> Lowering<'a> {
             _ => format!(
                 "{}<{}>",
                 plain(&rule.name),
-                arguments.iter().map(|(_, term)| term.spelled(Detail::Shape)).into_vec().join(", ")
+                arguments
+                    .iter()
+                    .map(|(_, term)| term.spelled(Detail::Shape))
+                    .collect::<Vec<_>>()
+                    .join(", ")
             ),
         };
         self.instances.insert((key, level), id);
@@ -136,7 +140,7 @@ impl<'a> Lowering<'a> {
             .map(|parameter| {
                 (parameter.name.clone(), self.written_type(&parameter.ty, arguments, false))
             })
-            .into_vec();
+            .collect::<Vec<_>>();
         let instance = &mut self.out.semantics.instances[id];
         (instance.ty, instance.parameters) = (ty, parameters);
         id
@@ -203,7 +207,7 @@ impl<'a> Lowering<'a> {
             Meaning::Token(kind) => {
                 self.out
                     .reports
-                    .push_all(reference.arguments.iter().map(Report::optional_in_brackets));
+                    .extend(reference.arguments.iter().map(Report::optional_in_brackets));
                 let symbol = self.token(term, kind);
                 if reference.arguments.is_some() { Symbol::Error } else { symbol }
             }
@@ -224,7 +228,7 @@ impl<'a> Lowering<'a> {
             return reference.arguments.clone();
         }
         let mut written: Vec<TokenTree> =
-            reference.arguments.iter().flat_map(Group::stream).into_vec();
+            reference.arguments.iter().flat_map(Group::stream).collect();
         written.pop_if(|last| last.to_string() == ",");
         let (comma, names) = (
             (!written.is_empty()).then(|| quote::quote!(,)),
@@ -251,7 +255,7 @@ impl<'a> Lowering<'a> {
             ),
             None if !rule.parameters.is_empty() => {
                 let names: Vec<String> =
-                    rule.parameters.iter().map(|parameter| parameter.name.to_string()).into_vec();
+                    rule.parameters.iter().map(|parameter| parameter.name.to_string()).collect();
                 Report::malformed(term.place, format!("the rule `{}` needs arguments", rule.name))
                     .help(format!("write `{}[{}]`", rule.name, names.join(", ")))
             }

@@ -4,9 +4,8 @@ use super::Lowering;
 use super::alternatives::Position;
 use super::names::Meaning;
 use crate::ir::{Mark, Nonterminal, NonterminalId, Production, Role, Symbol, Way};
-use crate::reports::Report;
+use crate::report::Report;
 use crate::syntax::ast::{Alternative, Fixity, Form, Item, Level, Term};
-use crate::util::List;
 use crate::util::rust::plain;
 
 /// Where an alternative names its own rule.
@@ -55,7 +54,7 @@ impl Lowering<'_> {
                 if shape.left {
                     self.check_left_arguments(&production);
                     production.symbols.remove(0);
-                    production.symbols.push_all(
+                    production.symbols.extend(
                         (level.fixity == Fixity::Nonassoc)
                             .then_some(Symbol::Mark(Mark::Block(number))),
                     );

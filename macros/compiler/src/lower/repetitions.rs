@@ -16,7 +16,6 @@ use crate::ir::{
 };
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Count, Form, Repeat, Term};
-use crate::util::{IntoVec, List};
 use std::rc::Rc;
 
 /// What the productions of one repetition have in common.
@@ -36,7 +35,9 @@ impl Parts {
     }
 
     fn closing(&self) -> Production {
-        self.stopping(self.used.then_some(Symbol::Mark(Mark::Close)).into_iter().into_vec())
+        self.stopping(
+            self.used.then_some(Symbol::Mark(Mark::Close)).into_iter().collect::<Vec<_>>(),
+        )
     }
 
     fn stopping(&self, symbols: Vec<Symbol>) -> Production {
@@ -118,19 +119,19 @@ impl Lowering<'_> {
                 outer.origin = parts.matched.clone();
             }
             (productions[0].guard, productions[0].tries) = (None, None);
-            productions.push_all(
+            productions.extend(
                 group.productions.iter().filter(|production| production.is_fallback()).cloned(),
             );
             self.out.core[helper].productions = productions;
             outer
         };
-        groups.into_iter().map(element).into_vec()
+        groups.into_iter().map(element).collect()
     }
 
     fn optional(&mut self, parts: &Parts) -> NonterminalId {
         let present = [Symbol::Mark(Mark::Present(parts.used))];
         let mut productions: Vec<Production> =
-            parts.gated.iter().map(|gated| gated.with(joined(&gated.symbols, &present))).into_vec();
+            parts.gated.iter().map(|gated| gated.with(joined(&gated.symbols, &present))).collect();
         if productions.is_empty() {
             productions.push(parts.going_on(joined(&parts.element, &present)));
         }
@@ -150,7 +151,7 @@ impl Lowering<'_> {
             .gated
             .iter()
             .map(|gated| gated.with(vec![call(self.element(parts, &gated.symbols)), call(more)]))
-            .into_vec();
+            .collect();
         if again_or_not.is_empty() {
             again_or_not.push(parts.going_on(vec![call(again)]));
         }
@@ -178,7 +179,7 @@ impl Lowering<'_> {
                 let mut productions: Vec<Production> = separators
                     .iter()
                     .map(|gated| gated.with(joined(&gated.symbols, &onward)))
-                    .into_vec();
+                    .collect();
                 if productions.is_empty() {
                     productions.push(parts.going_on(joined(&symbols, &onward)));
                 }

@@ -3,11 +3,10 @@
 use super::Lowering;
 use super::types::Ty;
 use crate::ir::InstanceId;
-use crate::reports::Report;
+use crate::report::Report;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Binding, Body, Form, Item, Reference, Term};
 use crate::util::rust::{names_in, plain};
-use crate::util::{IntoVec, List};
 use proc_macro2::Ident;
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -77,7 +76,7 @@ impl Lowering<'_> {
         }
         self.allowance -= key.len() + 40;
         let arguments: Vec<(Ident, Term)> =
-            rule.templates.iter().cloned().zip(reference.templates.iter().cloned()).into_vec();
+            rule.templates.iter().cloned().zip(reference.templates.iter().cloned()).collect();
         let mut rule = Cow::Borrowed(rule);
         if !arguments.is_empty() {
             match &mut rule.to_mut().body {
@@ -88,7 +87,7 @@ impl Lowering<'_> {
             }
         }
         let instance = self.add_instance(index, Rc::new(rule), key, level, &arguments, generation);
-        self.out.semantics.instances[instance].parameters.push_all(captured);
+        self.out.semantics.instances[instance].parameters.extend(captured);
         if let Some(name) = reference.level.as_ref().filter(|_| level > 0) {
             self.out.semantics.instances[instance].spelled += &format!("::{name}");
         }
@@ -102,7 +101,7 @@ impl Lowering<'_> {
         for argument in &reference.templates {
             argument.walk(&mut |term| {
                 if let Form::Name(Reference { arguments: Some(list), .. }) = &term.form {
-                    mentioned.push_all(names_in(list.stream()));
+                    mentioned.extend(names_in(list.stream()));
                 }
             });
         }
@@ -133,7 +132,7 @@ impl Lowering<'_> {
             let names: Vec<String> = levels
                 .iter()
                 .filter_map(|level| level.name.as_ref().map(ToString::to_string))
-                .into_vec();
+                .collect();
             let report = Report::malformed(
                 name,
                 format!("the rule `{}` has no level named `{name}`", rule.name),

@@ -2,10 +2,10 @@
 
 use super::types::{Piece, Ty};
 use super::{Build, Lowering};
-use crate::reports::Report;
+use crate::report::Report;
 use crate::syntax::ast::{Alternative, Binding, Form, GenericKind, Grammar, Output, RustAttribute};
 use crate::util::graph::{self, Graph};
-use crate::util::{IntoVec, Kind, List, TokenSet};
+use crate::util::{Kind, TokenSet};
 use proc_macro2::{Ident, TokenTree};
 
 #[derive(Default)]
@@ -63,7 +63,7 @@ impl Trees {
                     format!("`{name}` is declared both as an enum and as a struct"),
                 ));
             }
-            trees.types[index].attributes.push_all(rule.attributes.rust.iter().cloned());
+            trees.types[index].attributes.extend(rule.attributes.rust.iter().cloned());
         }
         trees
     }
@@ -96,7 +96,7 @@ impl Trees {
                 .kinds()
                 .into_iter()
                 .filter_map(|number| usize::from(number).checked_sub(1))
-                .into_vec();
+                .collect::<Vec<_>>();
         }
         for cycle in graph::cycles(&holds) {
             for &tree in &cycle {
@@ -176,9 +176,9 @@ impl Lowering<'_> {
         };
         if !is_broken && (earlier.fields.len() != fields.len() || !fields.iter().all(agrees)) {
             let names: Vec<String> =
-                earlier.fields.iter().map(|(name, _)| name.to_string()).into_vec();
+                earlier.fields.iter().map(|(name, _)| name.to_string()).collect();
             let report = Report::malformed(alternative.place, format!("this gives `{name}` other fields than it has elsewhere"))
-                .note(format!("on line {} it has {}", earlier.name.span().start().line, if names.is_empty() { "none".into() } else { crate::reports::name_list(&names) }))
+                .note(format!("on line {} it has {}", earlier.name.span().start().line, if names.is_empty() { "none".into() } else { crate::report::name_list(&names) }))
                 .help("alternatives that share a variant or a struct must bind the same names to the same types");
             self.report(report);
         }

@@ -3,9 +3,8 @@
 use super::Lowering;
 use super::alternatives::valued_items;
 use super::names::Meaning;
-use crate::reports::Report;
+use crate::report::Report;
 use crate::syntax::ast::{Alternative, Count, Ending, Form, Term, Type, TypeShape};
-use crate::util::IntoVec;
 use crate::util::rust::names_in;
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -92,7 +91,7 @@ impl Ty {
                 Piece::Group(_, _, inside) => format!("({})", of_pieces(inside)),
                 Piece::Type(ty) => ty.fingerprint(),
             };
-            pieces.iter().map(text).into_vec().concat()
+            pieces.iter().map(text).collect::<Vec<_>>().concat()
         }
         match self.shape() {
             Self::Unit => "()".into(),
@@ -102,7 +101,7 @@ impl Ty {
             Self::Vec(inner) => format!("Vec<{}>", inner.fingerprint()),
             Self::Spanned(inner) => format!("Spanned<{}>", inner.fingerprint()),
             Self::Tuple(parts) => {
-                format!("({})", parts.iter().map(Self::fingerprint).into_vec().join(","))
+                format!("({})", parts.iter().map(Self::fingerprint).collect::<Vec<_>>().join(","))
             }
             Self::Declared(tree) => format!("#{tree}"),
             Self::Written(pieces, _) => of_pieces(pieces),
@@ -174,11 +173,9 @@ impl Lowering<'_> {
     }
 
     fn default_type(&mut self, alternative: &Alternative) -> Ty {
-        let terms: Vec<&Term> = alternative.terms().map(|(_, term)| term).into_vec();
-        let mut parts: Vec<Ty> = valued_items(alternative)
-            .into_iter()
-            .map(|index| self.type_of(terms[index]))
-            .into_vec();
+        let terms: Vec<&Term> = alternative.terms().map(|(_, term)| term).collect();
+        let mut parts: Vec<Ty> =
+            valued_items(alternative).into_iter().map(|index| self.type_of(terms[index])).collect();
         match parts.len() {
             0 => Ty::Unit,
             1 => parts.remove(0),
@@ -223,7 +220,7 @@ impl Lowering<'_> {
         let used = arguments.iter().filter(|(name, _)| mentioned.contains(&name.to_string()));
         let types: Vec<(&Ident, Ty)> = used
             .map(|(name, term)| (name, self.required_type(term, "in the template's types")))
-            .into_vec();
+            .collect();
         self.read_type(ty, &types, value)
     }
 
@@ -238,7 +235,7 @@ impl Lowering<'_> {
         let shape = match &ty.shape {
             TypeShape::Parenthesized(inner) => Some(read(inner)),
             TypeShape::Tuple(parts) if parts.is_empty() => Some(Ty::Unit),
-            TypeShape::Tuple(parts) => Some(Ty::Tuple(parts.iter().map(read).into_vec())),
+            TypeShape::Tuple(parts) => Some(Ty::Tuple(parts.iter().map(read).collect::<Vec<_>>())),
             TypeShape::Path { segments, first_argument } => {
                 match (segments.as_slice(), first_argument) {
                     ([.., last], Some(inner)) if last == "Option" => {
@@ -259,7 +256,7 @@ impl Lowering<'_> {
     }
 
     fn pieces(&self, stream: TokenStream, arguments: &[(&Ident, Ty)], value: bool) -> Vec<Piece> {
-        let tokens: Vec<TokenTree> = stream.into_iter().into_vec();
+        let tokens: Vec<TokenTree> = stream.into_iter().collect();
         let is_punct = |index: usize, c| matches!(tokens.get(index), Some(TokenTree::Punct(punct)) if punct.as_char() == c);
         // A function type has elision rules of its own.
         let value = value && !tokens.iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "fn" || word.to_string().starts_with("Fn")));

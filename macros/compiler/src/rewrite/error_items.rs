@@ -5,7 +5,6 @@
 use super::{add_remainder, call, with_head};
 use crate::analysis::Finding;
 use crate::ir::{Core, NonterminalId, Production, Role, Symbol};
-use crate::util::{IntoVec, List};
 
 /// How many rules deep an `error` may be hidden at the front of a production.
 const MAX_INDIRECTION: usize = 8;
@@ -28,7 +27,7 @@ pub fn hoist(core: &mut Core) -> Vec<Finding> {
             productions.into_iter().partition(has_error);
         core[id].productions = ordinary;
         // A longer prefix goes first, while the siblings are still whole.
-        catchers.arrange_by(&|left, right| prefix_length(right).cmp(&prefix_length(left)));
+        catchers.sort_by_key(|catcher| std::cmp::Reverse(prefix_length(catcher)));
         for mut catcher in catchers {
             let length = prefix_length(&catcher);
             let is_single =
@@ -77,10 +76,10 @@ fn inline_pure_fallbacks(core: &mut Core, id: NonterminalId) {
                 .productions
                 .iter()
                 .map(|expansion| with_head(production, expansion))
-                .into_vec(),
+                .collect::<Vec<_>>(),
             None => vec![production.clone()],
         };
-        core[id].productions = core[id].productions.iter().flat_map(expand).into_vec();
+        core[id].productions = core[id].productions.iter().flat_map(expand).collect::<Vec<_>>();
     }
 }
 
@@ -94,7 +93,7 @@ fn attach(core: &mut Core, id: NonterminalId, catcher: &Production, length: usiz
             .iter()
             .zip(&catcher.symbols[..length])
             .map_while(|(&left, &right)| core.unified(left, right))
-            .into_vec();
+            .collect();
         if common.len() == length {
             let rest = |production: &Production| {
                 Production::new(production.symbols[length..].into(), production.origin.clone())

@@ -7,9 +7,9 @@
 use super::{add_remainder, call, unfolds_within_bounds, with_head};
 use crate::analysis::Flat;
 use crate::ir::{Core, InstanceId, NonterminalId, Production, Role, Symbol};
+use crate::util::TokenSet;
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
-use crate::util::{IntoVec, TokenSet};
 
 /// How many symbols deep factoring may write out for one decision, and how deep remainders may nest.
 const MAX_WORK: usize = 20_000;
@@ -21,7 +21,10 @@ pub fn factor(core: &mut Core, deep: &[InstanceId], accepted: &[TokenSet]) {
         let flat = Flat::new(core, accepted);
         Written { core: core.clone(), left_graph: flat.left_graph(), flat }
     });
-    for id in core.ids().filter(|&id| core[id].factors && core[id].productions.len() > 1).into_vec()
+    for id in core
+        .ids()
+        .filter(|&id| core[id].factors && core[id].productions.len() > 1)
+        .collect::<Vec<_>>()
     {
         let productions = core[id].productions.clone();
         let mut attempt = |written| {
@@ -122,12 +125,13 @@ impl Factoring<'_> {
                 .expansions(production)
                 .filter(|_| heads.contains(&production.symbols[0]) && !production.is_gated())
             {
-                Some(expansions) => {
-                    expansions.iter().map(|expansion| with_head(production, expansion)).into_vec()
-                }
+                Some(expansions) => expansions
+                    .iter()
+                    .map(|expansion| with_head(production, expansion))
+                    .collect::<Vec<_>>(),
                 None => vec![production.clone()],
             };
-            productions = productions.iter().flat_map(expand).into_vec();
+            productions = productions.iter().flat_map(expand).collect::<Vec<_>>();
             self.work +=
                 productions.iter().map(|production| production.symbols.len()).sum::<usize>();
             if self.work > MAX_WORK {
@@ -162,7 +166,7 @@ impl Factoring<'_> {
         productions: &[Production],
     ) -> Option<Vec<Symbol>> {
         let firsts: Vec<TokenSet> =
-            productions.iter().map(|production| written.first(production)).into_vec();
+            productions.iter().map(|production| written.first(production)).collect();
         let pairs =
             (0..productions.len()).flat_map(|right| (0..right).map(move |left| (left, right)));
         pairs.filter(|&(left, right)| firsts[left].overlaps(&firsts[right])).find_map(
@@ -177,7 +181,7 @@ impl Factoring<'_> {
                             || written.expansions(other).is_none()
                             || written.encloses(own, other))
                 });
-                Some(wanted.map(|(own, _)| own.symbols[0]).into_vec())
+                Some(wanted.map(|(own, _)| own.symbols[0]).collect::<Vec<_>>())
                     .filter(|heads| !heads.is_empty())
             },
         )
@@ -189,15 +193,15 @@ impl Factoring<'_> {
                 self.core.unified(common, *member.symbols.get(index)?)
             })
         };
-        let mut symbols: Vec<Symbol> = (0..).map_while(common_at).into_vec();
+        let mut symbols: Vec<Symbol> = (0..).map_while(common_at).collect();
         let rests: Vec<Production> = members
             .iter()
             .map(|member| Production {
                 level: 0,
                 ..member.with(member.symbols[symbols.len()..].into())
             })
-            .into_vec();
-        let key: Vec<Vec<Symbol>> = rests.iter().map(|rest| rest.symbols.clone()).into_vec();
+            .collect();
+        let key: Vec<Vec<Symbol>> = rests.iter().map(|rest| rest.symbols.clone()).collect();
         let remainder = match self.remainders.get(&key) {
             Some(&known) => known,
             None => {

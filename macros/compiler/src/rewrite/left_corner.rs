@@ -6,7 +6,6 @@
 
 use super::{call, unfolds_within_bounds};
 use crate::ir::{Core, Nonterminal, NonterminalId, Origin, Production, Role, Way};
-use crate::util::IntoVec;
 use std::rc::Rc;
 
 /// Each rule on a cycle gets a state for each of the others.
@@ -17,7 +16,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
     if members.len() > MAX_MEMBERS {
         return false;
     }
-    let written: Vec<Nonterminal> = members.iter().map(|&id| core[id].clone()).into_vec();
+    let written: Vec<Nonterminal> = members.iter().map(|&id| core[id].clone()).collect();
     let corner = |production: &Production| {
         members.iter().position(|&member| production.symbols[0].callee() == Some(member))
     };
@@ -29,9 +28,9 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
                 .iter()
                 .filter(|production| corner(production).is_none())
                 .cloned()
-                .into_vec()
+                .collect::<Vec<_>>()
         })
-        .into_vec();
+        .collect();
     // The rules on a cycle share their loop, so `#[greedy]` on any of them makes it go on.
     let greedy = written
         .iter()
@@ -50,7 +49,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
                 ..Nonterminal::new(Role::Group, member.instance, 0)
             })
         })
-        .into_vec();
+        .collect();
 
     for (goal, &id) in members.iter().enumerate().filter(|&(goal, _)| written[goal].is_rule()) {
         let states: Vec<NonterminalId> = members
@@ -61,7 +60,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
                     ..Nonterminal::new(Role::Growth, written[goal].instance, 1)
                 })
             })
-            .into_vec();
+            .collect();
         let mut start = Vec::new();
         for (index, member) in written.iter().enumerate() {
             for production in &member.productions {

@@ -5,7 +5,7 @@ use super::attributes::{self, Site};
 use super::header::rust_name;
 use super::tokens::{Parsed, Tokens};
 use super::{Parser, starts_statement};
-use crate::reports::Report;
+use crate::report::Report;
 use proc_macro2::{Delimiter, Group, Ident};
 
 /// Bounds the recursion over a tuple binding.

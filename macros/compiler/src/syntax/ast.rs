@@ -1,7 +1,6 @@
 //! The grammar as written.
 
-use crate::reports::Place;
-use crate::util::IntoVec;
+use crate::report::Place;
 use proc_macro2::{Group, Ident, Span, TokenStream};
 
 /// Identifies an alternative or a term in the source. Copies made for templates keep it.
@@ -313,9 +312,9 @@ impl Alternative {
 impl Body {
     pub fn alternatives(&self) -> Vec<&Alternative> {
         match self {
-            Self::Choice(alternatives) => alternatives.iter().into_vec(),
+            Self::Choice(alternatives) => alternatives.iter().collect::<Vec<_>>(),
             Self::Precedence(levels) => {
-                levels.iter().flat_map(|level| &level.alternatives).into_vec()
+                levels.iter().flat_map(|level| &level.alternatives).collect::<Vec<_>>()
             }
         }
     }
@@ -326,7 +325,7 @@ impl Binding {
         match self {
             Self::Name { name, .. } => vec![name],
             Self::Ignored => Vec::new(),
-            Self::Tuple(parts, _) => parts.iter().flat_map(Self::names).into_vec(),
+            Self::Tuple(parts, _) => parts.iter().flat_map(Self::names).collect::<Vec<_>>(),
         }
     }
 }

@@ -3,8 +3,7 @@
 use super::ast::{Attributes, RustAttribute};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
-use crate::reports::Report;
-use crate::util::List;
+use crate::report::Report;
 use proc_macro2::{Delimiter, Group, Ident, Span};
 
 /// Where attributes stand.
@@ -115,7 +114,7 @@ impl Attributes {
                 inside.rust("the path of a function", rust_types::path, &|_| false)?;
                 self.scan = Some(inside.stream_from(0));
             }
-            _ => self.soft.push_all(
+            _ => self.soft.extend(
                 arguments(&mut tokens, "`(NAME)`")?
                     .list(|list| list.expect_ident("the name of a token"))?,
             ),

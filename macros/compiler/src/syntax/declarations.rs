@@ -6,8 +6,7 @@ use super::attributes::{self, Site};
 use super::rules::definable_name;
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
-use crate::reports::Report;
-use crate::util::IntoVec;
+use crate::report::Report;
 use proc_macro2::{Delimiter, Group, TokenStream};
 
 /// A mode is a byte at run time.
@@ -115,7 +114,7 @@ impl Parser {
     }
 
     fn external_token(&mut self, tokens: &mut Tokens) -> Parsed<ExternalToken> {
-        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).into_vec();
+        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
         let attributes = attributes::interpret(&bodies, Site::ExternalToken, &mut self.reports);
         let name = if tokens.is_literal(0) {
             Err(tokens.expect_string("a literal")?)

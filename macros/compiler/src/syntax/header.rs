@@ -5,9 +5,8 @@ use super::ast::{Attributes, Generic, GenericKind, Header, Parameter};
 use super::attributes::{self, Site};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
-use crate::reports::Report;
+use crate::report::Report;
 use crate::util::rust::{is_keyword, is_path_keyword};
-use crate::util::{IntoVec, List};
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 pub const MAX_K: usize = 8;
@@ -28,7 +27,7 @@ pub fn missing() -> Header {
 impl Parser {
     pub(super) fn header(&mut self, tokens: &mut Tokens) -> Parsed<()> {
         let start = tokens.at;
-        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).into_vec();
+        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
         let visibility = visibility(tokens).unwrap_or_default();
         if tokens.eat_word("grammar").is_none() {
             let report =
@@ -50,14 +49,14 @@ impl Parser {
                         Err(report) => self.reports.push(*report),
                     }
                 } else {
-                    header.generics.push_all(generic(tokens)?);
+                    header.generics.extend(generic(tokens)?);
                 }
                 if !tokens.is_symbol(0, ">") {
                     tokens.expect(",")?;
                 }
             }
             let is_lifetime = |generic: &Generic| generic.kind == GenericKind::Lifetime;
-            header.generics.arrange_by(&|left, right| is_lifetime(right).cmp(&is_lifetime(left)));
+            header.generics.sort_by_key(|generic| !is_lifetime(generic));
         }
         if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
             header.parameters = parameters(&list, &mut self.reports)?;
@@ -90,7 +89,7 @@ pub fn rust_name(tokens: &mut Tokens, what: &str) -> Parsed<Ident> {
 fn lookahead(tokens: &mut Tokens) -> Parsed<usize> {
     let start = tokens.at;
     let value = tokens.take_until(|tokens| tokens.is_symbol(0, ",") || tokens.is_symbol(0, ">"));
-    let k = match value.into_iter().into_vec().as_slice() {
+    let k = match value.into_iter().collect::<Vec<_>>().as_slice() {
         [TokenTree::Literal(literal)] => match syn::Lit::new(literal.clone()) {
             syn::Lit::Int(k) => k.base10_parse().ok(),
             _ => None,

@@ -12,11 +12,10 @@ mod spelling;
 mod terms;
 mod tokens;
 
-use crate::util::IntoVec;
 pub use header::MAX_K;
 pub use spelling::Detail;
 
-use crate::reports::Report;
+use crate::report::Report;
 use ast::{Grammar, NodeId};
 use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use tokens::{Parsed, Tokens};
@@ -62,7 +61,7 @@ impl Parser {
                 continue;
             }
             let attributes: Vec<Group> =
-                std::iter::from_fn(|| attributes::take_one(tokens)).into_vec();
+                std::iter::from_fn(|| attributes::take_one(tokens)).collect();
             if let Err(report) = self.statement(tokens, &attributes, mode) {
                 self.reports.push(*report);
                 if tokens.at == start {

@@ -6,7 +6,7 @@ use super::header::{parameters, rust_name, visibility};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use super::{Parser, starts_statement};
-use crate::reports::Report;
+use crate::report::Report;
 use proc_macro2::{Delimiter, Group, Ident};
 
 /// A level is a byte at run time, and an operand may ask for one more than the tightest.

@@ -1,7 +1,6 @@
 //! Writes parts of a grammar out again.
 
 use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Term};
-use crate::util::{IntoVec, List};
 use quote::ToTokens;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +37,7 @@ impl Term {
                 }
                 if !reference.templates.is_empty() {
                     let arguments: Vec<String> =
-                        reference.templates.iter().map(|term| term.spelled(detail)).into_vec();
+                        reference.templates.iter().map(|term| term.spelled(detail)).collect();
                     text += &format!("<{}>", arguments.join(", "));
                 }
                 text + &reference
@@ -58,7 +57,7 @@ impl Term {
                 alternatives
                     .iter()
                     .map(|alternative| alternative.spelled(detail))
-                    .into_vec()
+                    .collect::<Vec<_>>()
                     .join(" | ")
             ),
             Form::Spanned(inner) if exact => format!("@({})", inner.spelled(detail)),
@@ -91,16 +90,16 @@ impl Term {
 impl Alternative {
     pub fn spelled(&self, detail: Detail) -> String {
         if detail == Detail::Shape {
-            let terms: Vec<String> = self.terms().map(|(_, term)| term.spelled(detail)).into_vec();
+            let terms: Vec<String> = self.terms().map(|(_, term)| term.spelled(detail)).collect();
             return if terms.is_empty() { "()".into() } else { terms.join(" ") };
         }
-        let mut words: Vec<String> = self.tries.iter().map(|_| "try".into()).into_vec();
-        words.push_all(
+        let mut words: Vec<String> = self.tries.iter().map(|_| "try".into()).collect();
+        words.extend(
             self.guard
                 .iter()
                 .map(|guard| format!("if |{}| {}", guard.next.to_token_stream(), guard.code)),
         );
-        words.push_all(self.items.iter().map(|item| match item {
+        words.extend(self.items.iter().map(|item| match item {
             Item::Term(None, term) => term.spelled(detail),
             Item::Term(Some(binding), term) => {
                 format!("{}:{}", binding.to_token_stream(), term.spelled(detail))
@@ -111,7 +110,7 @@ impl Alternative {
         match &self.ending {
             Ending::None => {}
             Ending::Action(action) => {
-                let given: Vec<String> = action.given.iter().map(ToString::to_string).into_vec();
+                let given: Vec<String> = action.given.iter().map(ToString::to_string).collect();
                 words.push(format!(
                     "=>{} |{}| {}",
                     if action.fallible { "?" } else { "" },

@@ -5,7 +5,7 @@ use super::ast::{Alternative, Count, Form, Reference, Repeat, Term};
 use super::attributes;
 use super::rules::is_reserved;
 use super::tokens::{Parsed, Tokens};
-use crate::reports::Report;
+use crate::report::Report;
 use proc_macro2::{Delimiter, Span, TokenTree};
 
 /// Bounds every recursion over terms, and the nesting of generated code.

@@ -1,8 +1,7 @@
 //! A position in a list of Rust tokens.
 
 use super::ast::Literal;
-use crate::reports::{Place, Report};
-use crate::util::IntoVec;
+use crate::report::{Place, Report};
 use crate::util::rust::any_token;
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 
@@ -28,7 +27,7 @@ impl Tokens {
             match stream.next() {
                 Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None => {
                     let after_arrow = matches!(list.as_slice(), [.., a, b] | [.., a, b, TokenTree::Punct(_)] if is_punct(a, '=') && is_punct(b, '>'));
-                    let inner: Vec<TokenTree> = group.stream().into_iter().take(2).into_vec();
+                    let inner: Vec<TokenTree> = group.stream().into_iter().take(2).collect();
                     let is_whole = match inner.as_slice() {
                         [TokenTree::Group(only)] => {
                             matches!(only.delimiter(), Delimiter::Brace | Delimiter::None)
@@ -276,7 +275,7 @@ fn nests_too_deeply(code: &TokenStream) -> bool {
             .filter_map(|token| {
                 if let TokenTree::Group(group) = token { Some(group.stream()) } else { None }
             })
-            .into_vec();
+            .collect::<Vec<_>>();
     }
     !layer.is_empty()
         || any_token(code.clone(), &mut |token| {

@@ -1,7 +1,6 @@
 //! Algorithms on directed graphs, given as each node's successors. None of them recurses.
 
 use super::TokenSet;
-use crate::util::{IntoVec, List};
 
 pub type Graph = Vec<Vec<usize>>;
 
@@ -67,7 +66,7 @@ pub fn components(graph: &[Vec<usize>]) -> Vec<Vec<usize>> {
 pub fn cycles(graph: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut cycles = components(graph);
     cycles.retain(|component| component.len() > 1 || graph[component[0]].contains(&component[0]));
-    cycles.arrange_by(&Ord::cmp);
+    cycles.sort();
     cycles
 }
 
@@ -102,7 +101,7 @@ pub fn shortest_cycle(graph: &[Vec<usize>], start: usize) -> Vec<usize> {
     while let Some(node) = queue.pop_front() {
         if graph[node].contains(&start) {
             let mut cycle: Vec<usize> =
-                std::iter::successors(Some(node), |&node| parents[node]).into_vec();
+                std::iter::successors(Some(node), |&node| parents[node]).collect();
             cycle.reverse();
             return cycle;
         }

@@ -2,9 +2,7 @@
 
 pub mod graph;
 pub mod hash;
-mod lists;
 pub mod rust;
 mod token_set;
 
-pub use lists::{IntoVec, List, both};
 pub use token_set::{Kind, TokenSet};

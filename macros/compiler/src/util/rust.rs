@@ -1,6 +1,5 @@
 //! Questions about Rust code that can be answered from its tokens alone.
 
-use crate::util::List;
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 
 /// Whether any token, at any depth, passes `test`.
@@ -38,7 +37,7 @@ pub fn names_in(code: TokenStream) -> Vec<String> {
                 let text = literal.to_string();
                 for hole in text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
                 {
-                    names.push_all(
+                    names.extend(
                         hole.split(|c: char| c != '_' && !c.is_alphanumeric()).map(str::to_owned),
                     );
                 }

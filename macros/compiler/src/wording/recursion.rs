@@ -4,7 +4,6 @@ use super::{Fix, Report, Reporter, Topic, clipped, name_list};
 use crate::analysis::Finding;
 use crate::analysis::structure::{Cycle, Hider, Obstacle};
 use crate::lower::Changes;
-use crate::util::{IntoVec, List};
 
 /// The most steps of a cycle that are shown.
 const MAX_STEPS: usize = 10;
@@ -12,13 +11,12 @@ const MAX_STEPS: usize = 10;
 impl Reporter<'_> {
     pub(super) fn left_recursion(&self, finding: &Finding, cycle: &Cycle) -> Report {
         let instances = &self.checked.lowered.semantics.instances;
-        let names: Vec<String> =
-            cycle.rules.iter().map(|&rule| self.instance_name(rule)).into_vec();
+        let names: Vec<String> = cycle.rules.iter().map(|&rule| self.instance_name(rule)).collect();
         let first = cycle.path.first().map_or(cycle.rules[0], |&(rule, _)| rule);
         let name = self.instance_name(first);
 
         let mut round: Vec<String> =
-            cycle.path.iter().take(MAX_STEPS).map(|&(rule, _)| self.instance_name(rule)).into_vec();
+            cycle.path.iter().take(MAX_STEPS).map(|&(rule, _)| self.instance_name(rule)).collect();
         let steps: Vec<String> = cycle
             .path
             .iter()
@@ -26,8 +24,8 @@ impl Reporter<'_> {
             .map(|((_, origin), rule)| {
                 format!("\n  line {}: {rule} = {}", origin.place.line(), clipped(&origin.text))
             })
-            .into_vec();
-        round.push_all((cycle.path.len() > MAX_STEPS).then(|| "…".into()));
+            .collect();
+        round.extend((cycle.path.len() > MAX_STEPS).then(|| "…".into()));
         round.push(name.clone());
         let report = Report::new(
             Topic::LeftRecursion(names),
@@ -49,7 +47,7 @@ impl Reporter<'_> {
                     Hider::Rule(rule) => self.instance_name(*rule),
                     Hider::Item(origin) => clipped(&origin.text),
                 };
-                let hiders = name_list(&hiders.iter().map(spell).into_vec());
+                let hiders = name_list(&hiders.iter().map(spell).collect::<Vec<_>>());
                 report
                     .note(format!("it is hidden behind {hiders}, which can match nothing, in `{}`", clipped(&origin.text)))
                     .note(format!("{CANNOT}: there is no telling how many empty matches come first"))
@@ -72,12 +70,12 @@ impl Reporter<'_> {
             .rules
             .iter()
             .map(|&rule| self.checked.lowered.semantics.instances[rule].index)
-            .into_vec();
+            .collect();
         rules.dedup();
         let unmarked = rules
             .iter()
             .filter(|&&rule| self.subject.grammar.rules[rule].attributes.left_recursive.is_none());
-        let names: Vec<String> = unmarked.map(|&rule| self.rule_name(rule)).into_vec();
+        let names: Vec<String> = unmarked.map(|&rule| self.rule_name(rule)).collect();
         let looped = Changes { left_recursive: rules.clone(), ..Changes::default() };
         let factored = Changes { factor: rules.clone(), ..looped.clone() };
         let company = if self.works(finding, &looped) {

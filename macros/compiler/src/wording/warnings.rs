@@ -5,7 +5,7 @@ use super::{Report, Reporter, Topic, annotation_name};
 use crate::analysis::Finding;
 use crate::ir::Annotation;
 use crate::lower::Changes;
-use crate::util::{IntoVec, List, graph};
+use crate::util::graph;
 
 impl Reporter<'_> {
     pub(super) fn warnings(&self) -> Vec<Report> {
@@ -16,7 +16,7 @@ impl Reporter<'_> {
             &mut reports,
         );
         if !self.checked.analysis.findings.iter().any(Finding::is_error) {
-            reports.push_all(self.needless_factoring());
+            reports.extend(self.needless_factoring());
         }
         reports
     }
@@ -37,7 +37,7 @@ impl Reporter<'_> {
                     format!("the rule `{}` is unreachable: no `pub` rule leads to it", rule.name),
                 )
             })
-            .into_vec()
+            .collect()
     }
 
     pub(super) fn unneeded(&self, annotation: Annotation) -> Report {
@@ -84,7 +84,7 @@ impl Reporter<'_> {
         let marked = |&index: &usize| {
             grammar.rules[index].attributes.factor.or(grammar.header.attributes.factor).is_some()
         };
-        let marked: Vec<usize> = (0..grammar.rules.len()).filter(marked).into_vec();
+        let marked: Vec<usize> = (0..grammar.rules.len()).filter(marked).collect();
         if marked.is_empty() {
             return Vec::new();
         }
@@ -98,8 +98,8 @@ impl Reporter<'_> {
             .filter(|nonterminal| nonterminal.role == crate::ir::Role::Growth);
         let mut recursive: Vec<usize> = grown
             .map(|state| self.checked.lowered.semantics.instances[state.instance].index)
-            .into_vec();
-        recursive.push_all(
+            .collect();
+        recursive.extend(
             self.checked
                 .analysis
                 .core
@@ -122,7 +122,7 @@ impl Reporter<'_> {
             .filter(|finding| finding.is_error())
             .filter_map(|finding| Cause::of(finding, &without))
             .flat_map(|cause| cause.rules)
-            .into_vec();
+            .collect();
         let is_needed = |index: usize| {
             troubled.contains(&index)
                 || recursive.contains(&index)
@@ -145,6 +145,6 @@ impl Reporter<'_> {
                     "this `#[factor]` is not needed: lookahead already decides",
                 )
             })
-            .into_vec()
+            .collect()
     }
 }

@@ -3,7 +3,7 @@
 use super::Reporter;
 use crate::analysis::Reading;
 use crate::lexer::ERROR;
-use crate::util::{IntoVec, Kind};
+use crate::util::Kind;
 
 /// The most tokens shown before the decision, and after it.
 const SHOWN_BEFORE: usize = 16;
@@ -25,7 +25,7 @@ impl Reporter<'_> {
     fn words(&self, tokens: &[Kind]) -> Vec<String> {
         let visible =
             |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
-        tokens.iter().map(|&kind| self.sample(kind).chars().map(visible).collect()).into_vec()
+        tokens.iter().map(|&kind| self.sample(kind).chars().map(visible).collect()).collect()
     }
 
     fn joined(&self, mut words: Vec<String>, decision: usize, mark: bool) -> String {
@@ -67,7 +67,7 @@ impl Reporter<'_> {
             .nodes
             .iter()
             .filter_map(|(reduction, range)| Some((rule_of(*reduction)?, range)))
-            .into_vec();
+            .collect();
         nodes.dedup();
         nodes.retain(|&(rule, range)| {
             !range.is_empty()

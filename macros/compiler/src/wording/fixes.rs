@@ -7,7 +7,6 @@ use crate::ir::{Origin, Way};
 use crate::lower::Changes;
 use crate::syntax::MAX_K;
 use crate::syntax::ast::NodeId;
-use crate::util::{IntoVec, List};
 
 /// Steps allowed for trying one fix, and more for each nonterminal of the grammar.
 const TRIAL_BUDGET_EACH: usize = 300;
@@ -26,9 +25,9 @@ impl Cause {
     pub(super) fn of(finding: &Finding, checked: &Checked<'_>) -> Option<Self> {
         let index_of = |&instance: &usize| checked.lowered.semantics.instances[instance].index;
         let (origins, mut rules): (Vec<&Origin>, Vec<usize>) = match finding {
-            Finding::Dead(rules) => (Vec::new(), rules.iter().map(index_of).into_vec()),
+            Finding::Dead(rules) => (Vec::new(), rules.iter().map(index_of).collect::<Vec<_>>()),
             Finding::LeftRecursion(cycle) => {
-                (Vec::new(), cycle.rules.iter().map(index_of).into_vec())
+                (Vec::new(), cycle.rules.iter().map(index_of).collect::<Vec<_>>())
             }
             Finding::Conflict(conflict) => {
                 (vec![&conflict.sides[0], &conflict.sides[1]], Vec::new())
@@ -41,12 +40,12 @@ impl Cause {
                 return None;
             }
         };
-        rules.push_all(origins.iter().map(|origin| origin.rule));
+        rules.extend(origins.iter().map(|origin| origin.rule));
         rules.sort_unstable();
         rules.dedup();
         let mut places: Vec<(NodeId, Way)> =
-            origins.iter().map(|origin| (origin.node, origin.way)).into_vec();
-        places.arrange_by(&Ord::cmp);
+            origins.iter().map(|origin| (origin.node, origin.way)).collect();
+        places.sort();
         Some(Self { sort: std::mem::discriminant(finding), places, rules })
     }
 }
@@ -72,7 +71,11 @@ impl Reporter<'_> {
         {
             return verdict;
         }
-        self.verify_within(&cause, changes, &(0..self.subject.grammar.rules.len()).into_vec())
+        self.verify_within(
+            &cause,
+            changes,
+            &(0..self.subject.grammar.rules.len()).collect::<Vec<_>>(),
+        )
     }
 
     fn verify_within(&self, cause: &Cause, changes: &Changes, rules: &[usize]) -> Verdict {
@@ -91,7 +94,7 @@ impl Reporter<'_> {
             .findings
             .iter()
             .filter_map(|finding| Cause::of(finding, self.checked))
-            .into_vec();
+            .collect();
         let mut remaining =
             again.analysis.findings.iter().filter_map(|finding| Cause::of(finding, &again));
         let is_ours = |other: Cause| {

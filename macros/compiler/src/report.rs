@@ -1,6 +1,5 @@
 //! A message for the grammar's author.
 
-use crate::util::IntoVec;
 use proc_macro2::Span;
 use std::fmt;
 
@@ -178,8 +177,8 @@ impl fmt::Display for Report {
 /// Counts insertions, deletions, replacements and swaps of neighbours.
 fn edit_distance(left: &str, right: &str) -> usize {
     let (left, right): (Vec<char>, Vec<char>) =
-        (left.chars().take(64).into_vec(), right.chars().take(64).into_vec());
-    let mut table = vec![(0..=right.len()).into_vec(); left.len() + 1];
+        (left.chars().take(64).collect::<Vec<_>>(), right.chars().take(64).collect::<Vec<_>>());
+    let mut table = vec![(0..=right.len()).collect::<Vec<_>>(); left.len() + 1];
     for i in 1..=left.len() {
         table[i][0] = i;
         for j in 1..=right.len() {
@@ -196,8 +195,7 @@ fn edit_distance(left: &str, right: &str) -> usize {
 /// `a`, `a and b`, `a, b and c`, each between backticks.
 pub(crate) fn name_list(names: &[String]) -> String {
     const MOST: usize = 8;
-    let mut quoted: Vec<String> =
-        names.iter().take(MOST).map(|name| format!("`{name}`")).into_vec();
+    let mut quoted: Vec<String> = names.iter().take(MOST).map(|name| format!("`{name}`")).collect();
     if names.len() > MOST {
         quoted.push(format!("{} more", names.len() - MOST));
     }

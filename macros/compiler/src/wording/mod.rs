@@ -4,17 +4,13 @@ mod conflict;
 mod fixes;
 mod inputs;
 mod recursion;
-mod report;
 mod warnings;
-
-use crate::util::{IntoVec, List};
-pub(crate) use report::name_list;
-pub use report::{Example, Fix, Place, Report, Topic};
 
 use crate::analysis::{Budget, Finding};
 use crate::check::{Checked, Subject};
 use crate::ir::{Annotation, AnnotationId, InstanceId, Origin, Way};
 use crate::lexer::Automaton;
+use crate::report::{Example, Fix, Place, Report, Topic, name_list};
 use crate::util::hash::Set;
 use fixes::Cause;
 
@@ -51,9 +47,9 @@ pub(crate) fn word_findings(
         .iter()
         .filter(|finding| Cause::of(finding, checked).is_none_or(|cause| causes.insert(cause)));
     let mut reports: Vec<Report> =
-        distinct.filter_map(|finding| reporter.report(finding)).into_vec();
+        distinct.filter_map(|finding| reporter.report(finding)).collect();
     if !subject.damaged && checked.lowered.reports.is_empty() {
-        reports.push_all(reporter.warnings());
+        reports.extend(reporter.warnings());
     }
     reports
 }
@@ -86,7 +82,7 @@ impl Reporter<'_> {
     }
 
     fn dead(&self, rules: &[InstanceId]) -> Report {
-        let names: Vec<String> = rules.iter().map(|&rule| self.instance_name(rule)).into_vec();
+        let names: Vec<String> = rules.iter().map(|&rule| self.instance_name(rule)).collect();
         let (subject, cause) = match names.len() {
             1 => (
                 format!("the rule `{}`", names[0]),

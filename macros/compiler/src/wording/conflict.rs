@@ -8,7 +8,6 @@ use crate::lexer::END;
 use crate::lower::Changes;
 use crate::syntax::MAX_K;
 use crate::syntax::ast::Body;
-use crate::util::{IntoVec, List, both};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sort {
@@ -75,8 +74,8 @@ impl Reporter<'_> {
                 .sides
                 .iter()
                 .map(|side| format!("line {}: {}", side.place.line(), clipped(&side.text)))
-                .into_vec();
-            lines.push_all((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
+                .collect();
+            lines.extend((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
             report = report.note(format!("the alternatives are\n  {}", lines.join("\n  ")));
         }
         if let Some(witness) = conflict.witness.as_ref().filter(|witness| witness.is_real()) {
@@ -125,14 +124,15 @@ impl Reporter<'_> {
     }
 
     fn example(&self, conflict: &Conflict, witness: &Witness) -> Example {
-        let texts = |tokens: &[_]| tokens.iter().map(|&kind| self.sample(kind)).into_vec();
+        let texts = |tokens: &[_]| tokens.iter().map(|&kind| self.sample(kind)).collect::<Vec<_>>();
         Example {
             entry: self.instance_name(witness.entry),
             rule: self.rule_name(conflict.sides[0].rule),
             prefix: texts(&witness.readings[0].tokens[..witness.prefix]),
-            continuations: both(witness.readings.each_ref(), |reading| {
-                texts(&reading.tokens[witness.prefix..])
-            }),
+            continuations: witness
+                .readings
+                .each_ref()
+                .map(|reading| texts(&reading.tokens[witness.prefix..])),
             ambiguous: witness.ambiguous,
         }
     }
@@ -153,19 +153,19 @@ impl Reporter<'_> {
         let entry = self.instance_name(witness.entry);
         let table = |inputs: [String; 2]| {
             let width = inputs.iter().map(|input| input.chars().count()).max().unwrap_or(0);
-            both([0, 1], |side| {
-                format!("\n  {:width$}    {}", inputs[side], self.way(&conflict.sides[side]))
-            })
-            .concat()
+            [0, 1]
+                .map(|side| {
+                    format!("\n  {:width$}    {}", inputs[side], self.way(&conflict.sides[side]))
+                })
+                .concat()
         };
-        let marked = both(readings.each_ref(), |reading| self.marked_input(reading, *prefix));
+        let marked = readings.each_ref().map(|reading| self.marked_input(reading, *prefix));
         if sort == Sort::Duplicates {
             return format!("both match at the • in this input of `{entry}`:\n  {}", marked[0]);
         }
         if witness.ambiguous {
-            let parses = both([0, 1], |side| {
-                self.bracketed_input(&readings[side], &readings[1 - side], *prefix)
-            });
+            let parses = [0, 1]
+                .map(|side| self.bracketed_input(&readings[side], &readings[1 - side], *prefix));
             return format!(
                 "this input of `{entry}` can be read in two ways from the • on:\n  {}\nnamely as{}",
                 marked[0],
@@ -225,10 +225,10 @@ impl Reporter<'_> {
         let level = is_operator.then(|| format!("where `{0}` must stop before this operator, name a tighter level, as in `left sum {{ … }}`, and write `{0}::sum` there", rule.name));
         let is_factored =
             rule.attributes.factor.or(self.subject.grammar.header.attributes.factor).is_some();
-        let first_words = both(conflict.sides.each_ref(), |side| side.text.split(' ').next());
+        let first_words = conflict.sides.each_ref().map(|side| side.text.split(' ').next());
         let unmerged = (is_factored && conflict.sides.iter().all(|side| is_alternative(side)) && first_words[0] == first_words[1])
             .then(|| "`#[factor]` merges items only as far as their arguments, and any code before them, are the same too".into());
-        soft.into_iter().chain(level).chain(unmerged).into_vec()
+        soft.into_iter().chain(level).chain(unmerged).collect()
     }
 
     fn add_fixes(
@@ -258,11 +258,11 @@ impl Reporter<'_> {
                 }
                 Err(_) => {}
             }
-            fixes.push_all(self.factor_fix(finding, conflict));
+            fixes.extend(self.factor_fix(finding, conflict));
         }
         let (greedy, tried) =
             (self.greedy_fix(finding, conflict, sort), self.try_fix(finding, conflict, sort));
-        fixes.push_all(
+        fixes.extend(
             if sort == Sort::Ambiguity { [greedy, tried] } else { [tried, greedy] }
                 .into_iter()
                 .flatten(),
