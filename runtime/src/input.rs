@@ -19,12 +19,6 @@ pub struct Text<'input> {
     pub chars: Option<&'input str>,
 }
 
-/// Either kind of input as a [`Text`].
-#[inline(always)]
-pub fn text<I: Input + ?Sized>(input: &I) -> Text<'_> {
-    input.text()
-}
-
 impl Text<'_> {
     /// The nearest place at or before `offset` where the input can be cut.
     pub(crate) fn floor(self, offset: usize) -> usize {

@@ -1,13 +1,30 @@
-//! Binds one generated rule to its input and arguments, for a [`Parser`](crate::Parser) to run.
+//! Binds one generated rule to its input and arguments, and puts together each way of running it.
+//!
+//! | Way | Valid input | A mistake |
+//! |---|---|---|
+//! | `parse` | The plain functions | The driver finds it again |
+//! | `check` | The recogniser | The same |
+//! | `prefix` | The plain functions, after the recogniser if one token does not show the end | As `recover`, but the input is cut there |
+//! | `recover` | The recogniser, and then the replaying functions | The driver repairs it, and they replay that |
+//! | `tree` | The recogniser, with a sink | The driver repairs it, and tells the sink |
+//!
+//! Generic code is compiled only where it is called, so a crate pays only for the ways that it uses.
 
-use crate::Error;
-use crate::cursor::{Cursor, Guards};
+use crate::builder::{Builder, Parsed};
+use crate::cursor::{Cursor, GuardUse};
+use crate::driver::{Goal, first_mistake};
+use crate::environment::Environment;
+use crate::error::{Error, wording};
+use crate::guards::{GuardFunction, Guards, Question};
 use crate::input::Input;
-use crate::lexer::Source;
-use crate::machine::{Goal, Host};
-use crate::parser::Limits;
-use crate::tables::Tables;
+use crate::lexer::external::TokenSource;
+use crate::lexer::{Lexer, Scanners};
+use crate::limits::Limits;
+use crate::recognizer::{Grammar, Recognize};
+use crate::stack::Stack;
+use crate::tree::{Tree, TreeSink};
 use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::Address;
 
 /// A `pub` rule with its arguments. Only `grammar!` makes these.
 ///
@@ -19,113 +36,220 @@ pub trait Rule<'input, I: ?Sized = str> {
     #[doc(hidden)]
     fn parse(self, input: &'input I, limits: Limits) -> Result<Self::Value, Error>;
     #[doc(hidden)]
-    fn lead(
+    fn prefix(self, input: &'input I, limits: Limits) -> Result<(Self::Value, usize), Error>;
+    #[doc(hidden)]
+    fn recover(self, input: &'input I, limits: Limits) -> (Option<Self::Value>, Vec<Error>);
+    #[doc(hidden)]
+    fn tree(self, input: &'input I, limits: Limits) -> Tree<'input, I>;
+    #[doc(hidden)]
+    fn without_actions<T>(
         self,
         input: &'input I,
         limits: Limits,
-        goal: Goal,
-    ) -> (Option<Self::Value>, usize, Vec<Error>);
-    #[doc(hidden)]
-    fn recognize<T>(self, input: &'input I, with: impl FnOnce(&mut Host<'_>, u32) -> T) -> T;
+        run: impl FnOnce(&'static Grammar, Address, &Environment<'_>, &mut Guards<'_>) -> T,
+    ) -> T;
 }
 
 /// What every way of running a rule needs.
-pub struct Setup<'input, I: ?Sized, S, A> {
+pub struct Setup<'input, I: ?Sized, A, S> {
     /// The grammar.
-    pub tables: &'static Tables,
-    /// Where the machine begins for this rule.
-    pub entry: u32,
-    /// The lexer.
-    pub source: S,
+    pub grammar: &'static Grammar,
+    /// The rule's entry point in the bytecode.
+    pub entry: Address,
     /// The header's parameters.
     pub parameters: A,
-    /// The grammar's guards.
-    pub guards: Guards<'input, I, A>,
-}
-
-impl<'input, I: Input + ?Sized, S: Source, A> Setup<'input, I, S, A> {
-    #[inline(always)]
-    fn cursor(self, input: &'input I, limits: Limits) -> Cursor<'input, I, S, A> {
-        Cursor::new(self.tables, input, self.source, self.parameters, self.guards, limits)
-    }
-
-    /// Parses all of `input`.
-    #[inline(always)]
-    pub fn parse<T>(
-        self,
-        input: &'input I,
-        limits: Limits,
-        rule: impl FnOnce(&mut Cursor<'input, I, S, A>, usize) -> Option<T>,
-    ) -> Result<T, Error> {
-        let entry = self.entry;
-        let mut cursor = self.cursor(input, limits);
-        match rule(&mut cursor, limits.max_depth) {
-            Some(value) => Ok(value),
-            None => Err(cursor.explain(entry)),
-        }
-    }
-
-    /// Pairs it with both instantiations of the rule. Neither is compiled unless it is called.
-    #[inline]
-    pub fn job<T, X, F, L>(self, arguments: X, alone: F, led: L) -> Job<Self, X, F, L>
-    where
-        F: FnOnce(&mut Cursor<'input, I, S, A>, usize, X) -> Option<T>,
-        L: FnOnce(&mut Cursor<'input, I, S, A>, usize, X) -> Option<T>,
-    {
-        Job { setup: self, arguments, alone, led }
-    }
+    /// Where tokens come from.
+    pub source: S,
+    /// The grammar's guards, if it has any.
+    pub guards: Option<GuardFunction<'input, I, A>>,
+    /// Its scanners, if it has any.
+    pub scanners: Option<Scanners>,
+    /// The stack to keep free for its large values.
+    pub stack_reserve: usize,
 }
 
 /// The one implementation of [`Rule`].
-pub struct Job<S, X, F, L> {
+pub struct Job<S, X, P, R, B> {
     setup: S,
     /// For the rule's own parameters.
     arguments: X,
-    alone: F,
-    led: L,
+    plain: P,
+    replaying: R,
+    /// Gives the recogniser with a sink. As a closure, it is compiled only if it is called.
+    tree_recognizer: B,
 }
 
-impl<'input, I: Input + ?Sized, S: Source, A, T, X, F, L> Rule<'input, I>
-    for Job<Setup<'input, I, S, A>, X, F, L>
+impl<'input, I: Input + ?Sized, A, S: TokenSource> Setup<'input, I, A, S> {
+    /// Pairs it with the rule's functions.
+    #[inline(always)]
+    pub fn job<T, X, P, R, B>(
+        self,
+        arguments: X,
+        plain: P,
+        replaying: R,
+        tree_recognizer: B,
+    ) -> Job<Self, X, P, R, B>
+    where
+        P: FnOnce(&mut Builder<'_, 'input, I, A, false, S>, usize, X) -> Parsed<T>,
+        R: FnOnce(&mut Builder<'_, 'input, I, A, true, S>, usize, X) -> Parsed<T>,
+        B: FnOnce() -> Recognize<TreeSink>,
+    {
+        Job { setup: self, arguments, plain, replaying, tree_recognizer }
+    }
+}
+
+/// The parts of a [`Setup`] that an [`Environment`] is made from, beside the source.
+#[derive(Clone, Copy)]
+struct Surroundings {
+    grammar: &'static Grammar,
+    scanners: Option<Scanners>,
+    stack_reserve: usize,
+    limits: Limits,
+}
+
+impl Surroundings {
+    #[inline(always)]
+    fn of<I: ?Sized, A, S>(setup: &Setup<'_, I, A, S>, limits: Limits) -> Self {
+        Self {
+            grammar: setup.grammar,
+            scanners: setup.scanners,
+            stack_reserve: setup.stack_reserve,
+            limits,
+        }
+    }
+
+    #[inline(always)]
+    fn environment<'a, I: Input + ?Sized>(
+        self,
+        input: &'a I,
+        source: &'a impl TokenSource,
+        runs_actions: bool,
+    ) -> Environment<'a> {
+        let Self { grammar, scanners, stack_reserve, limits } = self;
+        let lexer = Lexer::new(
+            &grammar.tables,
+            input.text(),
+            scanners,
+            source.external(),
+            limits.max_depth,
+        );
+        Environment { lexer, stack: Stack::new(&limits, stack_reserve), limits, runs_actions }
+    }
+}
+
+impl<'input, I: Input + ?Sized, A, S: TokenSource, T, X, P, R, B> Rule<'input, I>
+    for Job<Setup<'input, I, A, S>, X, P, R, B>
 where
-    F: FnOnce(&mut Cursor<'input, I, S, A>, usize, X) -> Option<T>,
-    L: FnOnce(&mut Cursor<'input, I, S, A>, usize, X) -> Option<T>,
+    P: FnOnce(&mut Builder<'_, 'input, I, A, false, S>, usize, X) -> Parsed<T>,
+    R: FnOnce(&mut Builder<'_, 'input, I, A, true, S>, usize, X) -> Parsed<T>,
+    B: FnOnce() -> Recognize<TreeSink>,
 {
     type Value = T;
 
-    #[inline]
+    #[inline(always)]
     fn parse(self, input: &'input I, limits: Limits) -> Result<T, Error> {
-        self.setup.parse(input, limits, |cursor, depth| (self.alone)(cursor, depth, self.arguments))
+        let surroundings = Surroundings::of(&self.setup, limits);
+        let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
+        let environment = surroundings.environment(input, &source, true);
+        let mut builder = Builder::new(&environment, input, &source, parameters, guards);
+        (grammar.begin)(&mut builder.cursor);
+        match (self.plain)(&mut builder, limits.max_depth, self.arguments) {
+            Parsed::Value(value) if builder.cursor.is_at_end() => Ok(value),
+            _ => Err(builder.explain(grammar, entry, Goal::FirstMistake)),
+        }
     }
 
-    fn lead(self, input: &'input I, limits: Limits, goal: Goal) -> (Option<T>, usize, Vec<Error>) {
-        let entry = self.setup.entry;
-        self.setup
-            .cursor(input, limits)
-            .lead(entry, goal, |cursor, depth| (self.led)(cursor, depth, self.arguments))
+    #[inline]
+    fn prefix(self, input: &'input I, limits: Limits) -> Result<(T, usize), Error> {
+        let surroundings = Surroundings::of(&self.setup, limits);
+        let Setup { grammar, entry, mut parameters, source, guards, .. } = self.setup;
+        let environment = surroundings.environment(input, &source, true);
+        // No action may run twice, so the plain functions must be sure to stop at the right place.
+        let is_plain = grammar.sees_end_of_prefix || {
+            let mut cursor = Cursor::new(&environment, GuardUse::Halt);
+            cursor.is_lenient = true;
+            let ask = &mut |question: Question<'_>| question.ask(guards, &mut parameters, input);
+            grammar.recognize_entry(grammar.recognize, entry, &mut cursor, &mut (), ask)
+                && !cursor.has_looked_further()
+        };
+        if !is_plain {
+            let mut builder = Builder::new(&environment, input, &source, parameters, guards);
+            let rule = |builder: &mut _, depth| (self.replaying)(builder, depth, self.arguments);
+            return match builder.replay(grammar, entry, Goal::Prefix, rule) {
+                (Some(value), errors) if errors.is_empty() => Ok((value, builder.cursor.end)),
+                (_, mut errors) => Err(errors.swap_remove(0)),
+            };
+        }
+        let mut builder = Builder::new(&environment, input, &source, parameters, guards);
+        builder.cursor.is_lenient = true;
+        (grammar.begin)(&mut builder.cursor);
+        match (self.plain)(&mut builder, limits.max_depth, self.arguments) {
+            Parsed::Value(value) => Ok((value, builder.cursor.end)),
+            Parsed::Failed => Err(builder.explain(grammar, entry, Goal::Prefix)),
+        }
     }
 
-    fn recognize<R>(self, input: &'input I, with: impl FnOnce(&mut Host<'_>, u32) -> R) -> R {
-        let entry = self.setup.entry;
-        self.setup.cursor(input, Limits::DEFAULT).host(|host| with(host, entry))
+    fn recover(self, input: &'input I, limits: Limits) -> (Option<T>, Vec<Error>) {
+        let surroundings = Surroundings::of(&self.setup, limits);
+        let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
+        let environment = surroundings.environment(input, &source, true);
+        let rule = |builder: &mut _, depth| (self.replaying)(builder, depth, self.arguments);
+        Builder::new(&environment, input, &source, parameters, guards).replay(
+            grammar,
+            entry,
+            Goal::Recover,
+            rule,
+        )
+    }
+
+    fn tree(self, input: &'input I, limits: Limits) -> Tree<'input, I> {
+        let recognize = (self.tree_recognizer)();
+        self.setup.without_actions(input, limits, |grammar, entry, environment, guards| {
+            Tree::build(input, grammar, recognize, entry, environment, guards)
+        })
+    }
+
+    #[inline]
+    fn without_actions<U>(
+        self,
+        input: &'input I,
+        limits: Limits,
+        run: impl FnOnce(&'static Grammar, Address, &Environment<'_>, &mut Guards<'_>) -> U,
+    ) -> U {
+        self.setup.without_actions(input, limits, run)
     }
 }
 
-/// Stands in for a rule of a grammar that has errors, so that its callers add none.
-pub struct Stub<T>(core::marker::PhantomData<T>);
-
-impl<'input, I: ?Sized, T> Rule<'input, I> for Stub<T> {
-    type Value = T;
-
-    fn parse(self, _: &'input I, _: Limits) -> Result<T, Error> {
-        unreachable!("a stub only appears beside a compile error")
+impl<'input, I: Input + ?Sized, A, S: TokenSource> Setup<'input, I, A, S> {
+    #[inline]
+    fn without_actions<T>(
+        mut self,
+        input: &'input I,
+        limits: Limits,
+        run: impl FnOnce(&'static Grammar, Address, &Environment<'_>, &mut Guards<'_>) -> T,
+    ) -> T {
+        let surroundings = Surroundings { stack_reserve: 0, ..Surroundings::of(&self, limits) };
+        let environment = surroundings.environment(input, &self.source, false);
+        let guards =
+            &mut |question: Question<'_>| question.ask(self.guards, &mut self.parameters, input);
+        run(self.grammar, self.entry, &environment, guards)
     }
+}
 
-    fn lead(self, _: &'input I, _: Limits, _: Goal) -> (Option<T>, usize, Vec<Error>) {
-        unreachable!("a stub only appears beside a compile error")
+/// Recognises the whole input.
+#[inline]
+pub(crate) fn check(
+    grammar: &'static Grammar,
+    entry: Address,
+    environment: &Environment<'_>,
+    guards: &mut Guards<'_>,
+) -> Result<(), Error> {
+    let mut cursor = Cursor::new(environment, GuardUse::Ask);
+    if grammar.recognize_entry(grammar.recognize, entry, &mut cursor, &mut (), guards)
+        && cursor.is_at_end()
+    {
+        return Ok(());
     }
-
-    fn recognize<R>(self, _: &'input I, _: impl FnOnce(&mut Host<'_>, u32) -> R) -> R {
-        unreachable!("a stub only appears beside a compile error")
-    }
+    let cause = first_mistake::find(grammar, entry, Goal::FirstMistake, guards, &cursor, None);
+    cause.map_or(Ok(()), |cause| Err(wording::error(&environment.lexer, cause)))
 }

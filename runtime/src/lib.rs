@@ -22,23 +22,30 @@
 
 extern crate alloc;
 
-mod actions;
+mod builder;
 mod cursor;
+mod driver;
+mod environment;
 mod error;
 pub mod explain;
+mod guards;
 mod input;
+mod interpreter;
 mod job;
 mod lexer;
-mod machine;
+mod limits;
+mod memo;
 mod parser;
+mod recognizer;
 mod seldom;
 mod span;
 mod stack;
+mod stub;
 mod tables;
 mod tree;
 
-pub use cursor::Next;
 pub use error::{Error, ErrorKind, Expected};
+pub use guards::Next;
 pub use input::Input;
 pub use job::Rule;
 pub use parser::{Parser, Recovered};
@@ -63,20 +70,34 @@ struct Readme;
 /// What generated code needs. It is no part of the API, and changes with the macro.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, call_apart, pick, stub};
-    pub use crate::cursor::{
-        Cursor,
+    /// For the part of an expansion that has none of the user's code, and so can import these by name.
+    pub mod engine {
+        pub use crate::cursor::{Cursor, NO_CHOICE};
+        pub use crate::guards::Guards;
+        pub use crate::lexer::byte_sets::{ByteMap, ByteSet, next_bytes, range_is_at};
+        pub use crate::lexer::runs::{run_end, short_run_end};
+        pub use crate::recognizer::{Backtrace, Grammar, Sink};
+        pub use crate::tables::{Tables, TokenInfo};
+        pub use core::option::Option::{self, None, Some};
+        pub use llk_grammar_tables::automaton::Automaton;
+        pub use llk_grammar_tables::bytecode::{Address, Bytecode, TreeOp::*};
+        pub use llk_grammar_tables::decisions::{Decisions, Guard};
+        pub use llk_grammar_tables::tokens::{Kind, ModeChange, TokenRole::*};
+        pub use llk_grammar_tables::words::Words;
+    }
+
+    pub use crate::builder::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, of_type};
+    pub use crate::builder::{
+        Branches, Builder, MIN_ROUNDS,
         Parsed::{self, Failed, Value},
-        ask,
     };
     pub use crate::error::ActionError;
-    pub use crate::input::{Text, text};
-    pub use crate::job::{Setup, Stub};
-    pub use crate::lexer::Lexer;
+    pub use crate::input::Text;
+    pub use crate::job::Setup;
     pub use crate::lexer::external::External;
-    pub use crate::lexer::runs::{next_bytes, run_end, short_run_end};
-    pub use crate::parser::{Limits, parser};
-    pub use crate::tables::{Lexicon, ModeChange, Role, Tables, TokenInfo, Words};
+    pub use crate::parser::parser;
+    pub use crate::stack::{room_for, total_room};
+    pub use crate::stub::{Stub, stub};
     pub use alloc::boxed::Box;
     pub use alloc::vec::Vec;
     pub use core::marker::PhantomData;

@@ -2,24 +2,10 @@
 
 use crate::explain::{Explanation, Trace};
 use crate::input::Input;
-use crate::job::Rule;
-use crate::machine::Goal;
+use crate::job::{self, Rule};
+use crate::limits::Limits;
 use crate::{Error, Tree};
 use alloc::vec::Vec;
-
-pub(crate) const DEFAULT_MAX_DEPTH: usize = 1024;
-
-/// How deep a parse may go.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub(crate) max_depth: usize,
-    pub(crate) max_height: usize,
-}
-
-impl Limits {
-    /// What `Name::rule` uses.
-    pub const DEFAULT: Self = Self { max_depth: DEFAULT_MAX_DEPTH, max_height: 1024 };
-}
 
 /// One rule, ready to run on one input. `Name::rule_parser(input)` makes it.
 ///
@@ -41,7 +27,7 @@ impl Limits {
 /// ```
 ///
 /// `E` is `()`, or a reference to the [`Explanation`] of a grammar marked `#[explain]`.
-#[must_use = "nothing is parsed until `parse`, `prefix`, `recover` or `tree` is called"]
+#[must_use = "nothing is parsed until `parse`, `check`, `prefix`, `recover` or `tree` is called"]
 pub struct Parser<'input, R, I: ?Sized = str, E = ()> {
     input: &'input I,
     rule: R,
@@ -68,8 +54,8 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
     /// Sets how often rules, and lexer modes, may nest. The default is 1,024.
     ///
     /// Deeper input is [`TooDeep`](crate::ErrorKind::TooDeep), as is input that would overflow the
-    /// thread's stack. Only on Linux can the parser learn that stack's size: elsewhere, raising the
-    /// limit needs a thread that is large enough, or the cargo feature `stacker`.
+    /// stack. Only on Linux can the parser learn the stack's size: elsewhere, raising the limit needs
+    /// [`Self::stack_room`], a thread that is large enough, or the cargo feature `stacker`.
     pub fn max_depth(mut self, levels: usize) -> Self {
         self.limits.max_depth = levels;
         self
@@ -83,13 +69,32 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
         self
     }
 
+    /// States how many bytes of stack are free where the parse begins.
+    ///
+    /// Use it on a small stack whose size the parser cannot learn: that of a thread or a coroutine
+    /// anywhere but on Linux, or of a coroutine that has no guard page. It then assumes 2 MiB, or 1 MiB on
+    /// Windows and WebAssembly.
+    pub fn stack_room(mut self, bytes: usize) -> Self {
+        self.limits.stack_room = Some(bytes);
+        self
+    }
+
     /// Parses the whole input.
     ///
     /// # Errors
     /// The first mistake.
-    #[inline]
+    #[inline(always)]
     pub fn parse(self) -> Result<R::Value, Error> {
         self.rule.parse(self.input, self.limits)
+    }
+
+    /// Says whether the whole input is valid. It runs no actions, so none can fail, and guards see the
+    /// parameters as they were given.
+    ///
+    /// # Errors
+    /// The first mistake.
+    pub fn check(self) -> Result<(), Error> {
+        self.rule.without_actions(self.input, self.limits, job::check)
     }
 
     /// Parses for as long as the text can go on as this rule, and takes what comes next for the
@@ -98,33 +103,27 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
     /// # Errors
     /// If the text up to there is not complete, or an action fails.
     pub fn prefix(self) -> Result<(R::Value, usize), Error> {
-        let (value, end, mut errors) = self.rule.lead(self.input, self.limits, Goal::Prefix);
-        match value {
-            Some(value) if errors.is_empty() => Ok((value, end)),
-            _ => Err(errors.swap_remove(0)),
-        }
+        self.rule.prefix(self.input, self.limits)
     }
 
     /// Parses the whole input, going on after each mistake.
     pub fn recover(self) -> Recovered<R::Value> {
-        let (value, _, errors) = self.rule.lead(self.input, self.limits, Goal::Recover);
+        let (value, errors) = self.rule.recover(self.input, self.limits);
         Recovered { value, errors }
     }
 
     /// Builds the derivation tree, with every byte of the input in it. It runs no actions, and
     /// recovers as [`Self::recover`] does.
     pub fn tree(self) -> Tree<'input, I> {
-        self.rule.recognize(self.input, |host, entry| {
-            Tree::build(self.input, host, entry, self.limits.max_depth)
-        })
+        self.rule.tree(self.input, self.limits)
     }
 }
 
 impl<'input, I: Input + ?Sized, R: Rule<'input, I>> Parser<'input, R, I, &'static Explanation> {
     /// Records each step of the table-driven parse, up to the first mistake. It runs no actions.
     pub fn trace(self) -> Trace {
-        self.rule.recognize(self.input, |host, entry| {
-            Trace::record(self.explanation, self.input.text(), host, entry, self.limits.max_depth)
+        self.rule.without_actions(self.input, self.limits, |grammar, entry, environment, guards| {
+            Trace::record(self.explanation, grammar, entry, environment, guards)
         })
     }
 }

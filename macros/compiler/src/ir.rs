@@ -157,7 +157,7 @@ pub enum Mark {
     Collected,
     Commit,
     /// A `nonassoc` operator of this level has been applied.
-    Block(u8),
+    Exclude(u8),
 }
 
 impl Mark {
@@ -166,7 +166,7 @@ impl Mark {
         match self {
             Self::Reduce { items, .. } => (items, 1),
             Self::Bind { depth, .. } => (depth + 1, depth + 1),
-            Self::Code(_) | Self::Commit | Self::Block(_) => (0, 0),
+            Self::Code(_) | Self::Commit | Self::Exclude(_) => (0, 0),
             Self::Spanned | Self::Present(_) | Self::Single(_) | Self::Close | Self::Collected => {
                 (1, 1)
             }
@@ -274,6 +274,10 @@ impl Core {
 
     pub fn ids(&self) -> std::ops::Range<NonterminalId> {
         0..self.nonterminals.len()
+    }
+
+    pub fn rules(&self) -> impl Iterator<Item = NonterminalId> {
+        self.ids().filter(|&id| self[id].is_rule())
     }
 
     pub fn call_graph(&self) -> Graph {

@@ -4,19 +4,20 @@
 //! Data moves one way, and each stage says at its top what holds after it:
 //!
 //! ```text
-//! tokens → syntax → lower → rewrite → analysis → codegen
-//!            └→ lexer ────────────────────│─────────↑
-//!                                         └→ reports
+//! tokens → syntax → lower → rewrite → analysis → plan → emit
+//!            └→ lexer ────────────────────│──────────────↑
+//!                                         └→ wording
 //! ```
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod analysis;
 mod check;
-mod codegen;
+mod emit;
 mod ir;
 mod lexer;
 mod lower;
+mod plan;
 mod report;
 mod rewrite;
 mod sets;
@@ -52,7 +53,7 @@ impl Expansion {
 /// Expands the body of a `grammar!`. The runtime crate's path may come first, in square brackets.
 pub fn expand(input: TokenStream) -> Expansion {
     compile(input, |subject, checked, automaton, reports| Expansion {
-        tokens: codegen::generate(subject, checked, automaton, &reports),
+        tokens: emit::generate(subject, checked, automaton, &reports),
         reports,
     })
 }
@@ -65,6 +66,14 @@ pub fn check(input: TokenStream) -> Vec<Report> {
 /// The nullable, FIRST, FOLLOW and predict sets of the rules as written, even if they have conflicts.
 pub fn sets(input: TokenStream) -> Vec<RuleSets> {
     compile(input, |subject, checked, _, _| sets::rule_sets(subject, &checked.lowered))
+}
+
+/// The plan that every parser of the grammar follows, as text. `None` if the grammar has errors.
+pub fn plan(input: TokenStream) -> Option<String> {
+    compile(input, |subject, checked, _, reports| {
+        let is_sound = !reports.iter().any(Report::is_error);
+        is_sound.then(|| plan::print(&plan::build(subject, checked), subject.vocabulary))
+    })
 }
 
 fn compile<T>(

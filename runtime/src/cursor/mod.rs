@@ -1,334 +1,201 @@
-//! The state that generated functions pass around.
-//!
-//! They come in two instantiations. On their own, they read tokens and decide, and track nothing.
-//! When *led*, they take every decision and token from the machine, and only run the actions.
+//! Where generated code stands in the input. It knows none of the user's types, so the token functions and
+//! the decisions that work on it serve both the recogniser and the functions that build values.
 
-mod answers;
-mod failure;
-mod follower;
-mod led;
-mod lists;
+mod halt;
 mod lookahead;
+mod speculation;
 
-pub use lookahead::{Next, ask};
+pub(crate) use halt::{Halt, Reason};
+pub(crate) use lookahead::GuardUse;
+pub use lookahead::NO_CHOICE;
 
-use crate::Span;
-use crate::error::ActionError;
-use crate::error::wording::{Cause, Limit};
-use crate::input::Input;
-use crate::lexer::external::External;
-use crate::lexer::{Lexer, Place, Source, Token};
-use crate::machine::{Speculator, Window};
-use crate::parser::Limits;
+use crate::environment::Environment;
+use crate::lexer::{Position, Token};
 use crate::seldom::Seldom;
-use crate::stack::StackGuard;
-use crate::tables::{END, Kind, Tables};
-use answers::Answers;
-use follower::Follower;
-use lists::Buffers;
+use llk_grammar_tables::tokens::{END, INVALID, Kind};
+use speculation::Speculation;
 
-/// Evaluates a guard by its number.
-pub type Guards<'input, I, A> = fn(u32, &mut A, &Next<'_, 'input, I>) -> bool;
-
-/// What a rule's function returns. An `Option` would keep its tag inside the value, and moving a value
-/// around its tag defeats the processor's store forwarding.
-#[repr(usize)]
-pub enum Parsed<T> {
-    /// The parse, or the stretch that recovery gives up, has failed.
-    Failed,
-    /// The rule's value.
-    Value(T),
-}
-
-impl<T> Parsed<T> {
-    /// The same, moved out of the memory that a call returned it in.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn copied(self) -> Self {
-        match self {
-            Self::Failed => Self::Failed,
-            Self::Value(value) => Self::Value(value),
-        }
-    }
-}
-
-/// A parse in progress, over input `I` with tokens from `S` and the header's parameters `A`.
-pub struct Cursor<'input, I: ?Sized, S, A> {
-    input: &'input I,
-    /// Where the next token starts, after any skipped text.
-    start: usize,
+/// A parse by generated code.
+pub struct Cursor<'a> {
+    bytes: &'a [u8],
+    /// That of the next token, after any skipped text.
+    pub(crate) position: Position,
     /// Where the last token ended.
-    end: usize,
-    /// The next token, if it starts at `start`. Most are recognised in place and never get here.
+    pub(crate) end: usize,
+    /// The next token, if it is at `position`. Most are matched in place and never get here.
     token: Token,
-    after_token: Place,
-    /// The id of the last token, for its value.
-    last_id: usize,
-    stack: StackGuard,
-    /// The height of the tallest tree that the current function has built or been given.
-    height: usize,
-    checks: usize,
-    limits: Limits,
-    tables: &'static Tables,
-    source: S,
-    guards: Guards<'input, I, A>,
-    /// The header's parameters.
-    pub parameters: A,
-    answers: Answers,
-    /// Collects lists.
-    pub buffers: Buffers,
-    rare: Seldom<Rare>,
+    after_token: Position,
+    pub(crate) environment: &'a Environment<'a>,
+    pub(crate) stack_floor: usize,
+    /// How many actions it has passed, of those that the plan counts.
+    pub(crate) actions: usize,
+    pub(crate) guard_use: GuardUse,
+    /// Whether a token that fits nowhere ends what may end there, as in a `try` or a prefix.
+    pub(crate) is_lenient: bool,
+    /// The offset of the furthest token that a decision has looked at beyond the next.
+    peeked: usize,
+    speculation: Speculation,
+    /// The recogniser halts after the first token that brings it to this offset.
+    pub(crate) breakpoint: usize,
+    pub(crate) halt: Seldom<Halt>,
 }
 
-/// State that a successful parse of a grammar without `try` never needs.
-#[derive(Default)]
-struct Rare {
-    /// Why the parse stopped, unless by a syntax error.
-    failure: Option<Cause>,
-    speculation: Option<(Window, Speculator)>,
-    follower: Option<Follower>,
-}
-
-impl<'input, I: Input + ?Sized, S: Source, A> Cursor<'input, I, S, A> {
+impl<'a> Cursor<'a> {
     #[inline(always)]
-    pub(crate) fn new(
-        tables: &'static Tables,
-        input: &'input I,
-        mut source: S,
-        parameters: A,
-        guards: Guards<'input, I, A>,
-        limits: Limits,
-    ) -> Self {
-        source.limit_depth(limits.max_depth);
+    pub(crate) fn new(environment: &'a Environment<'a>, guard_use: GuardUse) -> Self {
+        let nowhere = Position::at(usize::MAX);
         Self {
-            input,
-            start: 0,
+            bytes: environment.lexer.text.bytes,
+            position: environment.lexer.beginning(),
             end: 0,
-            token: Token::new(END, usize::MAX, usize::MAX),
-            after_token: Place::default(),
-            last_id: 0,
-            stack: StackGuard::new(),
-            height: 0,
-            checks: 0,
-            limits,
-            tables,
-            source,
-            guards,
-            parameters,
-            answers: Answers::default(),
-            buffers: Buffers::for_input(input.raw().len()),
-            rare: Seldom::default(),
+            token: Token::new(END, nowhere, usize::MAX),
+            after_token: nowhere,
+            environment,
+            stack_floor: environment.stack.first_floor(),
+            actions: 0,
+            guard_use,
+            is_lenient: false,
+            peeked: 0,
+            speculation: Speculation::default(),
+            breakpoint: usize::MAX,
+            halt: Seldom::default(),
         }
     }
 
     /// The whole input.
     #[inline(always)]
-    pub fn bytes(&self) -> &'input [u8] {
-        self.input.raw()
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
     }
 
-    /// Where the next token starts.
+    /// Where the next token is.
     #[inline(always)]
-    pub fn start(&self) -> usize {
-        self.start
+    pub fn offset(&self) -> usize {
+        self.position.offset
+    }
+
+    /// The lexer's mode there.
+    #[inline(always)]
+    pub fn mode(&self) -> u8 {
+        self.position.modes.current()
     }
 
     /// The first byte of the next token, or 0 at the end.
     #[inline(always)]
     pub fn byte(&self) -> u8 {
-        let bytes = self.input.raw();
-        if self.start < bytes.len() { bytes[self.start] } else { 0 }
+        if self.position.offset < self.bytes.len() { self.bytes[self.position.offset] } else { 0 }
     }
 
-    /// Moves past a token that ends at `end`, to one that starts at `start`.
+    /// Moves past a token that ends at `end`, to one that starts at `next`.
     #[inline(always)]
-    pub fn move_to(&mut self, end: usize, start: usize) {
-        (self.end, self.start) = (end, start);
+    pub fn move_to(&mut self, end: usize, next: usize) {
+        (self.end, self.position.offset) = (end, next);
     }
 
-    /// From `start` to the end of the last token; empty, at that end, if no token has come since.
+    /// The kind of the next token. `longest_match` is the grammar's, given here so that it is called directly.
     #[inline(always)]
-    pub fn span_from(&self, start: usize) -> Span {
-        Span { start: if start < self.end { start } else { self.end }, end: self.end }
-    }
-
-    /// The input in `span`.
-    #[inline(always)]
-    pub fn text(&self, span: Span) -> &'input I {
-        self.input.slice(span)
-    }
-
-    /// The text of the last token, which started at `start`.
-    #[inline(always)]
-    pub fn token_text(&self, start: usize) -> &'input I {
-        self.input.slice(Span { start, end: self.end })
-    }
-
-    /// Reads the first token through the general lexer.
-    pub fn begin(&mut self) {
-        self.load(self.source.beginning());
-    }
-
-    #[inline(never)]
-    fn load(&mut self, mut place: Place) {
-        self.token = self.source.read_significant(self.tables, &mut place);
-        self.after_token = place;
-        self.start = self.token.span.start;
-    }
-
-    /// The kind of the next token, which has been read.
-    #[inline(always)]
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&mut self, longest_match: impl FnOnce(u8, &[u8], usize) -> (Kind, usize)) -> Kind {
+        if self.token.position.offset != self.position.offset {
+            self.read_directly(longest_match);
+        }
         self.token.kind
     }
 
-    /// Moves past the next token, which has been read, and reads the one after it.
-    #[inline]
-    pub fn bump(&mut self) {
-        (self.end, self.last_id) = (self.token.span.end, self.token.id);
-        self.load(self.after_token);
+    #[inline(never)]
+    fn read_directly(&mut self, longest_match: impl FnOnce(u8, &[u8], usize) -> (Kind, usize)) {
+        let (lexer, position) = (&self.environment.lexer, self.position);
+        if lexer.may_lex_directly(position.offset) {
+            let (kind, end) = longest_match(self.mode(), self.bytes, position.offset);
+            if kind != INVALID && lexer.tables.token(kind).is_plain() {
+                self.token = Token::new(kind, position, end);
+                self.after_token = Position { offset: end, ..position };
+                return;
+            }
+        }
+        self.load(position);
     }
 
-    /// Whether the next token has been read.
+    /// Makes the change of mode of the next token, whose kind has been read, and returns where it ends.
     #[inline(always)]
-    pub fn has_token(&self) -> bool {
-        self.token.span.start == self.start
-    }
-
-    /// Where the next token, which has been read, ends.
-    #[inline(always)]
-    pub fn token_end(&self) -> usize {
+    pub fn pass_token(&mut self) -> usize {
+        self.position.modes = self.after_token.modes;
         self.token.span.end
     }
 
-    /// Whether a call that may recurse can be made here. `COUNTS` says whether it is a level of nesting.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn may_call<const COUNTS: bool>(&mut self, depth_left: usize) -> bool {
-        (!COUNTS || depth_left != 0) && self.stack.has_room()
-            || self.make_room(COUNTS && depth_left == 0)
-    }
-
-    #[cold]
-    fn make_room(&mut self, is_too_deep: bool) -> bool {
-        if is_too_deep {
-            self.too_deep(Limit::Depth);
-            return false;
-        }
-        let has_room = self.stack.extend(self.limits.max_depth, self.tables.has_trees);
-        if !has_room && !crate::stack::GROWS {
-            self.too_deep(Limit::Stack);
-        }
-        has_room
-    }
-
-    /// Makes the call that [`Self::may_call`] refused, if it was only for want of stack.
-    #[cold]
-    #[cfg(feature = "stacker")]
-    pub fn call_on_new_stack<const COUNTS: bool, T>(
-        &mut self,
-        depth_left: usize,
-        call: impl FnOnce(&mut Self) -> Parsed<T>,
-    ) -> Parsed<T> {
-        if COUNTS && depth_left == 0 {
-            return Parsed::Failed;
-        }
-        crate::stack::on_new_stack(self, |cursor| &mut cursor.stack, call)
-    }
-
-    /// Starts measuring trees afresh, and returns the height to give to [`Self::end_tree`].
-    #[inline(always)]
-    pub fn begin_tree(&mut self) -> usize {
-        core::mem::replace(&mut self.height, 0)
-    }
-
-    /// The height to give to [`Self::end_tree`] after a failure has skipped some calls of it.
-    #[inline(always)]
-    pub fn tree_height(&self) -> usize {
-        self.height
-    }
-
-    /// Counts a node on top of everything since [`Self::begin_tree`]. False if the tree is too tall.
-    #[inline(always)]
-    pub fn grow_tree(&mut self) -> bool {
-        self.height += 1;
-        if self.height > self.limits.max_height {
-            self.too_deep(Limit::Height);
-            return false;
-        }
-        true
-    }
-
-    /// Makes the trees since [`Self::begin_tree`] siblings of those before.
-    #[inline(always)]
-    pub fn end_tree(&mut self, siblings: usize) {
-        if siblings > self.height {
-            self.height = siblings;
-        }
-    }
-
-    /// Counts a `=>?` action that is about to run.
-    #[inline(always)]
-    pub fn count_check(&mut self) {
-        self.checks += 1;
-    }
-
-    /// Notes that the `=>?` action of the alternative over `span` failed.
-    #[cold]
-    pub fn action_failed(&mut self, span: Span, error: ActionError) {
-        let cause = Cause::Action(span, error);
-        if self.is_led() {
-            self.follow(|follower, host| follower.action_failed(host, cause));
-        } else {
-            self.rare.get_or_insert_default().failure = Some(cause);
-        }
-    }
-
-    #[cold]
-    fn too_deep(&mut self, limit: Limit) {
-        let at = if matches!(limit, Limit::Height) { self.end } else { self.start };
-        self.stop(Cause::TooDeep(Span { start: at, end: at }, limit));
-    }
-
-    fn stop(&mut self, cause: Cause) {
-        let rare = self.rare.get_or_insert_default();
-        match &mut rare.follower {
-            Some(follower) => follower.stop(cause),
-            None => rare.failure = Some(cause),
-        }
-    }
-}
-
-/// For lexers without modes, whose tokens can be recognised wherever the cursor stands.
-impl<'input, I: Input + ?Sized, A> Cursor<'input, I, Lexer<'input>, A> {
-    /// Where the text begins.
-    #[inline(always)]
-    pub fn first_offset(&self) -> usize {
-        self.source.first_offset()
-    }
-
-    /// Whether direct code may lex here without the risk of taking quadratic time.
-    #[inline(always)]
-    pub fn may_lex_directly(&self) -> bool {
-        self.start >= self.source.careful_until
-    }
-
-    /// Records the next token, which direct code has recognised.
-    #[inline(always)]
-    pub fn set_token(&mut self, kind: Kind, end: usize) {
-        self.token = Token::new(kind, self.start, end);
-        self.after_token = Place::at(end);
-    }
-
-    /// Reads the first token from `at` on through the general lexer, and returns where it starts.
+    /// Passes over skipped text from `at` on by the general lexer, and returns where the next token starts.
     #[inline]
-    pub fn read_from(&mut self, at: usize) -> usize {
-        self.load(Place::at(at));
-        self.start
+    pub fn skip_by_lexer(&mut self, at: usize) -> usize {
+        self.load(Position { offset: at, ..self.position });
+        self.position.offset
+    }
+
+    /// Goes to the first token from `position` on that is not skipped, and reads it.
+    #[inline(never)]
+    pub(crate) fn load(&mut self, mut position: Position) {
+        self.token = self.environment.lexer.read_significant(&mut position);
+        (self.position, self.after_token) = (self.token.position, position);
+    }
+
+    /// The next token, read by the general lexer unless it has been.
+    #[inline]
+    pub(crate) fn next_token(&mut self) -> Token {
+        if self.token.position.offset != self.position.offset {
+            self.load(self.position);
+        }
+        self.token
+    }
+
+    /// Goes to `position`, which is that of a token.
+    #[inline]
+    pub(crate) fn seek(&mut self, position: Position) {
+        self.position = position;
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_at_end(&mut self) -> bool {
+        if self.environment.lexer.is_external() {
+            return self.next_token().kind == END;
+        }
+        self.position.offset == self.bytes.len()
+    }
+
+    /// Whether the stack has room for a call that may recurse.
+    #[inline(always)]
+    pub(crate) fn has_room(&mut self) -> bool {
+        crate::stack::pointer() > self.stack_floor || self.lower_floor()
+    }
+
+    #[cold]
+    fn lower_floor(&mut self) -> bool {
+        let floor = self.environment.stack.lower(self.stack_floor, &self.environment.limits);
+        self.stack_floor = floor.unwrap_or(self.stack_floor);
+        floor.is_some()
+    }
+
+    /// Counts an action.
+    #[inline(always)]
+    pub fn act(&mut self) {
+        self.actions += 1;
     }
 }
 
-impl<I: Input + ?Sized, T, A> Cursor<'_, I, External<'_, T>, A> {
-    /// The last token, as the other lexer gave it.
-    pub fn take_value(&mut self) -> Option<T> {
-        self.source.take(self.last_id)
+/// For a grammar whose tokens cannot be matched in place, such as those of another lexer.
+impl Cursor<'_> {
+    /// Goes to the first token.
+    pub fn load_first(&mut self) {
+        self.load(self.position);
+    }
+
+    /// The kind of the next token.
+    #[inline]
+    pub fn loaded_kind(&mut self) -> Kind {
+        self.next_token().kind
+    }
+
+    /// Moves past the next token, whose kind has been read, and reads the one after it.
+    #[inline]
+    pub fn load_next(&mut self) {
+        self.end = self.token.span.end;
+        self.load(self.after_token);
     }
 }

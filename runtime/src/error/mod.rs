@@ -1,7 +1,9 @@
 //! What a parser says about bad input.
 
+pub(crate) mod cause;
 #[cfg(feature = "miette")]
 mod diagnostic;
+mod lines;
 mod render;
 pub(crate) mod visible;
 pub(crate) mod wording;
@@ -11,7 +13,7 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
-use core::fmt;
+use core::fmt::{self, Write};
 
 /// The error of a failed `=>?` action.
 pub type ActionError = Box<dyn core::error::Error + Send + Sync>;
@@ -73,7 +75,11 @@ pub enum Expected {
 impl fmt::Display for Expected {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Literal(text) => write!(f, "`{}`", visible::Visible(text.as_bytes())),
+            Self::Literal(text) => {
+                f.write_char('`')?;
+                visible::Visible(text.as_bytes()).fmt(f)?;
+                f.write_char('`')
+            }
             Self::Named(name) => f.write_str(name),
             Self::End => f.write_str("end of input"),
         }

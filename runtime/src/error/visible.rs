@@ -38,6 +38,9 @@ pub(crate) struct Visible<'a>(pub &'a [u8]);
 
 impl fmt::Display for Visible<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.iter().all(u8::is_ascii_graphic) {
+            return self.0.iter().try_for_each(|&byte| f.write_char(byte.into()));
+        }
         units(self.0).try_for_each(|unit| write_unit(f, unit).map(drop))
     }
 }

@@ -1,102 +1,51 @@
-//! Turns what the machine found into an [`Error`].
+//! Turns what the parser found into an [`Error`].
 
+use super::cause::Cause;
+use super::lines::Lines;
 use super::visible::{Clipped, Quoted, byte_length, units};
-use super::{ActionError, Details, Error, ErrorKind, Expected};
+use super::{Details, Error, ErrorKind, Expected};
 use crate::Span;
-use crate::input::{BYTE_ORDER_MARK, Text};
-use crate::lexer::{Flaw, Token};
-use crate::tables::{END, Kind, Role, Tables};
+use crate::input::Text;
+use crate::lexer::{Flaw, Lexer, Token};
+use crate::limits::Limit;
+use crate::tables::Tables;
 use alloc::boxed::Box;
-use alloc::collections::BinaryHeap;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
-use core::cmp::Reverse;
+use core::fmt::{self, Write};
+use llk_grammar_tables::tokens::{END, Kind, TokenRole};
 
 /// More than this many expected items are counted, not listed.
 const LISTED: usize = 24;
 /// An action's message may quote the input, so it is cut like the input.
 const ACTION_MESSAGE_LENGTH: usize = 400;
 
-/// A mistake, not yet put into words.
-pub(crate) enum Cause {
-    Syntax { found: Token, expected: Vec<Expected> },
-    Action(Span, ActionError),
-    TooDeep(Span, Limit),
+/// The error for one mistake in the text of `lexer`.
+pub(crate) fn error(lexer: &Lexer<'_>, cause: Cause) -> Error {
+    let place = Lines::new(lexer.text.bytes).locate(cause.start());
+    Wording { tables: lexer.tables, text: lexer.text }.error(cause, place)
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Limit {
-    Depth,
-    Stack,
-    Height,
-}
-
-impl Cause {
-    /// Whether parsing cannot go on past it.
-    pub(crate) fn is_fatal(&self) -> bool {
-        matches!(
-            self,
-            Self::TooDeep(..) | Self::Syntax { found: Token { flaw: Flaw::TooManyModes, .. }, .. }
-        )
+/// The errors in the order of `causes`. Lines are counted once for them all.
+#[inline]
+pub(crate) fn errors(lexer: &Lexer<'_>, causes: Vec<Cause>) -> Vec<Error> {
+    let mut starts: Vec<(usize, usize)> = causes.iter().map(Cause::start).zip(0..).collect();
+    starts.sort_unstable();
+    let (mut lines, mut places) = (Lines::new(lexer.text.bytes), alloc::vec![(0, 0); causes.len()]);
+    for (start, index) in starts {
+        places[index] = lines.locate(start);
     }
-
-    pub(crate) fn start(&self) -> usize {
-        match self {
-            Self::Syntax { found, .. } => found.span.start,
-            Self::Action(span, _) | Self::TooDeep(span, _) => span.start,
-        }
-    }
+    let wording = Wording { tables: lexer.tables, text: lexer.text };
+    causes.into_iter().zip(places).map(|(cause, place)| wording.error(cause, place)).collect()
 }
 
-/// Words errors. It counts lines from the last error, so that many errors take linear time.
-pub(crate) struct Wording<'input> {
+struct Wording<'input> {
     tables: &'static Tables,
     text: Text<'input>,
-    offset: usize,
-    line: usize,
-    column: usize,
 }
 
 impl<'input> Wording<'input> {
-    /// Gives the errors in the order of `causes`.
-    pub(crate) fn all(
-        tables: &'static Tables,
-        text: Text<'input>,
-        causes: Vec<Cause>,
-    ) -> Vec<Error> {
-        let offset =
-            if text.bytes.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
-        let mut wording = Self { tables, text, offset, line: 1, column: 1 };
-        let mut starts = BinaryHeap::new();
-        for (index, cause) in causes.iter().enumerate() {
-            starts.push(Reverse((cause.start(), index)));
-        }
-        let mut places = alloc::vec![(0, 0); causes.len()];
-        while let Some(Reverse((start, index))) = starts.pop() {
-            wording.advance_to(start);
-            places[index] = (wording.line, wording.column);
-        }
-        let mut errors = Vec::new();
-        for cause in causes {
-            errors.push(wording.error(cause, places[errors.len()]));
-        }
-        errors
-    }
-
-    fn advance_to(&mut self, target: usize) {
-        let bytes = self.text.bytes;
-        let target = target.clamp(self.offset, bytes.len());
-        let mut line_start = self.offset;
-        for at in self.offset..target {
-            if bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n') {
-                (self.line, self.column, line_start) = (self.line + 1, 1, at + 1);
-            }
-        }
-        self.column += units(&bytes[line_start..target]).count();
-        self.offset = target;
-    }
-
     fn error(&self, cause: Cause, (line, column): (usize, usize)) -> Error {
         let (kind, span, message, expected, source) = match cause {
             Cause::Syntax { found, expected } => {
@@ -164,23 +113,19 @@ impl<'input> Wording<'input> {
                 invalid(end, format!("{quoted} closes something that was never opened"))
             }
             Flaw::TooManyModes => (ErrorKind::TooDeep, found.span, too_deep(Limit::Depth)),
-            Flaw::Refused => invalid(end, mismatch(expected, &quoted.to_string())),
+            Flaw::Refused => invalid(end, mismatch(expected, &quoted)),
             Flaw::None | Flaw::Inserted => match self.tables.token(found.kind).role {
                 _ if found.kind == END => {
-                    (ErrorKind::UnexpectedEnd, found.span, mismatch(expected, "end of input"))
+                    (ErrorKind::UnexpectedEnd, found.span, mismatch(expected, &"end of input"))
                 }
-                Role::Reject(message) => invalid(end, message.into()),
+                TokenRole::Reject(message) => invalid(end, message.into()),
                 // Another lexer may make tokens, such as a dedent, out of no text.
                 _ if start == end || self.is_labelled_blank(found) => (
                     ErrorKind::UnexpectedToken,
                     found.span,
-                    mismatch(expected, self.name(found.kind)),
+                    mismatch(expected, &self.name(found.kind)),
                 ),
-                _ => (
-                    ErrorKind::UnexpectedToken,
-                    found.span,
-                    mismatch(expected, &quoted.to_string()),
-                ),
+                _ => (ErrorKind::UnexpectedToken, found.span, mismatch(expected, &quoted)),
             },
         }
     }
@@ -220,7 +165,7 @@ fn usefulness(item: Expected) -> usize {
     }
 }
 
-fn mismatch(expected: &[Expected], found: &str) -> String {
+fn mismatch(expected: &[Expected], found: &dyn fmt::Display) -> String {
     // How many items of each usefulness are listed.
     let mut quotas = [0; 4];
     for &item in expected {
@@ -232,20 +177,30 @@ fn mismatch(expected: &[Expected], found: &str) -> String {
         let cut = excess.min(*quota);
         (*quota, excess) = (*quota - cut, excess - cut);
     }
-    let mut items = Vec::new();
+    let mut message = String::with_capacity(64);
+    let count = expected.len() - unlisted + usize::from(unlisted > 0);
+    let mut written = 0;
+    let mut list = |item: &dyn fmt::Display| {
+        written += 1;
+        message += match written {
+            1 => "expected ",
+            _ if written == count => " or ",
+            _ => ", ",
+        };
+        // Writing to a `String` cannot fail.
+        let _ = write!(message, "{item}");
+    };
     for &item in expected {
         let quota = &mut quotas[usefulness(item)];
         if *quota > 0 {
             *quota -= 1;
-            items.push(item.to_string());
+            list(&item);
         }
     }
     if unlisted > 0 {
-        items.push(format!("{unlisted} more"));
+        list(&format_args!("{unlisted} more"));
     }
-    match items.split_last() {
-        None => format!("unexpected {found}"),
-        Some((only, [])) => format!("expected {only}, found {found}"),
-        Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-    }
+    message += if count == 0 { "unexpected " } else { ", found " };
+    let _ = write!(message, "{found}");
+    message
 }

@@ -9,7 +9,7 @@ mod trace;
 pub use sentences::Sentences;
 pub use trace::{Action, Step, Trace};
 
-use crate::tables::Kind;
+use llk_grammar_tables::tokens::Kind;
 
 /// What the analysis found out about a grammar. `Name::explain()` returns it, and it displays as
 /// a textbook would print it.
@@ -37,7 +37,7 @@ pub struct Explanation {
     /// The names of the tokens, by kind.
     #[doc(hidden)]
     pub tokens: &'static [&'static str],
-    /// For each entry point, its address in the machine and its row.
+    /// For each entry point, its address in the bytecode and its row.
     #[doc(hidden)]
     pub entries: &'static [(u32, usize)],
 }
@@ -77,7 +77,7 @@ pub struct Row {
     pub productions: &'static [Production],
     /// The lookahead that leads to each production.
     pub cells: &'static [Cell],
-    /// Whether the machine announces a choice here.
+    /// Whether the interpreter announces a choice here.
     #[doc(hidden)]
     pub decides: bool,
 }

@@ -1,10 +1,11 @@
 //! Makes up text for tokens, by walking the lexer's automaton.
 
-use crate::lexer::DEAD;
-use crate::tables::{Kind, Role, Tables};
+use crate::tables::Tables;
 use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
+use llk_grammar_tables::automaton::DEAD;
+use llk_grammar_tables::tokens::{Kind, TokenRole};
 
 const UNREACHABLE: usize = usize::MAX;
 
@@ -40,21 +41,19 @@ impl Samples {
     /// Under `#[bytes]`, `text` is false, and only ASCII is used so that the result is a `String`.
     #[inline]
     pub(super) fn new(tables: &'static Tables, text: bool) -> Self {
-        let lexicon = &tables.lexicon;
-        let mut members = alloc::vec![Vec::new(); lexicon.class_count];
-        let run_starts = (0..lexicon.classes.len() / 2)
-            .map(|run| lexicon.classes.get(2 * run))
-            .filter(|&unit| text && unit > 0x7f);
+        let automaton = &tables.automaton;
+        let mut members = alloc::vec![Vec::new(); automaton.class_count];
+        let run_starts = automaton.run_starts().filter(|&unit| text && unit > 0x7f);
         for unit in (0x20..0x7f).chain([0x0a, 0x09, 0x0d]).chain(run_starts).chain(0..0x80) {
-            let class: &mut Vec<char> = &mut members[lexicon.class_of(unit)];
+            let class: &mut Vec<char> = &mut members[automaton.class_of(unit)];
             if class.is_empty() || (0x20..0x7f).contains(&unit) {
-                class.extend(char::from_u32(unit as u32));
+                class.extend(char::from_u32(unit));
             }
         }
-        let mut predecessors = alloc::vec![Vec::new(); lexicon.states.len()];
-        for state in 1..lexicon.states.len() as u16 {
-            for class in (0..lexicon.class_count).filter(|&class| !members[class].is_empty()) {
-                predecessors[usize::from(lexicon.next_state(state, class))].push(state);
+        let mut predecessors = alloc::vec![Vec::new(); automaton.state_count()];
+        for state in 1..automaton.state_count() as u16 {
+            for class in (0..automaton.class_count).filter(|&class| !members[class].is_empty()) {
+                predecessors[usize::from(automaton.next_state(state, class))].push(state);
             }
         }
         Self { tables, members, predecessors, distances: BTreeMap::new() }
@@ -62,11 +61,11 @@ impl Samples {
 
     #[inline]
     fn measure(&mut self, kind: Kind) {
-        let lexicon = &self.tables.lexicon;
+        let automaton = &self.tables.automaton;
         self.distances.entry(kind).or_insert_with(|| {
-            let mut distances = alloc::vec![UNREACHABLE; lexicon.states.len()];
-            let mut queue: Vec<u16> = (1..lexicon.states.len() as u16)
-                .filter(|&state| lexicon.accepted(state) == Some(kind))
+            let mut distances = alloc::vec![UNREACHABLE; automaton.state_count()];
+            let mut queue: Vec<u16> = (1..automaton.state_count() as u16)
+                .filter(|&state| automaton.accepted(state) == Some(kind))
                 .collect();
             queue.iter().for_each(|&state| distances[usize::from(state)] = 0);
             let mut next = 0;
@@ -93,24 +92,24 @@ impl Samples {
         extra: usize,
     ) -> Option<String> {
         self.measure(kind);
-        let (lexicon, distances, info) =
-            (&self.tables.lexicon, &self.distances[&kind], self.tables.token(kind));
+        let (automaton, distances, info) =
+            (&self.tables.automaton, &self.distances[&kind], self.tables.token(kind));
         if distances[usize::from(state)] == UNREACHABLE {
             return None;
         }
-        if info.role == Role::Literal {
+        if info.role == TokenRole::Literal {
             return Some(info.name.into());
         }
         let mut text = String::new();
         for length in 0.. {
             let here = distances[usize::from(state)];
             let leads_on = |&class: &usize| {
-                let next = lexicon.next_state(state, class);
+                let next = automaton.next_state(state, class);
                 next != DEAD
                     && distances[usize::from(next)]
                         < if length < extra { UNREACHABLE } else { here }
             };
-            let mut options: Vec<char> = (0..lexicon.class_count)
+            let mut options: Vec<char> = (0..automaton.class_count)
                 .filter(leads_on)
                 .flat_map(|class| &self.members[class])
                 .copied()
@@ -120,9 +119,9 @@ impl Samples {
             }
             let Some(&c) = random.pick(&options) else { break };
             text.push(c);
-            state = lexicon.next_state(state, lexicon.class_of(c as usize));
+            state = automaton.next_state(state, automaton.class_of(c.into()));
         }
-        if info.scanned {
+        if info.is_scanned {
             text += &likely_closing(random, &text);
         }
         Some(text)

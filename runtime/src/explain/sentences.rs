@@ -2,14 +2,16 @@
 
 use super::samples::{Random, Samples};
 use super::{Explanation, Production, Symbol};
-use crate::Span;
+use crate::environment::Environment;
+use crate::guards::Question;
 use crate::input::Text;
-use crate::lexer::{Lexer, Source};
-use crate::machine::{Event, Host, Machine};
-use crate::parser::DEFAULT_MAX_DEPTH;
-use crate::tables::{END, Kind, ModeChange, Role, Tables};
+use crate::lexer::{Lexer, Scanners};
+use crate::limits::Limits;
+use crate::recognizer::Grammar;
+use crate::stack::Stack;
 use alloc::string::String;
 use alloc::vec::Vec;
+use llk_grammar_tables::tokens::{END, Kind, ModeChange};
 
 /// A sentence has at most this many tokens more than the shortest one that reaches its target.
 const MAX_EXTRA_TOKENS: usize = 48;
@@ -40,7 +42,8 @@ const NEVER: usize = usize::MAX / 4;
 /// ```
 pub struct Sentences {
     explanation: &'static Explanation,
-    tables: &'static Tables,
+    grammar: &'static Grammar,
+    scanners: Option<Scanners>,
     entry: u32,
     guards: Option<PlainGuards>,
     is_text: bool,
@@ -57,13 +60,14 @@ pub struct Sentences {
 }
 
 /// Asks a guard of a grammar that has no parameters.
-type PlainGuards = fn(u32, Text<'_>, &mut dyn FnMut(usize) -> Span) -> bool;
+type PlainGuards = fn(Question<'_>, Text<'_>) -> bool;
 
 /// Makes a [`Sentences`]. Under `#[bytes]`, `is_text` is false.
 #[inline]
 pub fn sentences(
     explanation: &'static Explanation,
-    tables: &'static Tables,
+    grammar: &'static Grammar,
+    scanners: Option<Scanners>,
     entry: u32,
     guards: Option<PlainGuards>,
     is_text: bool,
@@ -72,12 +76,13 @@ pub fn sentences(
     let rows = explanation.table.len();
     let mut sentences = Sentences {
         explanation,
-        tables,
+        grammar,
+        scanners,
         entry,
         guards,
         is_text,
         random: Random(seed),
-        samples: Samples::new(tables, is_text),
+        samples: Samples::new(&grammar.tables, is_text),
         shortest: alloc::vec![(NEVER, 0); rows],
         routes: alloc::vec![None; rows],
         targets: Vec::new(),
@@ -190,29 +195,24 @@ impl Sentences {
     }
 
     #[inline]
-    fn text_of<'a>(&self, sentence: &'a str) -> Text<'a> {
-        Text { bytes: sentence.as_bytes(), chars: self.is_text.then_some(sentence) }
+    fn lexer<'a>(&self, sentence: &'a str) -> Lexer<'a> {
+        let text = Text { bytes: sentence.as_bytes(), chars: self.is_text.then_some(sentence) };
+        Lexer::new(&self.grammar.tables, text, self.scanners, None, Limits::DEFAULT.max_depth)
     }
 
     #[inline]
     fn lexes_to(&self, sentence: &str, kinds: &[Kind]) -> bool {
-        let mut lexer = Lexer::new(self.tables, self.text_of(sentence));
-        let mut place = lexer.beginning();
-        kinds
-            .iter()
-            .chain([&END])
-            .all(|&kind| lexer.read_significant(self.tables, &mut place).kind == kind)
+        let lexer = self.lexer(sentence);
+        let mut position = lexer.beginning();
+        kinds.iter().chain([&END]).all(|&kind| lexer.read_significant(&mut position).kind == kind)
     }
 
     /// Spells the tokens, with skipped text between them where there can be some.
     #[inline]
     fn spell(&mut self, mut kinds: Vec<Kind>) -> Option<String> {
-        let (tables, lexicon) = (self.tables, &self.tables.lexicon);
-        let skips: Vec<Kind> = (0..)
-            .zip(tables.tokens)
-            .filter(|(_, info)| info.role == Role::Skip)
-            .map(|(kind, _)| kind)
-            .collect();
+        let (tables, automaton) = (&self.grammar.tables, &self.grammar.tables.automaton);
+        let skips: Vec<Kind> =
+            (0..tables.tokens.len() as Kind).filter(|&kind| tables.is_skipped(kind)).collect();
         let mut modes = alloc::vec![0];
         let mut sentence = String::new();
         // Guards often ask whether two tokens touch.
@@ -227,10 +227,10 @@ impl Sentences {
                         && tables.token(kind).name == tables.token(wanted).name
                 })
                 .collect();
-            let start = lexicon
+            let start = automaton
                 .anchored_start
                 .filter(|_| count == 0)
-                .unwrap_or(lexicon.starts[*modes.last()?]);
+                .unwrap_or(automaton.starts[*modes.last()?]);
             sentence = (0..16).find_map(|attempt| {
                 let mut longer = sentence.clone();
                 if count > 0 && (attempt % 2 == 1) == tight {
@@ -259,17 +259,15 @@ impl Sentences {
     /// A derivation can still be refused: by a guard, `nonassoc`, `#[greedy]` or an earlier `try`.
     #[inline]
     fn is_accepted(&self, sentence: &str) -> bool {
-        let text = self.text_of(sentence);
+        let (lexer, limits) = (self.lexer(sentence), Limits::DEFAULT);
+        let environment =
+            Environment { lexer, stack: Stack::new(&limits, 0), limits, runs_actions: false };
         let mut is_uncertain = false;
-        let mut ask = |guard, _, span_of: &mut dyn FnMut(usize) -> Span| {
+        let guards = &mut |question: Question<'_>| {
             is_uncertain |= self.guards.is_none();
-            self.guards.is_some_and(|ask| ask(guard, text, span_of))
+            self.guards.is_some_and(|ask| ask(question, environment.lexer.text))
         };
-        let mut host =
-            Host { tables: self.tables, source: &mut Lexer::new(self.tables, text), ask: &mut ask };
-        let mut machine = Machine::without_recovery(&mut host, self.entry, DEFAULT_MAX_DEPTH);
-        while !matches!(machine.next(&mut host), Event::End) {}
-        machine.into_causes().is_empty() && !is_uncertain
+        crate::job::check(self.grammar, self.entry, &environment, guards).is_ok() && !is_uncertain
     }
 }
 

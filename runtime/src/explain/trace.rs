@@ -2,16 +2,19 @@
 
 use super::display::write_grid;
 use super::{Explanation, Symbol};
-use crate::Error;
+use crate::cursor::GuardUse;
+use crate::driver::{Driver, Event, Goal};
+use crate::environment::Environment;
 use crate::error::visible::Clipped;
-use crate::error::wording::Wording;
-use crate::input::Text;
-use crate::machine::{Event, Host, Machine};
-use crate::tables::END;
+use crate::error::{Error, wording};
+use crate::guards::Guards;
+use crate::recognizer::Grammar;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
+use llk_grammar_tables::bytecode::Address;
+use llk_grammar_tables::tokens::END;
 
 /// A longer stack, input or sentential form is displayed only in part.
 const SHOWN: usize = 24;
@@ -85,10 +88,10 @@ impl Trace {
     #[inline]
     pub(crate) fn record(
         explanation: &'static Explanation,
-        text: Text<'_>,
-        host: &mut Host<'_>,
-        entry: u32,
-        max_depth: usize,
+        grammar: &'static Grammar,
+        entry: Address,
+        environment: &Environment<'_>,
+        guards: &mut Guards<'_>,
     ) -> Self {
         let stacks = alloc::vec![
             (Symbol::Token(END), None),
@@ -96,22 +99,29 @@ impl Trace {
         ];
         let mut trace =
             Self { explanation, stacks, tokens: Vec::new(), records: Vec::new(), error: None };
-        let mut machine = Machine::without_recovery(host, entry, max_depth);
+        let mut driver = Driver::without_recovery(
+            grammar,
+            environment,
+            entry,
+            Goal::FirstMistake,
+            GuardUse::Ask,
+        );
         trace.run(|| {
             loop {
-                if let event @ (Event::Chose(_) | Event::Took(..) | Event::End) = machine.next(host)
+                if let event @ (Event::Chose(_) | Event::Took(..) | Event::End) =
+                    driver.next_in_detail(guards)
                 {
                     return event;
                 }
             }
         });
-        trace.error = Wording::all(host.tables, text, machine.into_causes()).pop();
+        let lexer = &environment.lexer;
+        trace.error = driver.into_causes().pop().map(|cause| wording::error(lexer, cause));
 
-        let mut place = host.source.beginning();
-        let tokens =
-            core::iter::repeat_with(|| host.source.read_significant(host.tables, &mut place));
+        let mut position = lexer.beginning();
+        let tokens = core::iter::repeat_with(|| lexer.read_significant(&mut position));
         trace.tokens.extend(tokens.take_while(|token| token.kind != END).map(|token| {
-            match &text.bytes[token.span.range()] {
+            match &lexer.text.bytes[token.span.range()] {
                 [] => explanation.name(Symbol::Token(token.kind)).into(),
                 bytes => Clipped(bytes, 32).to_string(),
             }
@@ -119,7 +129,7 @@ impl Trace {
         trace
     }
 
-    /// `next` gives the machine's table lookups and matches, in order.
+    /// `next` gives the interpreter's table lookups and matches, in order.
     #[inline]
     fn run(&mut self, mut next: impl FnMut() -> Event) {
         let (mut top, mut consumed) = (Some(1), 0);

@@ -1,57 +1,91 @@
 //! Tokens from another lexer.
 
-use super::{Flaw, Place, Source, Token};
-use crate::input::Text;
-use crate::tables::{END, INVALID, Kind};
+use super::token::{Flaw, Position, Token};
+use crate::Span;
+use crate::input::{Input, Text};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::cell::RefCell;
 use core::ops::Range;
+use llk_grammar_tables::tokens::{END, INVALID, Kind};
+
+/// Where a grammar's tokens come from: `()` for its own lexer, or an [`External`].
+pub trait TokenSource {
+    /// The other lexer, if there is one.
+    fn external(&self) -> Option<&dyn ExternalTokens>;
+}
+
+/// An [`External`] of any type of token.
+pub trait ExternalTokens {
+    /// Reads one token, and moves past it.
+    fn read(&self, position: &mut Position) -> Token;
+}
 
 /// Pulls tokens on demand and keeps them, since an iterator cannot be replayed to explain an error.
 pub struct External<'a, T> {
     text: Text<'a>,
-    unread: Box<dyn Iterator<Item = (Option<T>, Range<usize>)> + 'a>,
     kind_of: fn(&T) -> Kind,
-    read: Vec<(Token, Option<T>)>,
+    unread: RefCell<Unread<'a, T>>,
+    read: RefCell<Vec<Kept<T>>>,
+}
+
+type Unread<'a, T> = Box<dyn Iterator<Item = (Option<T>, Range<usize>)> + 'a>;
+
+struct Kept<T> {
+    kind: Kind,
+    span: Span,
+    value: Option<T>,
 }
 
 impl<'a, T> External<'a, T> {
-    /// Adapts `tokens`, whose ranges index `text`.
-    pub fn new<E>(
-        text: Text<'a>,
-        tokens: impl Iterator<Item = (Result<T, E>, Range<usize>)> + 'a,
+    /// Adapts `tokens`, whose ranges index `input`.
+    pub fn new<E, I: Input + ?Sized>(
+        input: &'a I,
+        tokens: impl IntoIterator<Item = (Result<T, E>, Range<usize>), IntoIter: 'a>,
         kind_of: fn(&T) -> Kind,
     ) -> Self {
-        let unread = Box::new(tokens.map(|(token, range)| (token.ok(), range)).fuse());
-        Self { text, unread, kind_of, read: Vec::new() }
+        let unread = tokens.into_iter().map(|(token, range)| (token.ok(), range)).fuse();
+        let unread = RefCell::new(Box::new(unread) as Unread<'a, T>);
+        Self { text: input.text(), kind_of, unread, read: RefCell::default() }
     }
 
-    pub(crate) fn take(&mut self, id: usize) -> Option<T> {
-        self.read.get_mut(id)?.1.take()
+    /// The token at `offset`, as the other lexer gave it.
+    pub(crate) fn take(&self, offset: usize) -> Option<T> {
+        self.read.borrow_mut().get_mut(offset)?.value.take()
     }
 }
 
-impl<T> Source for External<'_, T> {
-    fn beginning(&self) -> Place {
-        Place::at(0)
-    }
-
-    fn read(&mut self, place: &mut Place) -> Token {
-        let id = place.offset;
-        if id == self.read.len() {
-            let Some((value, range)) = self.unread.next() else {
-                let length = self.text.bytes.len();
-                return Token { id, ..Token::new(END, length, length) };
+impl<T> ExternalTokens for External<'_, T> {
+    fn read(&self, position: &mut Position) -> Token {
+        let mut read = self.read.borrow_mut();
+        if position.offset == read.len() {
+            let Some((value, range)) = self.unread.borrow_mut().next() else {
+                let span = Span { start: self.text.bytes.len(), end: self.text.bytes.len() };
+                return Token { kind: END, flaw: Flaw::None, span, position: *position };
             };
             // A faulty lexer must not make us slice the input where it cannot be cut.
             let start = self.text.floor(range.start);
-            let end = self.text.floor(range.end).max(start);
-            let (kind, flaw) = value
-                .as_ref()
-                .map_or((INVALID, Flaw::Refused), |value| ((self.kind_of)(value), Flaw::None));
-            self.read.push((Token { flaw, id, ..Token::new(kind, start, end) }, value));
+            let span = Span { start, end: self.text.floor(range.end).max(start) };
+            read.push(Kept { kind: value.as_ref().map_or(INVALID, self.kind_of), span, value });
         }
-        place.offset += 1;
-        self.read[id].0
+        let Kept { kind, span, .. } = read[position.offset];
+        let flaw = if kind == INVALID { Flaw::Refused } else { Flaw::None };
+        let token = Token { kind, flaw, span, position: *position };
+        position.offset += 1;
+        token
+    }
+}
+
+impl TokenSource for () {
+    #[inline(always)]
+    fn external(&self) -> Option<&dyn ExternalTokens> {
+        None
+    }
+}
+
+impl<T> TokenSource for External<'_, T> {
+    #[inline(always)]
+    fn external(&self) -> Option<&dyn ExternalTokens> {
+        Some(self)
     }
 }

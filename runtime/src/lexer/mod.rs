@@ -1,96 +1,38 @@
 //! Turns input into tokens. Tokens never depend on the parser's state, only on those before them.
 
-mod automaton;
+mod by_table;
+pub mod byte_sets;
 pub mod external;
 mod modes;
 pub mod runs;
+mod token;
+
+pub(crate) use token::Flaw;
+pub use token::{Position, Token};
 
 use crate::Span;
 use crate::input::{BYTE_ORDER_MARK, Text};
 use crate::seldom::Seldom;
-use crate::tables::{END, INVALID, Kind, ModeChange, Role, Tables};
-pub(crate) use automaton::DEAD;
-use automaton::DeadEnds;
+use crate::tables::Tables;
+use by_table::{DeadEnds, Matcher};
+use core::cell::{Cell, RefCell};
+use external::ExternalTokens;
+use llk_grammar_tables::tokens::{END, INVALID, Kind, ModeChange};
 use modes::{ModeStack, Spill};
 
-/// One token, skipped or not.
-#[derive(Clone, Copy)]
-pub struct Token {
-    pub(crate) kind: Kind,
-    pub(crate) flaw: Flaw,
-    pub(crate) span: Span,
-    /// Grows from each token to the next, even where spans are empty.
-    pub(crate) id: usize,
-}
+/// Calls the `#[scan]` function of a token whose opening has this span.
+pub type Scanners = fn(Kind, Text<'_>, Span) -> Option<usize>;
 
-impl Token {
-    #[inline]
-    pub(crate) fn new(kind: Kind, start: usize, end: usize) -> Self {
-        Self { kind, flaw: Flaw::None, span: Span { start, end }, id: start }
-    }
-}
-
-/// Why a token is not an ordinary one.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Flaw {
-    None,
-    /// No token begins this way. The automaton got through this many bytes.
-    NoMatch(u32),
-    /// The same, but it was inside something like a string.
-    Unfinished(u32),
-    /// A scanner found no end after an opening of this many bytes.
-    Unterminated(Kind, u32),
-    /// A scanner's answer is no place in the input.
-    BadScan(Kind),
-    NothingToPop,
-    TooManyModes,
-    /// The other lexer reported an error.
-    Refused,
-    /// Recovery made it up.
-    Inserted,
-}
-
-/// All the state of a lexer, so that looking ahead and backtracking are copies.
-#[derive(Clone, Copy, Default)]
-pub struct Place {
-    offset: usize,
-    modes: ModeStack,
-}
-
-impl Place {
-    #[inline]
-    pub(crate) fn at(offset: usize) -> Self {
-        Self { offset, modes: ModeStack::default() }
-    }
-}
-
-/// Where tokens come from.
-pub trait Source {
-    /// Where the first token is.
-    fn beginning(&self) -> Place;
-    /// Reads one token, even a skipped one, and moves past it. At the end it gives [`END`] for ever.
-    fn read(&mut self, place: &mut Place) -> Token;
-    /// Reads the next token that is not skipped.
-    fn read_significant(&mut self, tables: &Tables, place: &mut Place) -> Token {
-        loop {
-            let token = self.read(place);
-            if !matches!(tables.token(token.kind).role, Role::Skip) {
-                return token;
-            }
-        }
-    }
-    /// Bounds the mode stack.
-    fn limit_depth(&mut self, _max_depth: usize) {}
-}
-
-/// The lexer that a grammar's own patterns define.
-pub struct Lexer<'input> {
-    tables: &'static Tables,
-    text: Text<'input>,
+/// Reads the token at any position. It has no position of its own, so all the parts of a parse share it.
+pub(crate) struct Lexer<'a> {
+    pub tables: &'static Tables,
+    pub text: Text<'a>,
+    scanners: Option<Scanners>,
+    external: Option<&'a dyn ExternalTokens>,
     max_modes: usize,
-    /// Before this offset a long attempt has failed, and only the table remembers where.
-    pub(crate) careful_until: usize,
-    rare: Seldom<Rare>,
+    /// Before this offset a long attempt has failed, and only `dead_ends` remembers where.
+    careful_until: Cell<usize>,
+    rare: RefCell<Seldom<Rare>>,
 }
 
 /// State that most parses never need.
@@ -100,49 +42,115 @@ struct Rare {
     spill: Spill,
 }
 
-impl<'input> Lexer<'input> {
-    /// A lexer for `text`.
+impl<'a> Lexer<'a> {
+    #[inline(always)]
+    pub fn new(
+        tables: &'static Tables,
+        text: Text<'a>,
+        scanners: Option<Scanners>,
+        external: Option<&'a dyn ExternalTokens>,
+        max_modes: usize,
+    ) -> Self {
+        let (careful_until, rare) = (Cell::new(0), RefCell::default());
+        Self { tables, text, scanners, external, max_modes, careful_until, rare }
+    }
+
+    #[inline(always)]
+    pub fn is_external(&self) -> bool {
+        self.external.is_some()
+    }
+
+    /// Where the first token is, skipped or not.
+    #[inline(always)]
+    pub fn beginning(&self) -> Position {
+        let is_marked = !self.tables.keep_bom && self.text.bytes.starts_with(BYTE_ORDER_MARK);
+        Position::at(if is_marked { BYTE_ORDER_MARK.len() } else { 0 })
+    }
+
+    /// Whether generated code may lex at `offset` without the risk of taking quadratic time.
+    #[inline(always)]
+    pub fn may_lex_directly(&self, offset: usize) -> bool {
+        offset >= self.careful_until.get()
+    }
+
+    /// Reads the next token that is not skipped, and moves past it.
+    pub fn read_significant(&self, position: &mut Position) -> Token {
+        loop {
+            let token = self.read(position);
+            if !self.tables.is_skipped(token.kind) {
+                return token;
+            }
+        }
+    }
+
+    /// Reads one token, even a skipped one, and moves past it. At the end it gives [`END`] for ever.
     #[inline]
-    pub fn new(tables: &'static Tables, text: Text<'input>) -> Self {
-        Self { tables, text, max_modes: usize::MAX, careful_until: 0, rare: Seldom::default() }
+    pub fn read(&self, position: &mut Position) -> Token {
+        if let Some(external) = self.external {
+            return external.read(position);
+        }
+        if position.offset >= self.text.bytes.len() {
+            return Token::new(END, *position, position.offset);
+        }
+        let mut token = self.longest_match(*position);
+        if !self.tables.token(token.kind).is_plain() {
+            self.finish(&mut token, &mut position.modes);
+        }
+        position.offset = token.span.end;
+        token
     }
 
     #[inline]
-    pub(crate) fn first_offset(&self) -> usize {
-        let marked = !self.tables.lexicon.keep_bom && self.text.bytes.starts_with(BYTE_ORDER_MARK);
-        if marked { BYTE_ORDER_MARK.len() } else { 0 }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn longest_match(&mut self, mode: u8, start: usize) -> Token {
-        let lexicon = &self.tables.lexicon;
-        let anchored = lexicon.anchored_start.filter(|_| start == self.first_offset());
-        if anchored.is_none() && start >= self.careful_until {
-            let (kind, end) = (lexicon.direct)(mode, self.text.bytes, start);
+    fn longest_match(&self, position: Position) -> Token {
+        let (automaton, mode) = (&self.tables.automaton, position.modes.current());
+        let anchored =
+            automaton.anchored_start.filter(|_| position.offset == self.beginning().offset);
+        if anchored.is_none() && self.may_lex_directly(position.offset) {
+            let (kind, end) = (self.tables.longest_match)(mode, self.text.bytes, position.offset);
             if kind != INVALID {
-                return Token::new(kind, start, end);
+                return Token::new(kind, position, end);
             }
         }
-        self.match_by_table(anchored.unwrap_or(lexicon.starts[usize::from(mode)]), start)
+        self.match_by_table(anchored.unwrap_or(automaton.starts[usize::from(mode)]), position)
     }
 
-    fn finish_with_scanner(&self, token: &mut Token) {
-        let Span { start, end } = token.span;
-        match (self.tables.lexicon.scan)(token.kind, self.text, start, end) {
-            Some(more) => match end.checked_add(more).filter(|&end| self.text.floor(end) == end) {
-                Some(end) => token.span.end = end,
-                None => (token.kind, token.flaw) = (INVALID, Flaw::BadScan(token.kind)),
-            },
-            None => {
-                let opening = u32::try_from(end - start).unwrap_or(u32::MAX);
-                (token.kind, token.flaw) = (INVALID, Flaw::Unterminated(token.kind, opening));
-                token.span.end = self.text.bytes.len();
-            }
+    fn match_by_table(&self, state: u16, position: Position) -> Token {
+        let mut rare = self.rare.borrow_mut();
+        let known = rare.as_ref().map(|rare| &rare.dead_ends);
+        let matcher = Matcher { automaton: &self.tables.automaton, text: self.text };
+        let (token, dead_ends) = matcher.longest_match(state, position, known);
+        if let Some(&((furthest, _), _)) = dead_ends.last() {
+            self.careful_until.set(self.careful_until.get().max(furthest));
+            rare.get_or_insert_default().dead_ends.extend(dead_ends);
+        }
+        token
+    }
+
+    /// Runs a token's scanner, and makes its change of mode.
+    fn finish(&self, token: &mut Token, modes: &mut ModeStack) {
+        let info = self.tables.token(token.kind);
+        let scanned = if info.is_scanned { self.scan(token) } else { Ok(()) };
+        if let Err(flaw) = scanned.and_then(|()| self.change_mode(info.mode_change, modes)) {
+            (token.kind, token.flaw) = (INVALID, flaw);
         }
     }
 
-    fn change_mode(&mut self, change: ModeChange, modes: &mut ModeStack) -> Result<(), Flaw> {
-        let rare = &mut self.rare;
+    fn scan(&self, token: &mut Token) -> Result<(), Flaw> {
+        let opening = token.span;
+        let Some(more) = self.scanners.and_then(|scan| scan(token.kind, self.text, opening)) else {
+            token.span.end = self.text.bytes.len();
+            return Err(Flaw::Unterminated(
+                token.kind,
+                opening.len().try_into().unwrap_or(u32::MAX),
+            ));
+        };
+        let end = opening.end.checked_add(more).filter(|&end| self.text.floor(end) == end);
+        token.span.end = end.ok_or(Flaw::BadScan(token.kind))?;
+        Ok(())
+    }
+
+    fn change_mode(&self, change: ModeChange, modes: &mut ModeStack) -> Result<(), Flaw> {
+        let rare = &mut *self.rare.borrow_mut();
         let spill = move || &mut { rare }.get_or_insert_default().spill;
         match change {
             ModeChange::Stay => {}
@@ -154,37 +162,5 @@ impl<'input> Lexer<'input> {
             ModeChange::Pop => modes.pop(spill),
         }
         Ok(())
-    }
-}
-
-impl Source for Lexer<'_> {
-    #[inline]
-    fn beginning(&self) -> Place {
-        Place::at(self.first_offset())
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read(&mut self, place: &mut Place) -> Token {
-        let length = self.text.bytes.len();
-        if place.offset >= length {
-            return Token::new(END, length, length);
-        }
-        let mut token = self.longest_match(place.modes.current(), place.offset);
-        if self.tables.token(token.kind).scanned {
-            self.finish_with_scanner(&mut token);
-        }
-        let change = self.tables.token(token.kind).mode_change;
-        if change != ModeChange::Stay
-            && let Err(flaw) = self.change_mode(change, &mut place.modes)
-        {
-            (token.kind, token.flaw) = (INVALID, flaw);
-        }
-        place.offset = token.span.end;
-        token
-    }
-
-    #[inline]
-    fn limit_depth(&mut self, max_depth: usize) {
-        self.max_modes = max_depth;
     }
 }

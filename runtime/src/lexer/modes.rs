@@ -8,8 +8,8 @@ const CHUNK: u32 = 8;
 /// Full words that lie below some stack's top word, each with the index of the one below it.
 pub(super) type Spill = Vec<(u64, u32)>;
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct ModeStack {
+#[derive(Clone, Copy)]
+pub(crate) struct ModeStack {
     /// The newest mode is the low byte. An empty stack reads as mode 0, `main`.
     top: u64,
     below: u32,
@@ -17,7 +17,10 @@ pub(super) struct ModeStack {
 }
 
 impl ModeStack {
-    pub(super) fn current(self) -> u8 {
+    pub(super) const EMPTY: Self = Self { top: 0, below: 0, depth: 0 };
+
+    #[inline(always)]
+    pub(crate) fn current(self) -> u8 {
         self.top as u8
     }
 

@@ -87,12 +87,6 @@ fn run_in_block<const INSIDE: bool, const N: usize>(
     }
 }
 
-/// The `N` bytes from `at` on, if there are so many.
-#[inline(always)]
-pub fn next_bytes<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
-    bytes.get(at..)?.first_chunk()
-}
-
 /// How many bits of the result of `stops` stand for each byte.
 const BITS_PER_BYTE: u32 =
     if cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")) {

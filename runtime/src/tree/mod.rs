@@ -1,16 +1,25 @@
 //! The lossless derivation tree.
 
-// Every function here and in `build` is `#[inline]`, so that only the crates that call it pay for compiling it.
+// Every function in these is `#[inline]`, so that only the crates that call it pay for compiling it.
 mod build;
+mod layout;
+mod sink;
 
+pub use sink::TreeSink;
+
+use crate::Span;
+use crate::environment::Environment;
 use crate::error::visible::Clipped;
-use crate::error::wording::Wording;
+use crate::error::{Error, wording};
+use crate::guards::Guards;
 use crate::input::Input;
-use crate::machine::Host;
-use crate::{Error, Span};
+use crate::recognizer::{Grammar, Recognize};
+use crate::tables::Tables;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Write};
+use layout::{Branch, Content, Layout};
+use llk_grammar_tables::bytecode::Address;
 
 /// Deeper nodes are not indented further in a dump, whose size would otherwise be quadratic.
 const MAX_INDENT: usize = 64;
@@ -42,19 +51,9 @@ const MAX_INDENT: usize = 64;
 /// ```
 pub struct Tree<'input, I: ?Sized = str> {
     input: &'input I,
-    /// In preorder.
-    entries: Vec<Entry>,
+    tables: &'static Tables,
+    layout: Layout,
     errors: Vec<Error>,
-}
-
-#[derive(Clone)]
-struct Entry {
-    kind: NodeKind,
-    name: &'static str,
-    span: Span,
-    parent: usize,
-    /// The index after its last descendant.
-    next: usize,
 }
 
 /// What a [`Node`] stands for.
@@ -76,25 +75,34 @@ pub enum NodeKind {
 /// A node of a [`Tree`].
 pub struct Node<'tree, 'input, I: ?Sized = str> {
     tree: &'tree Tree<'input, I>,
-    index: usize,
+    /// The node itself, or the parent of a leaf.
+    branch: usize,
+    leaf: Option<usize>,
 }
 
 impl<'input, I: Input + ?Sized> Tree<'input, I> {
     #[inline]
     pub(crate) fn build(
         input: &'input I,
-        host: &mut Host<'_>,
-        entry: u32,
-        max_depth: usize,
+        grammar: &'static Grammar,
+        recognize: Recognize<TreeSink>,
+        entry: Address,
+        environment: &Environment<'_>,
+        guards: &mut Guards<'_>,
     ) -> Self {
-        let (entries, causes) = build::build(host, input.raw().len(), entry, max_depth);
-        Self { input, entries, errors: Wording::all(host.tables, input.text(), causes) }
+        let (layout, causes) = build::build(grammar, recognize, entry, environment, guards);
+        Self {
+            input,
+            tables: &grammar.tables,
+            layout,
+            errors: wording::errors(&environment.lexer, causes),
+        }
     }
 
     /// The entry rule's node. It spans the whole input.
     #[inline]
     pub fn root(&self) -> Node<'_, 'input, I> {
-        Node { tree: self, index: 0 }
+        Node { tree: self, branch: 0, leaf: None }
     }
 
     /// The mistakes in the input.
@@ -106,9 +114,14 @@ impl<'input, I: Input + ?Sized> Tree<'input, I> {
     /// The leaf that holds the byte at `offset`.
     #[inline]
     pub fn node_at(&self, offset: usize) -> Option<Node<'_, 'input, I>> {
-        let index =
-            self.entries.partition_point(|entry| entry.span.start <= offset).checked_sub(1)?;
-        (offset < self.entries[index].span.end).then_some(Node { tree: self, index })
+        let Layout { leaves, branches } = &self.layout;
+        let leaf = Some(leaves.partition_point(|leaf| leaf.end <= offset))
+            .filter(|&leaf| leaf < leaves.len())?;
+        let mut branch = branches.partition_point(|branch| branch.first_leaf <= leaf) - 1;
+        while branches[branch].end_leaf <= leaf {
+            branch = branches[branch].parent;
+        }
+        Some(Node { tree: self, branch, leaf: Some(leaf) })
     }
 
     /// One line for each node, indented by its depth.
@@ -120,26 +133,46 @@ impl<'input, I: Input + ?Sized> Tree<'input, I> {
 
 impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     #[inline]
-    fn entry(self) -> &'tree Entry {
-        &self.tree.entries[self.index]
+    fn as_branch(self) -> &'tree Branch {
+        &self.tree.layout.branches[self.branch]
+    }
+
+    #[inline]
+    fn kind_and_name(self) -> (NodeKind, &'static str) {
+        let tables = self.tree.tables;
+        match (self.leaf.map(|leaf| self.tree.layout.leaves[leaf].content), self.as_branch().rule) {
+            (None, Some(rule)) => (NodeKind::Rule, tables.names[rule as usize]),
+            (None | Some(Content::Broken), _) => (NodeKind::Broken, "error"),
+            (Some(Content::Skipped), _) => (NodeKind::Skipped, "skip"),
+            (Some(Content::Token(kind)), _) => {
+                let is_literal = tables.is_literal(kind);
+                (
+                    if is_literal { NodeKind::Literal } else { NodeKind::Token },
+                    tables.token(kind).name,
+                )
+            }
+        }
     }
 
     /// What it stands for.
     #[inline]
     pub fn kind(self) -> NodeKind {
-        self.entry().kind
+        self.kind_and_name().0
     }
 
     /// A rule's or a token's name, a literal's text, `skip` or `error`.
     #[inline]
     pub fn name(self) -> &'static str {
-        self.entry().name
+        self.kind_and_name().1
     }
 
     /// From its first token to its last.
     #[inline]
     pub fn span(self) -> Span {
-        self.entry().span
+        let (layout, branch) = (&self.tree.layout, self.as_branch());
+        let (first, end) =
+            self.leaf.map_or((branch.first_leaf, branch.end_leaf), |leaf| (leaf, leaf + 1));
+        Span { start: layout.start_of(first), end: layout.start_of(end) }
     }
 
     /// The input in its span.
@@ -151,25 +184,82 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     /// The node that holds it. The root has none.
     #[inline]
     pub fn parent(self) -> Option<Self> {
-        (self.index > 0).then(|| Self { index: self.entry().parent, ..self })
+        match self.leaf {
+            Some(_) => Some(Self { leaf: None, ..self }),
+            None => (self.branch > 0).then(|| Self { branch: self.as_branch().parent, ..self }),
+        }
     }
 
     /// The nodes directly below it, in order. Together they cover its span.
     #[inline]
     pub fn children(self) -> impl Iterator<Item = Self> {
-        let within = move |index| (index < self.entry().next).then_some(Self { index, ..self });
-        core::iter::successors(within(self.index + 1), move |child| within(child.entry().next))
+        let mut walk = self.walk();
+        core::iter::from_fn(move || {
+            let child = walk.next_child(self)?;
+            if child.leaf.is_none() {
+                walk =
+                    Walk { leaf: child.as_branch().end_leaf, branch: child.as_branch().end_branch };
+            }
+            Some(child)
+        })
     }
 
     /// It and all the nodes below it, each before its children.
     #[inline]
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        (self.index..self.entry().next).map(move |index| Self { index, ..self })
+        self.descendants_with_depths().map(|(node, _)| node)
     }
 
     #[inline]
-    fn is_leaf(self) -> bool {
-        self.entry().next == self.index + 1
+    fn descendants_with_depths(self) -> impl Iterator<Item = (Self, usize)> {
+        let (mut walk, mut open, mut depth) = (self.walk(), self, 1);
+        let below = core::iter::from_fn(move || {
+            loop {
+                match walk.next_child(open) {
+                    Some(leaf) if leaf.leaf.is_some() => return Some((leaf, depth)),
+                    Some(branch) => {
+                        (open, depth) = (branch, depth + 1);
+                        return Some((branch, depth - 1));
+                    }
+                    None if depth == 1 => return None,
+                    None => (open, depth) = (open.parent()?, depth - 1),
+                }
+            }
+        });
+        core::iter::once((self, 0)).chain(below)
+    }
+
+    #[inline]
+    fn walk(self) -> Walk {
+        Walk { leaf: self.as_branch().first_leaf, branch: self.branch + 1 }
+    }
+}
+
+/// Goes through the leaves and the branches together. It holds the next of each.
+struct Walk {
+    leaf: usize,
+    branch: usize,
+}
+
+impl Walk {
+    /// Passes the next leaf of `parent`, or enters its next branch.
+    #[inline]
+    fn next_child<'tree, 'input, I: Input + ?Sized>(
+        &mut self,
+        parent: Node<'tree, 'input, I>,
+    ) -> Option<Node<'tree, 'input, I>> {
+        let (branches, around) = (&parent.tree.layout.branches, parent.as_branch());
+        if parent.leaf.is_some() {
+            None
+        } else if self.branch < around.end_branch && branches[self.branch].first_leaf == self.leaf {
+            self.branch += 1;
+            Some(Node { branch: self.branch - 1, ..parent })
+        } else if self.leaf < around.end_leaf {
+            self.leaf += 1;
+            Some(Node { leaf: Some(self.leaf - 1), ..parent })
+        } else {
+            None
+        }
     }
 }
 
@@ -177,7 +267,7 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
 impl<I: Input + ?Sized> fmt::Display for Tree<'_, I> {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let leaves = self.root().descendants().filter(|node| node.is_leaf());
+        let leaves = self.root().descendants().filter(|node| node.leaf.is_some());
         let bytes: Vec<u8> = leaves.flat_map(|leaf| leaf.text().raw()).copied().collect();
         f.write_str(&String::from_utf8_lossy(&bytes))
     }
@@ -187,16 +277,13 @@ impl<I: Input + ?Sized> fmt::Display for Tree<'_, I> {
 impl<I: Input + ?Sized> fmt::Debug for Tree<'_, I> {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut open: Vec<usize> = Vec::new();
-        for node in self.root().descendants() {
-            while open.pop_if(|next| *next <= node.index).is_some() {}
-            write!(f, "{:1$}", "", 2 * open.len().min(MAX_INDENT))?;
-            if open.len() > MAX_INDENT {
-                write!(f, "({}) ", open.len())?;
+        for (node, depth) in self.root().descendants_with_depths() {
+            write!(f, "{:1$}", "", 2 * depth.min(MAX_INDENT))?;
+            if depth > MAX_INDENT {
+                write!(f, "({depth}) ")?;
             }
             write!(f, "{node:?}")?;
             f.write_char('\n')?;
-            open.push(node.entry().next);
         }
         Ok(())
     }
@@ -209,7 +296,7 @@ impl<I: Input + ?Sized> fmt::Debug for Node<'_, '_, I> {
         match self.kind() {
             NodeKind::Literal => write!(f, "{name:?} {range:?}"),
             NodeKind::Rule => write!(f, "{name} {range:?}"),
-            _ if !self.is_leaf() => write!(f, "{name} {range:?}"),
+            _ if self.leaf.is_none() => write!(f, "{name} {range:?}"),
             _ => write!(f, "{name} {range:?} \"{}\"", Clipped(self.text().raw(), 60)),
         }
     }
@@ -218,7 +305,7 @@ impl<I: Input + ?Sized> fmt::Debug for Node<'_, '_, I> {
 impl<I: ?Sized> Clone for Tree<'_, I> {
     #[inline]
     fn clone(&self) -> Self {
-        Self { input: self.input, entries: self.entries.clone(), errors: self.errors.clone() }
+        Self { layout: self.layout.clone(), errors: self.errors.clone(), ..*self }
     }
 }
 
@@ -235,7 +322,8 @@ impl<I: ?Sized> Copy for Node<'_, '_, I> {}
 impl<I: ?Sized> PartialEq for Node<'_, '_, I> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        core::ptr::eq(self.tree, other.tree) && self.index == other.index
+        core::ptr::eq(self.tree, other.tree)
+            && (self.branch, self.leaf) == (other.branch, other.leaf)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::util::{Kind, TokenSet};
 pub type State = usize;
 
 /// The state from which nothing is accepted.
-pub const DEAD: State = 0;
+pub const DEAD: State = llk_grammar_tables::automaton::DEAD as State;
 
 const MAX_STATES: usize = 20_000;
 /// Bounds the time spent, and the size of the table.

@@ -12,9 +12,11 @@ mod vocabulary;
 
 use crate::util::Kind;
 pub use automaton::{Automaton, DEAD, State};
-pub use vocabulary::{END, ERROR, ModeChange, Role, Token, Vocabulary};
+pub use llk_grammar_tables::tokens::END;
+pub use vocabulary::{ERROR, Token, Vocabulary};
 
 use crate::report::Report;
+use llk_grammar_tables::tokens::TokenRole;
 use nfa::Nfa;
 
 /// Builds the automaton, and reports the patterns that are wrong or can never win.
@@ -64,7 +66,7 @@ fn never_wins(vocabulary: &Vocabulary, kind: Kind, winner: Option<Kind>) -> Repo
     ));
     match winner.role {
         _ if winner.scanner.is_some() => report.note("the opening of a `#[scan]` token beats every match without a scanner"),
-        Role::Literal => report.note("where two match the same text, a literal beats a pattern"),
+        TokenRole::Literal => report.note("where two match the same text, a literal beats a pattern"),
         _ => report.help("where two patterns match the same text the earlier one wins, so declare this one first"),
     }
 }

@@ -5,36 +5,20 @@ use crate::syntax::ast::{Attributes, Form, Grammar, Literal, TokenForm};
 use crate::util::hash::Map;
 use crate::util::rust::plain;
 use crate::util::{Kind, TokenSet};
+use llk_grammar_tables::tokens::{FOREIGN, ModeChange, RESERVED, TokenRole};
 use proc_macro2::{Ident, Span, TokenStream};
 
-/// The end of the input.
-pub const END: Kind = 0;
 /// Stands for the item `error` in the analysis, since no rule can match a token of this kind.
-pub const ERROR: Kind = 2;
+pub const ERROR: Kind = FOREIGN;
 
 const MAX_TOKENS: usize = 10_000;
-
-#[derive(Clone, PartialEq, Eq)]
-pub enum Role {
-    Literal,
-    Pattern,
-    Skip,
-    Reject(String),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ModeChange {
-    Stay,
-    Push(u8),
-    Pop,
-}
 
 #[derive(Clone)]
 pub struct Token {
     /// A literal's text, or a name.
     pub name: String,
     pub span: Span,
-    pub role: Role,
+    pub role: TokenRole<String>,
     /// What the lexer looks for, if it is our lexer.
     pub spelling: Option<Vec<u8>>,
     pub is_literal: bool,
@@ -61,8 +45,8 @@ pub struct Vocabulary {
 }
 
 impl Token {
-    fn new(name: String, span: Span, role: Role) -> Self {
-        let is_literal = role == Role::Literal;
+    fn new(name: String, span: Span, role: TokenRole<String>) -> Self {
+        let is_literal = role == TokenRole::Literal;
         Self {
             name,
             span,
@@ -82,8 +66,13 @@ impl Token {
     fn literal(literal: &Literal) -> Self {
         Self {
             spelling: Some(literal.bytes.clone()),
-            ..Self::new(literal.text(), literal.span, Role::Literal)
+            ..Self::new(literal.text(), literal.span, TokenRole::Literal)
         }
+    }
+
+    /// Whether the automaton's match is all there is to reading it.
+    pub fn is_plain(&self) -> bool {
+        self.scanner.is_none() && self.mode_change == ModeChange::Stay
     }
 
     /// As a rule would spell it.
@@ -92,7 +81,7 @@ impl Token {
     }
 
     pub fn described(&self) -> String {
-        if self.role == Role::Skip {
+        if self.role == TokenRole::Skip {
             "the `skip` pattern".into()
         } else {
             format!("the token `{}`", self.spelled())
@@ -115,8 +104,8 @@ fn fold(bytes: &[u8]) -> Vec<u8> {
 
 impl Vocabulary {
     pub fn new(grammar: &Grammar, reports: &mut Vec<Report>) -> Self {
-        let special = ["end of input", "invalid text", "a token"]
-            .map(|name| Token::new(name.into(), Span::call_site(), Role::Pattern));
+        let special =
+            RESERVED.map(|name| Token::new(name.into(), Span::call_site(), TokenRole::Pattern));
         let bytes = grammar.header.attributes.bytes.is_some();
         let vocabulary = Self {
             tokens: special.into(),
@@ -170,7 +159,7 @@ impl Vocabulary {
         for (kind, token) in self.kinds().skip(usize::from(ERROR) + 1) {
             let is_used =
                 used.contains(kind) || token.counts_as.iter().any(|&other| used.contains(other));
-            if !is_used && matches!(token.role, Role::Literal | Role::Pattern) {
+            if !is_used && matches!(token.role, TokenRole::Literal | TokenRole::Pattern) {
                 reports.push(Report::new(
                     Topic::Unneeded,
                     token.span,
@@ -206,7 +195,7 @@ impl Builder<'_> {
                     let span = pattern.as_ref().map_or(name.span(), |pattern| pattern.span);
                     Token {
                         spelling: pattern.as_ref().map(|pattern| pattern.bytes.clone()),
-                        ..Token::new(plain(name), span, Role::Pattern)
+                        ..Token::new(plain(name), span, TokenRole::Pattern)
                     }
                 }
                 TokenForm::Skip(pattern) => {
@@ -220,7 +209,7 @@ impl Builder<'_> {
                         .map_or("skipped text".into(), |name| name.to_string().replace('_', " "));
                     Token {
                         spelling: Some(pattern.bytes.clone()),
-                        ..Token::new(name, pattern.span, Role::Skip)
+                        ..Token::new(name, pattern.span, TokenRole::Skip)
                     }
                 }
             };
@@ -239,7 +228,7 @@ impl Builder<'_> {
             self.grammar.external.iter().flat_map(|external| &external.tokens).enumerate()
         {
             let token = match &declared.name {
-                Ok(name) => Token::new(plain(name), name.span(), Role::Pattern),
+                Ok(name) => Token::new(plain(name), name.span(), TokenRole::Pattern),
                 Err(literal) => Token::literal(literal),
             };
             if let Some(kind) =
@@ -296,7 +285,7 @@ impl Builder<'_> {
         token.label.clone_from(&attributes.label);
         token.scanner.clone_from(&attributes.scan);
         token.mode_change = self.mode_change(attributes);
-        if token.role != Role::Skip
+        if token.role != TokenRole::Skip
             && let Some(first) = self.register(&token, kind)
         {
             let same_mode = |(other, earlier): (Kind, &Token)| {
@@ -316,7 +305,7 @@ impl Builder<'_> {
             token.counts_as.push(first);
         }
         if let Some(message) = &attributes.reject {
-            token.role = Role::Reject(message.clone());
+            token.role = TokenRole::Reject(message.clone());
         }
         self.soft.extend(attributes.soft.iter().map(|name| (kind, name.clone())));
         self.vocabulary.tokens.push(token);

@@ -3,12 +3,12 @@
 use super::types::Ty;
 use super::{Instance, Lowering, Purpose};
 use crate::ir::{InstanceId, Nonterminal, Role, Symbol};
-use crate::lexer;
 use crate::report::Report;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Body, Form, Output, Reference, Rule, Term};
 use crate::util::Kind;
 use crate::util::rust::{any_token, is_path_keyword, plain};
+use llk_grammar_tables::tokens::TokenRole;
 use proc_macro2::{Group, Ident, TokenTree};
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -192,7 +192,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn token(&mut self, term: &Term, kind: Kind) -> Symbol {
         self.out.used_tokens.insert(kind);
         let token = &self.vocabulary[kind];
-        if matches!(token.role, lexer::Role::Reject(_)) {
+        if matches!(token.role, TokenRole::Reject(_)) {
             self.report(Report::malformed(
                 term.place,
                 format!("{} is marked `#[reject]`, so no rule can use it", token.described()),

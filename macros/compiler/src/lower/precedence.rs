@@ -56,7 +56,7 @@ impl Lowering<'_> {
                     production.symbols.remove(0);
                     production.symbols.extend(
                         (level.fixity == Fixity::Nonassoc)
-                            .then_some(Symbol::Mark(Mark::Block(number))),
+                            .then_some(Symbol::Mark(Mark::Exclude(number))),
                     );
                     operators.push(Production { level: number, ..production });
                 } else {

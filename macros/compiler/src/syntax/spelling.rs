@@ -1,6 +1,6 @@
 //! Writes parts of a grammar out again.
 
-use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Term};
+use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Rule, Term};
 use quote::ToTokens;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -121,5 +121,17 @@ impl Alternative {
             Ending::Variant(name) => words.push(format!("=> {name}")),
         }
         words.join(" ")
+    }
+}
+
+impl Rule {
+    /// Its name, with its template parameters.
+    pub fn head(&self) -> String {
+        let parameters: Vec<String> = self.templates.iter().map(ToString::to_string).collect();
+        if parameters.is_empty() {
+            self.name.to_string()
+        } else {
+            format!("{}<{}>", self.name, parameters.join(", "))
+        }
     }
 }

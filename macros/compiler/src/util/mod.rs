@@ -2,6 +2,7 @@
 
 pub mod graph;
 pub mod hash;
+pub mod names;
 pub mod rust;
 mod token_set;
 

@@ -17,6 +17,11 @@ pub fn any_token(code: TokenStream, test: &mut impl FnMut(&TokenTree) -> bool) -
     false
 }
 
+/// Whether `word` stands anywhere in `code`.
+pub fn mentions(code: TokenStream, word: &str) -> bool {
+    any_token(code, &mut |token| matches!(token, TokenTree::Ident(found) if found == word))
+}
+
 pub fn joined(parts: Vec<TokenStream>) -> TokenStream {
     parts.into_iter().collect()
 }

@@ -1,7 +1,6 @@
 //! Sets of tokens, as bits. Macros run unoptimised, so the hot loops here avoid iterator adapters.
 
-/// Identifies a kind of token.
-pub type Kind = u16;
+pub use llk_grammar_tables::tokens::Kind;
 
 /// Equal sets compare equal, since no word at the end is ever zero.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]

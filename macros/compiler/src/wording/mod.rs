@@ -13,6 +13,7 @@ use crate::lexer::Automaton;
 use crate::report::{Example, Fix, Place, Report, Topic, name_list};
 use crate::util::hash::Set;
 use fixes::Cause;
+use llk_grammar_tables::tokens::TokenRole;
 
 /// Steps allowed for verifying the fixes of all the reports together.
 const FIXES_BUDGET: usize = 8_000_000;
@@ -38,7 +39,7 @@ pub(crate) fn word_findings(
     let samples =
         if findings.is_empty() { Vec::new() } else { automaton.samples(subject.vocabulary.len()) };
     let spaced = subject.grammar.external.is_some()
-        || subject.vocabulary.kinds().any(|(_, token)| token.role == crate::lexer::Role::Skip);
+        || subject.vocabulary.kinds().any(|(_, token)| token.role == TokenRole::Skip);
     let reporter =
         Reporter { subject, checked, samples, spaced, budget: Budget::new(FIXES_BUDGET) };
     // Copies of a rule, for templates or contexts, repeat its findings.

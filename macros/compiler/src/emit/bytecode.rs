@@ -1,0 +1,236 @@
+//! The back end for the interpreter: the plan as instructions, and its decisions as tries.
+
+use crate::analysis::Node;
+use crate::lexer::END;
+use crate::plan::{self, Check, Decision, Function, Plan, Purpose, Step, Switch};
+use llk_grammar_tables::bytecode::{self, Address, Call, Instruction, Op, TreeOp};
+use llk_grammar_tables::decisions::{Choice, DecisionOffset, Writer};
+
+pub struct Bytecode {
+    pub code: Vec<u8>,
+    pub decisions: Vec<u8>,
+    /// The address of each of the plan's entry points, functions and sites.
+    pub entries: Vec<Address>,
+    pub functions: Vec<Address>,
+    pub sites: Vec<Address>,
+    /// For each function, the address that its tail calls go to, which also names it in the memo.
+    pub heads: Vec<Address>,
+}
+
+struct Assembler<'a> {
+    plan: &'a Plan,
+    code: Vec<Instruction>,
+    tries: Vec<DecisionOffset>,
+    sites: Vec<Address>,
+    heads: Vec<Address>,
+    /// The innermost catch that is open.
+    catch: Option<Address>,
+}
+
+impl Bytecode {
+    pub fn new(plan: &Plan) -> Self {
+        let mut writer = Writer::default();
+        let tries =
+            plan.decisions.iter().map(|decision| write_trie(&mut writer, decision)).collect();
+        let sites = vec![0; plan.site_count];
+        let mut assembler =
+            Assembler { plan, code: Vec::new(), tries, sites, heads: Vec::new(), catch: None };
+        let entries = plan.entries.iter().map(|&function| assembler.entry(function)).collect();
+        let functions: Vec<Address> =
+            plan.functions.iter().map(|function| assembler.function(function)).collect();
+
+        let Assembler { mut code, sites, heads, .. } = assembler;
+        for address in 0..code.len() {
+            if let Op::Call(call) = code[address].op {
+                let is_last = returns_without_input(&code, address + 1);
+                code[address].op =
+                    Op::Call(Call { to: functions[call.to as usize], is_last, ..call });
+            }
+        }
+        Self {
+            code: bytecode::encode(&code),
+            decisions: writer.finish(),
+            entries,
+            functions,
+            sites,
+            heads,
+        }
+    }
+}
+
+fn returns_without_input(code: &[Instruction], mut address: usize) -> bool {
+    loop {
+        address = match code[address].op {
+            Op::Jump(to) if to as usize > address => to as usize,
+            Op::Tree(_) | Op::Commit | Op::Remember(_) | Op::Act { is_fallible: false } => {
+                address + 1
+            }
+            op => return op == Op::Return,
+        };
+    }
+}
+
+fn write_trie(writer: &mut Writer, decision: &Decision) -> DecisionOffset {
+    let choices = |indices: &[usize]| -> Vec<Choice> {
+        let choice = |&index: &usize| {
+            let plan::Alternative { guard, attempt, level } = decision.alternatives[index];
+            Choice { alternative: index as u32, guard, tries: attempt.is_some(), level }
+        };
+        indices.iter().map(choice).collect()
+    };
+    let (trie, mut offsets) = (&decision.trie, Vec::new());
+    for node in &trie.nodes[..=trie.root] {
+        offsets.push(match node {
+            Node::Leaf(candidates) => writer.leaf(&choices(candidates)),
+            Node::Branch { edges, fallback } => {
+                let mut ranges = Vec::new();
+                for (tokens, child) in edges {
+                    ranges.extend(
+                        tokens
+                            .ranges()
+                            .into_iter()
+                            .map(|(low, high)| (low..=high, offsets[*child])),
+                    );
+                }
+                writer.branch(ranges, &choices(fallback))
+            }
+        });
+    }
+    let all: Vec<usize> = (0..decision.alternatives.len()).collect();
+    writer.decision(offsets[trie.root], &choices(&all))
+}
+
+impl Assembler<'_> {
+    fn here(&self) -> Address {
+        self.code.len() as Address
+    }
+
+    fn push(&mut self, op: Op) -> Address {
+        self.code.push(Instruction { op, catch: self.catch });
+        self.here() - 1
+    }
+
+    /// Makes room for an instruction whose target is not known yet.
+    fn reserve(&mut self) -> Address {
+        self.push(Op::Accept)
+    }
+
+    fn fill(&mut self, address: Address, op: Op) {
+        self.code[address as usize].op = op;
+    }
+
+    /// Until all functions have addresses, a call holds its function's id.
+    fn call(&mut self, function: usize, level: Option<u8>, nests: bool) -> Address {
+        self.push(Op::Call(Call { to: function as Address, level, nests, is_last: false }))
+    }
+
+    fn entry(&mut self, function: usize) -> Address {
+        let address = self.push(Op::Entry(self.plan.functions[function].rule_name));
+        self.call(function, Some(0), false);
+        self.push(Op::Expect { kind: END, is_separator: false });
+        self.push(Op::Accept);
+        address
+    }
+
+    fn function(&mut self, function: &Function) -> Address {
+        let (address, loops) = (self.here(), function.has_tail_calls());
+        if loops {
+            self.push(Op::Tree(TreeOp::BeginLoop));
+        }
+        self.heads.push(self.here());
+        if let Some(label) = function.label {
+            self.push(Op::Label(label));
+        }
+        self.memoised_if(function.is_memoised, &function.body);
+        if loops {
+            self.push(Op::Tree(TreeOp::EndLoop));
+        }
+        self.push(Op::Return);
+        address
+    }
+
+    fn memoised_if(&mut self, is_memoised: bool, body: &[Step]) {
+        let recall = is_memoised.then(|| self.reserve());
+        self.block(body);
+        if let Some(recall) = recall {
+            let remember = self.push(Op::Remember(recall));
+            self.fill(recall, Op::Recall(remember));
+        }
+    }
+
+    fn block(&mut self, block: &[Step]) {
+        block.iter().for_each(|step| self.step(step));
+    }
+
+    fn step(&mut self, step: &Step) {
+        let op = match *step {
+            Step::Expect(plan::Expect { kind, is_separator, site, .. }) => {
+                self.sites[site] = self.here();
+                Op::Expect { kind, is_separator }
+            }
+            Step::Call(call) => {
+                self.sites[call.site] =
+                    self.call(call.function, call.level, call.check == Check::Depth);
+                return;
+            }
+            Step::TailCall { commits, .. } => {
+                Op::TailCall { to: self.heads[self.heads.len() - 1], commits }
+            }
+            Step::Scope { ref body, .. } => return self.block(body),
+            Step::Switch(ref switch) => return self.switch(switch),
+            Step::Loop(ref inner) => {
+                self.sites[inner.site] = self.here();
+                return self.memoised_if(inner.is_memoised, &inner.body);
+            }
+            Step::Continue(site) => Op::Jump(self.sites[site]),
+            Step::Element(ref body) => {
+                let catch = self.reserve();
+                self.catch = Some(catch);
+                self.block(body);
+                self.end_catch();
+                return self.fill(catch, Op::CatchElement(self.here()));
+            }
+            Step::EndCatch => return self.end_catch(),
+            Step::Act { is_fallible } => Op::Act { is_fallible },
+            Step::Value(_) => return,
+            Step::Tree(op) => Op::Tree(op),
+            Step::Collected => Op::Collected,
+            Step::Commit => Op::Commit,
+            Step::Exclude(level) => Op::Exclude(level),
+        };
+        self.push(op);
+    }
+
+    fn end_catch(&mut self) {
+        self.push(Op::EndCatch);
+        self.catch = self.catch.and_then(|catch| self.code[catch as usize].catch);
+    }
+
+    fn switch(&mut self, switch: &Switch) {
+        let (outside, count) = (self.catch, switch.handlers.len());
+        let inside =
+            if count > 0 { Some(self.push(Op::CatchError(count as u32))) } else { outside };
+        self.catch = inside;
+        let handlers: Vec<Address> = (0..count).map(|_| self.reserve()).collect();
+        let repeats = self.plan.decisions[switch.decision].purpose == Purpose::Repetition;
+        self.push(Op::Decide { decision: self.tries[switch.decision], repeats });
+        let jumps: Vec<Address> = switch.arms.iter().map(|_| self.reserve()).collect();
+
+        let mut exits = Vec::new();
+        for (index, (block, from)) in
+            switch.arms.iter().zip(jumps).chain(switch.handlers.iter().zip(handlers)).enumerate()
+        {
+            let (to, is_arm) = (self.here(), index < switch.arms.len());
+            self.fill(
+                from,
+                if is_arm { Op::Jump(to) } else { Op::Handler { alternative: index as u32, to } },
+            );
+            self.catch = if is_arm { inside } else { outside };
+            self.block(block);
+            exits.push(self.reserve());
+        }
+        for exit in exits {
+            self.fill(exit, Op::Jump(self.here()));
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Railroad diagrams for rustdoc.
+
+use crate::syntax::Detail;
+use crate::syntax::ast::{Alternative, Count, Form, Grammar, Rule, Term};
+use railroad::{
+    Choice, Diagram, Empty, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd, SimpleStart,
+    Terminal,
+};
+
+/// The colours are rustdoc's own, so the diagrams follow its theme.
+const STYLE: &str = "<style>\
+.llk-diagram{overflow-x:auto;margin-bottom:1em}\
+.llk-diagram rect.railroad_canvas{stroke:none;fill:none}\
+.llk-diagram path{stroke:currentColor;stroke-width:1.5px;fill:none}\
+.llk-diagram rect{stroke:currentColor;stroke-width:1.5px;fill:none}\
+.llk-diagram .terminal rect{fill:var(--code-block-background-color)}\
+.llk-diagram text{font:13px monospace;fill:currentColor;text-anchor:middle;white-space:pre}\
+</style>";
+
+type Drawing = Box<dyn Node>;
+
+/// HTML blocks for Markdown. Each is one line, so that no text in it is read as Markdown.
+pub fn diagrams(grammar: &Grammar) -> String {
+    format!("\n# Diagrams\n\n{STYLE}\n\n{}", grammar.rules.iter().map(diagram).collect::<String>())
+}
+
+fn diagram(rule: &Rule) -> String {
+    let diagram = Diagram::new(Sequence::<Drawing>::new(vec![
+        Box::new(SimpleStart),
+        choice(rule.body.alternatives()),
+        Box::new(SimpleEnd),
+    ]));
+    let svg = diagram.to_string().replace('\n', "").replacen(
+        "<svg ",
+        &format!("<svg width=\"{}\" ", diagram.width()),
+        1,
+    );
+    let head = rule.head().replace('<', "&lt;").replace('>', "&gt;");
+    format!("<div class=\"llk-diagram\"><div><code>{head}</code></div>{svg}</div>\n\n")
+}
+
+fn choice<'a>(alternatives: impl IntoIterator<Item = &'a Alternative>) -> Drawing {
+    let sequence = |alternative: &Alternative| {
+        Box::new(Sequence::new(alternative.terms().map(|(_, item)| term(item)).collect()))
+            as Drawing
+    };
+    let mut ways: Vec<Drawing> = alternatives.into_iter().map(sequence).collect();
+    if ways.len() == 1 { ways.remove(0) } else { Box::new(Choice::new(ways)) }
+}
+
+fn term(item: &Term) -> Drawing {
+    match &item.unspanned().form {
+        Form::Literal(literal) => Box::new(Terminal::new(literal.spelled())),
+        Form::Group(alternatives) => choice(alternatives),
+        Form::Repeat(repeat) if repeat.count == Count::Optional => {
+            Box::new(Optional::new(term(&repeat.element)))
+        }
+        Form::Repeat(repeat) => {
+            let separator =
+                || repeat.separator.as_ref().map_or_else(|| Box::new(Empty) as Drawing, term);
+            let mut list: Drawing = Box::new(Repeat::new(term(&repeat.element), separator()));
+            if repeat.trailing {
+                list = Box::new(Sequence::new(vec![list, Box::new(Optional::new(separator()))]));
+            }
+            if repeat.count == Count::Any { Box::new(Optional::new(list)) } else { list }
+        }
+        _ => Box::new(NonTerminal::new(item.spelled(Detail::Shape))),
+    }
+}

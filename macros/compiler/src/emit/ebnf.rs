@@ -1,0 +1,106 @@
+//! Puts the grammar into the rustdoc of its type.
+
+use crate::syntax::Detail;
+use crate::syntax::ast::{Alternative, Body, Count, Fixity, Form, Grammar, Rule, Term, TokenForm};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// Alternatives share a line if it stays this short.
+const LINE_WIDTH: usize = 80;
+
+pub fn docs(grammar: &Grammar) -> TokenStream {
+    let mut lines: Vec<String> = grammar.rules.iter().map(rule).collect();
+    lines.push(String::new());
+    for token in &grammar.tokens {
+        let pattern = |pattern: &crate::syntax::ast::Literal| {
+            pattern
+                .text()
+                .chars()
+                .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
+                .collect::<String>()
+        };
+        match &token.form {
+            TokenForm::Named(name, Some(text)) => {
+                lines.push(format!("{name} = /{}/ ;", pattern(text)))
+            }
+            TokenForm::Skip(text) => lines.push(format!("(* skipped: /{}/ *)", pattern(text))),
+            _ => {}
+        }
+    }
+    let text = lines.join("\n");
+    // Longer than any run of backticks in the grammar, so that nothing there can end the block.
+    let fence = "`".repeat(3 + text.split(|c| c != '`').map(str::len).max().unwrap_or(0));
+    let docs = format!("\n# Grammar\n\n{fence}text\n{}\n{fence}\n", text.trim_end());
+    #[cfg(feature = "diagrams")]
+    let docs = docs + &super::diagrams::diagrams(grammar);
+    // As deeply indented as a doc comment, since rustdoc strips the indentation that all lines share.
+    let lines = docs.split('\n').map(|line| format!(" {line}"));
+    quote!(#(#[doc = #lines])*)
+}
+
+fn rule(rule: &Rule) -> String {
+    let head = rule.head();
+    let parts: Vec<String> = match &rule.body {
+        Body::Choice(alternatives) => alternatives.iter().map(sequence).collect::<Vec<_>>(),
+        Body::Precedence(levels) => levels
+            .iter()
+            .map(|level| format!("{}  (* {} *)", choice(&level.alternatives), fixity(level.fixity)))
+            .collect::<Vec<_>>(),
+    };
+    let line = format!("{head} = {} ;", parts.join(" | "));
+    if line.len() <= LINE_WIDTH && matches!(rule.body, Body::Choice(_)) {
+        return line;
+    }
+    format!("{head} = {} ;", parts.join(&format!("\n{} | ", " ".repeat(head.chars().count()))))
+}
+
+fn fixity(fixity: Fixity) -> &'static str {
+    match fixity {
+        Fixity::Left => "left",
+        Fixity::Right => "right",
+        Fixity::Nonassoc => "nonassoc",
+        Fixity::Prefix => "prefix",
+        Fixity::Postfix => "postfix",
+        Fixity::Atom => "atom",
+    }
+}
+
+fn choice(alternatives: &[Alternative]) -> String {
+    alternatives.iter().map(sequence).collect::<Vec<_>>().join(" | ")
+}
+
+fn sequence(alternative: &Alternative) -> String {
+    let terms: Vec<String> = alternative.terms().map(|(_, item)| term(item, false)).collect();
+    if terms.is_empty() { "ε".into() } else { terms.join(" ") }
+}
+
+/// `bare` says that brackets stand around it already.
+fn term(item: &Term, bare: bool) -> String {
+    match &item.unspanned().form {
+        Form::Group(alternatives) if bare => choice(alternatives),
+        Form::Group(alternatives) => format!("( {} )", choice(alternatives)),
+        Form::Repeat(repeat) => {
+            let inside = term(&repeat.element, true);
+            let element = if matches!(repeat.element.unspanned().form, Form::Group(_)) {
+                format!("( {inside} )")
+            } else {
+                inside.clone()
+            };
+            match (repeat.count, repeat.separator.as_ref().map(|separator| term(separator, false)))
+            {
+                (Count::Optional, _) => format!("[ {inside} ]"),
+                (Count::Any, None) => format!("{{ {inside} }}"),
+                // Spelling nested lists twice over at each level would grow without bound.
+                _ if element.len() > 4 * LINE_WIDTH => item.spelled(Detail::Shape),
+                (Count::AtLeastOne, None) => format!("{element} {{ {inside} }}"),
+                (count, Some(separator)) => {
+                    let trailing =
+                        if repeat.trailing { format!(" [ {separator} ]") } else { String::new() };
+                    let list = format!("{element} {{ {separator} {element} }}{trailing}");
+                    if count == Count::Any { format!("[ {list} ]") } else { list }
+                }
+            }
+        }
+        _ => item.spelled(Detail::Shape),
+    }
+}

@@ -1,0 +1,201 @@
+//! The grammar's type and its public functions.
+
+use super::context::Context;
+use super::snippets::{number, ours_at};
+use super::types::Types;
+use super::values;
+use crate::lower::Instance;
+use crate::plan::FunctionId;
+use crate::syntax::ast::{GenericKind, Grammar};
+use crate::util::rust::{identifier, plain};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+pub fn grammar_type(grammar: &Grammar, more_docs: &TokenStream) -> TokenStream {
+    let header = &grammar.header;
+    let Some(name) = &header.name else { return TokenStream::new() };
+    let (attributes, visibility) = (&header.attributes.rust, &header.visibility);
+    let attributes = attributes.iter().filter(|attribute| !attribute.is_lint());
+    let summary = (!header.attributes.rust.iter().any(|attribute| attribute.is_doc()))
+        .then(|| quote!(#[doc = "A grammar, with a function for each of its entry points."]));
+    let derives = !header.attributes.rust.iter().any(|attribute| attribute.name == "derive");
+    let derive = derives
+        .then(|| quote!(#[derive(::core::fmt::Debug, ::core::clone::Clone, ::core::marker::Copy)]));
+    quote!(#summary #(#attributes)* #more_docs #derive #visibility struct #name;)
+}
+
+/// The bodies of one entry point's functions.
+pub struct Bodies {
+    pub parser: TokenStream,
+    pub sentences: TokenStream,
+}
+
+/// `Name::rule`, `Name::rule_parser`, and under `#[explain]`, `Name::rule_sentences`.
+pub fn entry_point(
+    grammar: &Grammar,
+    types: &Types<'_>,
+    instance: &Instance<'_>,
+    bodies: &Bodies,
+) -> TokenStream {
+    let (rule, Bodies { parser, sentences }) = (&instance.rule, bodies);
+    let (text, visibility) = (plain(&rule.name), &rule.visibility);
+    // Spanned as ours, so that an unused one, or one with a capital in it, draws no lint.
+    let named = |suffix: &str| identifier(&format!("{text}{suffix}"), ours_at(rule.name.span()));
+    let (name, parser_name, sentences_name) = (named(""), named("_parser"), named("_sentences"));
+
+    let (generics, input, ty) = (types.generics(), types.input(), types.render(&instance.ty));
+    let (generics, tokens, bounds) = match grammar.external.as_ref().map(|external| &external.ty) {
+        None => (generics, None, None),
+        Some(token) => {
+            let item = quote!((__llk::Result<#token, impl __llk::Sized + '__tokens>, __llk::Range<__llk::usize>));
+            let tokens =
+                quote!(tokens: impl __llk::IntoIterator<Item = #item, IntoIter: '__tokens>,);
+            (
+                quote!('__tokens, #generics),
+                Some(tokens),
+                Some(quote!(where 'input: '__tokens, #token: '__tokens)),
+            )
+        }
+    };
+    let shared = grammar
+        .header
+        .parameters
+        .iter()
+        .map(|parameter| (&parameter.name, quote::ToTokens::to_token_stream(&parameter.ty)));
+    let own = instance.parameters.iter().map(|(name, ty)| (name, types.render(ty)));
+    let (names, parameter_types): (Vec<_>, Vec<_>) = shared.chain(own).unzip();
+    let parameters = quote!(input: &'input #input, #tokens #(#names: #parameter_types),*);
+    let parse = {
+        let generics =
+            grammar.header.generics.iter().filter(|generic| generic.kind != GenericKind::Lifetime);
+        let generics: Vec<_> = generics.map(|generic| &generic.name).collect();
+        let generics = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
+        let tokens = tokens.is_some().then(|| quote!(tokens,));
+        quote!(Self::#parser_name #generics(input, #tokens #(#names),*).parse())
+    };
+
+    let allow = (grammar.header.parameters.len() + instance.parameters.len() > 5)
+        .then(|| quote!(#[allow(clippy::too_many_arguments)]));
+    let written: Vec<_> =
+        rule.attributes.rust.iter().filter(|attribute| attribute.is_doc()).collect();
+    let summary =
+        written.is_empty().then(|| format!("Parses all of `input` as `{text}`.")).into_iter();
+    let parser_summary = format!(
+        "Prepares to parse `input` as `{text}`: with other limits, as a prefix, with recovery or to a tree."
+    );
+    let explained = grammar.header.attributes.explain.is_some();
+    let explanation =
+        if explained { quote!(&'static __llk::explain::Explanation) } else { quote!(()) };
+    let sentences = (explained && grammar.external.is_none()).then(|| {
+        let summary = format!("Valid inputs of `{text}` without end, the same for the same `seed`.");
+        quote!(#[doc = #summary] #[inline] #visibility fn #sentences_name(seed: __llk::u64) -> __llk::explain::Sentences { #sentences })
+    });
+    quote! {
+        #(#[doc = #summary])*
+        #(#written)*
+        #allow
+        #visibility fn #name<#generics>(#parameters) -> __llk::Result<#ty, __llk::Error> #bounds { #parse }
+
+        #[doc = #parser_summary]
+        #allow
+        #[inline]
+        #visibility fn #parser_name<#generics>(#parameters) -> __llk::Parser<'input, impl __llk::Rule<'input, #input, Value = #ty>, #input, #explanation> #bounds { #parser }
+
+        #sentences
+    }
+}
+
+pub fn public_impl(
+    grammar: &Grammar,
+    entry_points: &[TokenStream],
+    explanation: &TokenStream,
+) -> TokenStream {
+    let Some(name) = &grammar.header.name else { return TokenStream::new() };
+    let explain = grammar.header.attributes.explain.map(|_| {
+        quote! {
+            /// The grammar's sets, decisions and parse table.
+            #[inline]
+            pub fn explain() -> &'static __llk::explain::Explanation { #explanation }
+        }
+    });
+    quote!(impl #name { #(#entry_points)* #explain })
+}
+
+/// The public functions of a grammar that has no errors.
+pub fn entries(context: &Context<'_>) -> TokenStream {
+    let grammar = context.subject.grammar;
+    let entry_points =
+        context.plan.entries.iter().zip(&context.bytecode.entries).map(|(&function, &address)| {
+            let address = number(address as usize);
+            let bodies = Bodies {
+                parser: parser(context, function, &address),
+                sentences: sentences(context, &address),
+            };
+            entry_point(grammar, &context.types, context.instance(function), &bodies)
+        });
+    public_impl(grammar, &entry_points.collect::<Vec<_>>(), &quote!(&__EXPLANATION))
+}
+
+fn scanners(context: &Context<'_>) -> TokenStream {
+    let has_scanners = context.subject.vocabulary.kinds().any(|(_, token)| token.scanner.is_some());
+    if has_scanners { quote!(__Some(__scan)) } else { quote!(__llk::None) }
+}
+
+fn parser(context: &Context<'_>, function: FunctionId, address: &Literal) -> TokenStream {
+    let (grammar, instance, generics) =
+        (context.subject.grammar, context.instance(function), context.types.generic_arguments());
+    let (plain, replaying) =
+        (quote!(__Rules::<#generics false>), quote!(__Rules::<#generics true>));
+    let source = match grammar.external {
+        Some(_) => quote!(__llk::External::new(input, tokens, #plain::__kind_of)),
+        None => quote!(()),
+    };
+    let guards = if context.plan.guards.is_empty() {
+        quote!(__llk::None)
+    } else {
+        quote!(__Some(#plain::__guard))
+    };
+    let explanation = if grammar.header.attributes.explain.is_some() {
+        quote!(&__EXPLANATION)
+    } else {
+        quote!(())
+    };
+    let shared = grammar.header.parameters.iter().map(|parameter| &parameter.name);
+    let own = instance.parameters.iter().map(|(name, _)| name);
+    let (scanners, stack_reserve) = (scanners(context), values::stack_reserve(context));
+    let call = values::entry_call(context, function);
+    quote! {
+        let __setup = __llk::Setup {
+            grammar: &__engine::GRAMMAR,
+            entry: #address,
+            parameters: (#(#shared,)*),
+            source: #source,
+            guards: #guards,
+            scanners: #scanners,
+            stack_reserve: #stack_reserve,
+        };
+        let __job = __setup.job(
+            (#(#own,)*),
+            |__p, __depth, __arguments| #plain::#call,
+            |__p, __depth, __arguments| #replaying::#call,
+            || __engine::recognize,
+        );
+        __llk::parser(input, __job, #explanation)
+    }
+}
+
+fn sentences(context: &Context<'_>, address: &Literal) -> TokenStream {
+    let (header, is_text) = (&context.subject.grammar.header, !context.subject.vocabulary.bytes);
+    let guards = if header.parameters.is_empty()
+        && header.generics.is_empty()
+        && !context.plan.guards.is_empty()
+    {
+        let input =
+            if is_text { quote!(__text.chars.unwrap_or_default()) } else { quote!(__text.bytes) };
+        quote!(__Some(|__question, __text| __question.ask(__Some(__Rules::<'_, false>::__guard), &mut (), #input)))
+    } else {
+        quote!(__llk::None)
+    };
+    let scanners = scanners(context);
+    quote!(__llk::sentences(&__EXPLANATION, &__engine::GRAMMAR, #scanners, #address, #guards, #is_text, seed))
+}

@@ -1,0 +1,104 @@
+//! Small pieces of Rust that several back ends write.
+
+use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
+use quote::{TokenStreamExt, quote};
+
+/// A user's block, whose braces are ours so that they draw no lint.
+pub fn block(code: &Group) -> Group {
+    let mut block = Group::new(Delimiter::Brace, code.stream());
+    block.set_span(ours_at(code.span()));
+    block
+}
+
+/// `expression` in braces, unless it has them.
+pub fn as_block(expression: TokenStream) -> TokenStream {
+    let mut tokens = expression.clone().into_iter();
+    match (tokens.next(), tokens.next()) {
+        (Some(TokenTree::Group(group)), None) if group.delimiter() == Delimiter::Brace => {
+            expression
+        }
+        _ => quote!({ #expression }),
+    }
+}
+
+/// Our hygiene, but the user's place in error messages.
+pub fn ours_at(span: Span) -> Span {
+    Span::call_site().located_at(span)
+}
+
+pub fn name(text: &str) -> Ident {
+    Ident::new(text, Span::call_site())
+}
+
+pub fn label(text: &str) -> syn::Lifetime {
+    syn::Lifetime::new(&format!("'{text}"), Span::call_site())
+}
+
+pub fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+/// As `b'+'`, or as a number if it is not ASCII.
+pub fn byte(value: usize) -> Literal {
+    if value < 0x80 { Literal::byte_character(value as u8) } else { number(value) }
+}
+
+/// Ascending numbers as inclusive ranges.
+pub fn ranges(values: impl IntoIterator<Item = usize>) -> Vec<(usize, usize)> {
+    let mut ranges: Vec<(usize, usize)> = Vec::new();
+    for value in values {
+        match ranges.last_mut() {
+            Some((_, last)) if *last + 1 == value => *last = value,
+            _ => ranges.push((value, value)),
+        }
+    }
+    ranges
+}
+
+/// A pattern for some ascending numbers.
+pub fn number_pattern(values: impl IntoIterator<Item = usize>) -> TokenStream {
+    range_pattern(ranges(values), &|pattern, value| pattern.append(number(value)))
+}
+
+/// A pattern for some ascending bytes.
+pub fn byte_pattern(bytes: &[usize]) -> TokenStream {
+    range_pattern(ranges(bytes.iter().copied()), &|pattern, value| pattern.append(byte(value)))
+}
+
+/// `write` appends one end of a range.
+pub fn range_pattern(
+    ranges: impl IntoIterator<Item = (usize, usize)>,
+    write: &dyn Fn(&mut TokenStream, usize),
+) -> TokenStream {
+    // A `quote!` for each range would be a round trip to rustc for each.
+    let mut pattern = TokenStream::new();
+    for (index, (low, high)) in ranges.into_iter().enumerate() {
+        if index > 0 {
+            pattern.append(Punct::new('|', Spacing::Alone));
+        }
+        write(&mut pattern, low);
+        if high == low + 1 {
+            pattern.append(Punct::new('|', Spacing::Alone));
+        } else if high > low {
+            pattern.append(Punct::new('.', Spacing::Joint));
+            pattern.append(Punct::new('.', Spacing::Joint));
+            pattern.append(Punct::new('=', Spacing::Alone));
+        }
+        if high > low {
+            write(&mut pattern, high);
+        }
+    }
+    pattern
+}
+
+/// Some ascending bytes as an array of ranges.
+pub fn byte_ranges(ranges: &[(usize, usize)]) -> TokenStream {
+    let (firsts, lasts) =
+        (ranges.iter().map(|range| byte(range.0)), ranges.iter().map(|range| byte(range.1)));
+    quote!([#((#firsts, #lasts)),*])
+}
+
+/// Inlining in a debug build would only make its stack frames larger.
+pub fn always_inline() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}

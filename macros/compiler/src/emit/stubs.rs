@@ -1,0 +1,109 @@
+//! What a grammar with errors expands to: entry points, so that callers add no errors, and every block
+//! of the user's code with its bindings, so that an editor can still complete inside it.
+
+use super::entries::{Bodies, entry_point, public_impl};
+use super::snippets::block;
+use super::types::Types;
+use crate::lower::types::Ty;
+use crate::lower::{Code, Purpose, Semantics};
+use crate::report::{Place, Report};
+use crate::syntax::ast::Grammar;
+use crate::util::rust::{is_path_keyword, plain};
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+/// The name and the declaration of a type that rustc checks nothing against, because `error` is raised
+/// from inside it.
+pub fn unknown_type(grammar: &Grammar, error: &Report) -> (TokenStream, TokenStream) {
+    let (Place { first, last }, start) = (error.place, error.place.first.start());
+    let name = format_ident!(
+        "__Unknown{}L{}C{}",
+        grammar.header.name.as_ref().map(plain).unwrap_or_default(),
+        start.line,
+        start.column
+    );
+    let mut message = Literal::string(&error.to_string());
+    message.set_span(last);
+    let message = quote_spanned!(last=> { #message });
+    let error = quote_spanned!(first=> compile_error! #message);
+    (quote!(#name), quote!(type #name = ::core::marker::PhantomData<[(); #error]>;))
+}
+
+pub fn stubs(grammar: &Grammar, semantics: &Semantics<'_>, types: &Types<'_>) -> TokenStream {
+    let mut taken =
+        vec!["explain".to_owned(); usize::from(grammar.header.attributes.explain.is_some())];
+    let mut entry_points = Vec::new();
+    for instance in semantics
+        .instances
+        .iter()
+        .filter(|instance| instance.rule.visibility.is_some() && instance.rule.templates.is_empty())
+    {
+        let names = ["", "_parser", "_sentences"].map(|suffix| plain(&instance.rule.name) + suffix);
+        let repeats_a_parameter = instance
+            .parameters
+            .iter()
+            .any(|(own, _)| grammar.header.parameters.iter().any(|shared| shared.name == *own));
+        if !is_path_keyword(&names[0])
+            && !repeats_a_parameter
+            && names.iter().all(|name| !taken.contains(name))
+        {
+            taken.extend(names);
+            let ty = types.render(&instance.ty);
+            let parser =
+                quote!(__llk::parser(input, __llk::stub::<__llk::Stub<#ty>>(), __llk::stub()));
+            entry_points.push(entry_point(
+                grammar,
+                types,
+                instance,
+                &Bodies { parser, sentences: quote!(__llk::stub()) },
+            ));
+        }
+    }
+    let public = public_impl(grammar, &entry_points, &quote!(__llk::stub()));
+    // Without its header, a grammar's code would be full of unknown names.
+    let sketches = semantics
+        .codes
+        .iter()
+        .filter(|_| grammar.header.is_complete)
+        .map(|code| sketch(semantics, types, code));
+    let (generics, input) = (types.generics(), types.input());
+    let parameters = grammar.header.parameters.iter().map(|parameter| {
+        let (name, ty) = (&parameter.name, &parameter.ty);
+        quote!(mut #name: #ty)
+    });
+    let scanners = grammar.tokens.iter().filter_map(|token| token.attributes.scan.as_ref());
+    quote! {
+        #[allow(unused)]
+        const _: () = {
+            #public
+            fn __sketches<#generics>(__input: &'input #input, #(#parameters),*) {
+                #(let _ = #scanners;)*
+                #(#sketches)*
+            }
+        };
+    }
+}
+
+fn sketch(semantics: &Semantics<'_>, types: &Types<'_>, code: &Code) -> TokenStream {
+    let parameters =
+        semantics.instances[code.instance].parameters.iter().map(|(name, ty)| (quote!(#name), ty));
+    let bindings = code.scope.iter().map(|(binding, ty)| (quote!(#binding), ty));
+    let lets = parameters.chain(bindings).map(|(pattern, ty)| {
+        let ty = types.render(ty);
+        quote!(let #pattern: #ty = __llk::stub();)
+    });
+    let input = types.input();
+    let given_types = if code.purpose == Purpose::Action {
+        vec![quote!(__llk::Span), quote!(&'input #input)]
+    } else {
+        vec![quote!(&__llk::Next<'_, 'input, #input>)]
+    };
+    let (given, unknown) = (&code.given, types.render(&Ty::Unknown));
+    let body = if code.purpose == Purpose::Arguments {
+        let arguments = code.tokens.stream();
+        quote!({ (#arguments) })
+    } else {
+        quote::ToTokens::into_token_stream(block(&code.tokens))
+    };
+    quote!(let _ = || -> #unknown { #(#lets)* #(let #given: #given_types = __llk::stub();)* #body };)
+}

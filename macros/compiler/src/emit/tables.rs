@@ -1,0 +1,111 @@
+//! Writes the `static` that the runtime reads: tokens, the lexer's automaton and the bytecode.
+
+use super::context::Context;
+use super::decisions;
+use super::snippets::number;
+use crate::lexer::Token;
+use crate::util::Kind;
+use llk_grammar_tables::automaton::{encode_classes, encode_states, encode_transitions};
+use llk_grammar_tables::tokens::{ModeChange, TokenRole};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+pub fn tables(context: &Context<'_>) -> TokenStream {
+    let (plan, grammar, vocabulary) =
+        (context.plan, context.subject.grammar, context.subject.vocabulary);
+    let tokens = vocabulary.kinds().map(|(kind, token)| token_info(context, kind, token));
+    let (automaton, longest_match) = match grammar.external {
+        Some(_) => (quote!(Automaton::NONE), quote!(|_, _, at| (kind::INVALID, at))),
+        None => (automaton(context), quote!(longest_match)),
+    };
+    let keep_bom = grammar.external.is_some() || grammar.header.attributes.keep_bom.is_some();
+    let (code, decisions) = (
+        Literal::byte_string(&context.bytecode.code),
+        Literal::byte_string(&context.bytecode.decisions),
+    );
+    let lookahead = number(
+        plan.decisions.iter().map(|decision| decision.trie.depth()).max().unwrap_or(1).max(1),
+    );
+    let (names, has_stateful_guards) = (&plan.names, plan.has_stateful_guards());
+    let sees_end_of_prefix = decisions::see_end_of_prefix(context);
+    let constants = vocabulary.kinds().map(|(kind, _)| {
+        let (name, kind) = (context.kind_constant(kind), number(kind.into()));
+        quote!(pub const #name: super::Kind = #kind;)
+    });
+    quote! {
+        pub mod kind { #(#constants)* }
+        pub static GRAMMAR: Grammar = Grammar {
+            tables: Tables {
+                tokens: &[#(#tokens),*],
+                automaton: #automaton,
+                longest_match: #longest_match,
+                keep_bom: #keep_bom,
+                code: Bytecode::new(#code),
+                decisions: Decisions::new(#decisions),
+                names: &[#(#names),*],
+                lookahead: #lookahead,
+                has_stateful_guards: #has_stateful_guards,
+            },
+            begin,
+            recognize,
+            sees_end_of_prefix: #sees_end_of_prefix,
+        };
+    }
+}
+
+fn token_info(context: &Context<'_>, kind: Kind, token: &Token) -> TokenStream {
+    let role = match &token.role {
+        TokenRole::Literal => quote!(Literal),
+        TokenRole::Pattern => quote!(Pattern),
+        TokenRole::Skip => quote!(Skip),
+        TokenRole::Reject(message) => quote!(Reject(#message)),
+    };
+    let name = &token.name;
+    let is_value = context.plan.sole_tokens.contains(kind)
+        && token.is_literal
+        && name.starts_with(char::is_alphanumeric);
+    let mut fields = Vec::new();
+    fields.extend(token.label.iter().map(|label| quote!(label: Some(#label))));
+    fields.extend(token.scanner.iter().map(|_| quote!(is_scanned: true)));
+    fields.extend(is_value.then(|| quote!(is_value: true)));
+    match token.mode_change {
+        ModeChange::Stay => {}
+        ModeChange::Push(mode) => fields.push(quote!(mode_change: ModeChange::Push(#mode))),
+        ModeChange::Pop => fields.push(quote!(mode_change: ModeChange::Pop)),
+    }
+    let accepted = context.subject.accepted[usize::from(kind)].kinds();
+    if accepted.len() > 1 {
+        let stand_ins =
+            accepted.into_iter().filter(|&other| other != kind).map(|other| context.kind(other));
+        fields.push(quote!(stand_ins: &[#(#stand_ins),*]));
+    }
+    let plain = quote!(TokenInfo::new(#name, #role));
+    if fields.is_empty() { plain } else { quote!(TokenInfo { #(#fields,)* ..#plain }) }
+}
+
+fn automaton(context: &Context<'_>) -> TokenStream {
+    let automaton = context.automaton;
+    let unfinished = automaton.unfinished_loops(&automaton.graph());
+    let [classes, transitions, states] = [
+        encode_classes(&automaton.alphabet.runs),
+        encode_transitions(&automaton.rows),
+        encode_states(&automaton.accepts, &unfinished),
+    ]
+    .map(|bytes| Literal::byte_string(&bytes));
+    let (class_count, starts) =
+        (number(automaton.alphabet.class_count), automaton.starts.iter().copied().map(number));
+    let anchored_start = automaton
+        .anchored_start
+        .map(number)
+        .map_or_else(|| quote!(None), |start| quote!(Some(#start)));
+    quote! {
+        Automaton {
+            classes: Words::new(#classes),
+            class_count: #class_count,
+            transitions: #transitions,
+            states: Words::new(#states),
+            starts: &[#(#starts),*],
+            anchored_start: #anchored_start,
+        }
+    }
+}

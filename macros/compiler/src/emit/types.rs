@@ -1,0 +1,278 @@
+//! Writes types: those of values, the header's generics and parameters, and the declared trees.
+
+use super::snippets::{number, ours_at};
+use crate::lower::trees::{TreeType, held_by_value};
+use crate::lower::types::{Piece, Ty};
+use crate::lower::{Instance, Semantics};
+use crate::syntax::ast::{Generic, GenericKind, Grammar};
+use crate::util::rust::{joined, names_in, plain};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+
+pub struct Types<'a> {
+    grammar: &'a Grammar,
+    semantics: &'a Semantics<'a>,
+    /// Stands for a type that an error has hidden.
+    unknown: TokenStream,
+    builder: TokenStream,
+}
+
+fn without_bounds(generic: &Generic) -> &TokenStream {
+    if generic.kind == GenericKind::Const { &generic.tokens } else { &generic.name }
+}
+
+impl<'a> Types<'a> {
+    pub fn new(grammar: &'a Grammar, semantics: &'a Semantics<'a>, unknown: TokenStream) -> Self {
+        let mut types = Self { grammar, semantics, unknown, builder: TokenStream::new() };
+        let source = grammar.external.as_ref().map(|external| {
+            let ty = &external.ty;
+            quote!(, __llk::External<'_, #ty>)
+        });
+        let (input, parameters) = (types.input(), types.parameter_tuple());
+        types.builder =
+            quote!(__p: &mut __llk::Builder<'_, 'input, #input, #parameters, __REPLAYS #source>);
+        types
+    }
+
+    /// The first parameter of every function that builds values.
+    pub fn builder(&self) -> &TokenStream {
+        &self.builder
+    }
+
+    pub fn input(&self) -> TokenStream {
+        if self.grammar.header.attributes.bytes.is_some() {
+            quote!([::core::primitive::u8])
+        } else {
+            quote!(::core::primitive::str)
+        }
+    }
+
+    pub fn parameter_tuple(&self) -> TokenStream {
+        let types = self.grammar.header.parameters.iter().map(|parameter| &parameter.ty);
+        quote!((#(#types,)*))
+    }
+
+    pub fn argument_tuple(&self, instance: &Instance<'_>) -> TokenStream {
+        let types = instance.parameters.iter().map(|(_, ty)| self.render(ty));
+        quote!((#(#types,)*))
+    }
+
+    /// With bounds, each followed by a comma.
+    pub fn generics(&self) -> TokenStream {
+        let generics = self.grammar.header.generics.iter().map(|generic| &generic.tokens);
+        quote!('input, #(#generics,)*)
+    }
+
+    pub fn generic_arguments(&self) -> TokenStream {
+        let names = self.grammar.header.generics.iter().map(|generic| &generic.name);
+        quote!('input, #(#names,)*)
+    }
+
+    /// The type whose associated functions are the rules. Free functions would hide the user's own.
+    pub fn rules_struct(&self) -> TokenStream {
+        let (generics, uses) = (
+            self.generics(),
+            self.grammar.header.generics.iter().map(|generic| {
+                match (generic.kind, &generic.name) {
+                    (GenericKind::Lifetime, name) => quote!(&#name (),),
+                    (GenericKind::Type, name) => quote!(*const #name,),
+                    (GenericKind::Const, _) => TokenStream::new(),
+                }
+            }),
+        );
+        quote!(struct __Rules<#generics const __REPLAYS: __llk::bool>(__llk::PhantomData<(&'input (), #(#uses)*)>);)
+    }
+
+    pub fn render(&self, ty: &Ty) -> TokenStream {
+        self.render_boxing(ty, &[])
+    }
+
+    /// With a `Box` around each of the `boxed` declared types that it holds by value.
+    fn render_boxing(&self, ty: &Ty, boxed: &[usize]) -> TokenStream {
+        let runtime = &self.grammar.runtime;
+        let inner = |ty: &Ty| self.render_boxing(ty, boxed);
+        match ty {
+            Ty::Unit => quote!(()),
+            Ty::Text => {
+                let input = self.input();
+                quote!(&'input #input)
+            }
+            Ty::Span => quote!(#runtime::Span),
+            Ty::Option(ty) => generic(quote!(::core::option::Option), inner(ty)),
+            Ty::Spanned(ty) => generic(quote!(#runtime::Spanned), inner(ty)),
+            Ty::Vec(ty) => generic(quote!(#runtime::__private::Vec), self.render(ty)),
+            Ty::Tuple(parts) => {
+                let parts = parts.iter().map(inner);
+                quote!((#(#parts,)*))
+            }
+            Ty::Declared(index) if boxed.contains(index) => {
+                generic(quote!(#runtime::__private::Box), self.render(ty))
+            }
+            Ty::Declared(index) => {
+                let tree = &self.semantics.trees.types[*index];
+                let (name, input) = (&tree.name, tree.borrows_input.then(|| quote!('input,)));
+                let generics =
+                    tree.generics.iter().map(|&index| &self.grammar.header.generics[index].name);
+                quote!(#name<#input #(#generics),*>)
+            }
+            Ty::Written(_, Some(shape)) if needs_box(ty, boxed) => inner(shape),
+            Ty::Written(pieces, _) => self.pieces(pieces),
+            Ty::Unknown => self.unknown.clone(),
+        }
+    }
+
+    fn pieces(&self, pieces: &[Piece]) -> TokenStream {
+        let piece = |piece: &Piece| match piece {
+            Piece::Token(token) => token.to_token_stream(),
+            Piece::Type(ty) => self.render(ty),
+            Piece::Group(delimiter, span, inside) => {
+                let mut group = Group::new(*delimiter, self.pieces(inside));
+                group.set_span(*span);
+                group.into_token_stream()
+            }
+        };
+        joined(pieces.iter().map(piece).collect::<Vec<_>>())
+    }
+
+    /// A node of a declared tree, from a value for each field.
+    pub fn construct(
+        &self,
+        tree: usize,
+        variant: usize,
+        values: &[(&Ident, TokenStream)],
+    ) -> TokenStream {
+        let tree = &self.semantics.trees.types[tree];
+        let variant = &tree.variants[variant];
+        let fields = variant.fields.iter().filter_map(|(field, ty)| {
+            let value = with_boxes(
+                values.iter().find(|(name, _)| *name == field)?.1.clone(),
+                ty,
+                &tree.boxed,
+            );
+            Some(quote!(#field: #value))
+        });
+        let (name, variant) = (&tree.name, tree.is_enum.then_some(&variant.name).into_iter());
+        quote!(#name #(::#variant)* { #(#fields),* })
+    }
+
+    pub fn declarations(&self) -> TokenStream {
+        joined(
+            self.semantics
+                .trees
+                .types
+                .iter()
+                .map(|tree| self.declaration(tree))
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    fn declaration(&self, tree: &TreeType) -> TokenStream {
+        let (name, visibility) = (&tree.name, &self.grammar.header.visibility);
+        let field_visibility = (!tree.is_enum).then_some(visibility);
+        let bodies = tree.variants.iter().map(|variant| {
+            let fields = variant.fields.iter().map(|(field, ty)| {
+                // Spanned as ours, so that a field that nobody reads or documents draws no lint.
+                let (mut field, ty) = (field.clone(), self.render_boxing(ty, &tree.boxed));
+                field.set_span(ours_at(field.span()));
+                quote!(#field_visibility #field: #ty)
+            });
+            (!variant.fields.is_empty()).then(|| quote!({ #(#fields),* }))
+        });
+        let (attributes, generics) = (self.tree_attributes(tree), self.tree_generics(tree));
+        let head = |keyword| quote!(#attributes #[allow(missing_docs)] #visibility #keyword #name<#generics>);
+        if tree.is_enum {
+            let variants = tree.variants.iter().zip(bodies).map(|(variant, body)| {
+                let (attributes, name) = (&variant.attributes, &variant.name);
+                quote!(#(#attributes)* #name #body)
+            });
+            let head = head(quote!(enum));
+            quote!(#head { #(#variants),* })
+        } else {
+            let (head, body) =
+                (head(quote!(struct)), { bodies }.next().flatten().unwrap_or_else(|| quote!(;)));
+            quote!(#head #body)
+        }
+    }
+
+    /// Rules that pool a type may each derive the same trait.
+    fn tree_attributes(&self, tree: &TreeType) -> TokenStream {
+        let mut derived = vec![quote!(::core::fmt::Debug), quote!(::core::cmp::PartialEq)];
+        let (mut others, mut seen) = (Vec::new(), Vec::new());
+        let last_word =
+            |path: &TokenStream| path.clone().into_iter().last().map(|word| word.to_string());
+        for attribute in &tree.attributes {
+            match attribute.body.stream().into_iter().nth(1) {
+                Some(TokenTree::Group(list)) if attribute.name == "derive" => {
+                    let tokens: Vec<TokenTree> = list.stream().into_iter().collect();
+                    for path in tokens
+                        .split(|token| token.to_string() == ",")
+                        .filter(|path| !path.is_empty())
+                    {
+                        let path: TokenStream = path.iter().cloned().collect();
+                        if derived.iter().all(|known| last_word(known) != last_word(&path)) {
+                            derived.push(path);
+                        }
+                    }
+                }
+                _ if !attribute.is_doc() && seen.contains(&attribute.body.to_string()) => {}
+                _ => {
+                    seen.push(attribute.body.to_string());
+                    others.push(attribute);
+                }
+            }
+        }
+        // Other attributes may belong to a derive, so they come after it.
+        quote!(#[derive(#(#derived),*)] #(#others)*)
+    }
+
+    /// A bound is kept unless it names a generic that the type does not have.
+    pub fn tree_generics(&self, tree: &TreeType) -> TokenStream {
+        let all = &self.grammar.header.generics;
+        let absent = all
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !tree.generics.contains(index))
+            .map(|(_, generic)| plain(&generic.word));
+        let absent: Vec<String> =
+            absent.chain((!tree.borrows_input).then(|| "input".into())).collect();
+        let generics = tree.generics.iter().map(|&index| {
+            let generic = &all[index].tokens;
+            if names_in(generic.clone()).iter().any(|name| absent.contains(name)) {
+                without_bounds(&all[index])
+            } else {
+                generic
+            }
+        });
+        let input = tree.borrows_input.then(|| quote!('input,));
+        quote!(#input #(#generics),*)
+    }
+}
+
+fn generic(path: TokenStream, argument: TokenStream) -> TokenStream {
+    quote!(#path<#argument>)
+}
+
+pub fn needs_box(ty: &Ty, boxed: &[usize]) -> bool {
+    let mut held = Vec::new();
+    held_by_value(ty, &mut held);
+    held.iter().any(|tree| boxed.contains(tree))
+}
+
+/// Converts `value`, of type `ty`, to the same with its boxes.
+fn with_boxes(value: TokenStream, ty: &Ty, boxed: &[usize]) -> TokenStream {
+    match ty.shape() {
+        _ if !needs_box(ty, boxed) => value,
+        Ty::Option(inner) | Ty::Spanned(inner) => {
+            let inner = with_boxes(quote!(__inner), inner, boxed);
+            quote!(#value.map(|__inner| #inner))
+        }
+        Ty::Tuple(parts) => {
+            let parts = parts.iter().enumerate().map(|(index, part)| {
+                let index = number(index);
+                with_boxes(quote!(__tuple.#index), part, boxed)
+            });
+            quote!({ let __tuple = #value; (#(#parts,)*) })
+        }
+        _ => quote!(__llk::Box::new(#value)),
+    }
+}

@@ -1,0 +1,93 @@
+//! Lets rustc infer the type of an empty list or an absent option that factoring has parted from its
+//! elements.
+//!
+//! `#[factor]` may copy an alternative: in `xs:item* ";" => { xs.len() }`, once for a list with a first
+//! element and once for none. Nothing in the second copy says what `xs` holds. So both pass their `xs`
+//! through one variable's type.
+
+use crate::emit::snippets::name;
+use crate::ir::Mark;
+use crate::plan::Step;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+/// A place where the user's code gets a value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tie {
+    Item { reduction: usize, item: usize },
+    Binding(usize),
+}
+
+/// The places in a function that get an untyped value in some copy.
+pub struct TypeTies(Vec<Tie>);
+
+fn is_empty_value(step: &Step) -> bool {
+    matches!(step, Step::Value(Mark::NewList(true) | Mark::Absent(true)))
+}
+
+/// Whether an arm makes an empty value and goes on to use it.
+pub fn begins_empty(arm: &[Step]) -> bool {
+    arm.iter().any(is_empty_value) && arm.len() > 2
+}
+
+impl TypeTies {
+    /// `inherits` values are on the stack when `body` begins.
+    pub fn find(body: &[Step], inherits: usize) -> Self {
+        let mut ties = Self(Vec::new());
+        ties.walk(body, vec![false; inherits]);
+        ties
+    }
+
+    /// `stack` says of each value whether it is untyped.
+    fn walk(&mut self, block: &[Step], mut stack: Vec<bool>) {
+        for step in block {
+            match step {
+                Step::Expect(_) | Step::Call(_) => stack.push(false),
+                Step::Scope { inherits, body } => {
+                    self.walk(body, stack.split_off(stack.len() - inherits));
+                    stack.push(false);
+                }
+                Step::Switch(switch) => {
+                    switch.arms.iter().for_each(|arm| self.walk(arm, stack.clone()));
+                    stack.push(false);
+                    switch.handlers.iter().for_each(|handler| self.walk(handler, stack.clone()));
+                }
+                Step::Loop(inner) => self.walk(&inner.body, vec![false; stack.len()]),
+                Step::Element(body) => self.walk(body, vec![false]),
+                &Step::Value(mark) => {
+                    let (taken, left) = mark.effect();
+                    let items = stack.split_off(stack.len() - taken);
+                    let untyped = items.iter().enumerate().filter(|(_, is_untyped)| **is_untyped);
+                    match mark {
+                        Mark::Reduce { reduction, .. } => {
+                            untyped.for_each(|(item, _)| self.add(Tie::Item { reduction, item }))
+                        }
+                        Mark::Bind { binding, .. } if items[0] => self.add(Tie::Binding(binding)),
+                        _ => {}
+                    }
+                    match mark {
+                        Mark::Reduce { .. } | Mark::Push(_) => stack.push(false),
+                        Mark::NewList(used) | Mark::Absent(used) => stack.push(used),
+                        _ => stack.extend(&items[..left]),
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn add(&mut self, tie: Tie) {
+        if !self.0.contains(&tie) {
+            self.0.push(tie);
+        }
+    }
+
+    pub fn variable(&self, tie: Tie) -> Option<Ident> {
+        self.0.iter().position(|&known| known == tie).map(|index| name(&format!("__type{index}")))
+    }
+
+    pub fn declarations(&self) -> impl Iterator<Item = TokenStream> {
+        let variables = self.0.iter().filter_map(|&tie| self.variable(tie));
+        variables.map(|variable| quote!(let #variable = __llk::PhantomData;))
+    }
+}

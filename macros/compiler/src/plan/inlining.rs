@@ -1,0 +1,116 @@
+//! Decides where rules are cut into functions, and which functions are inlined.
+//!
+//! A rule that only picks among tokens and other rules costs more to call than to run, and a call sends
+//! its value through memory. So JSON's `value` is inlined, and its arrays and objects get functions of
+//! their own. Likewise most right operands are an atom with no tighter operator after it: with the
+//! operators of `precedence` in a function of their own, those need no call.
+
+use super::calls::{Calls, Occurrence};
+use super::form::Check;
+use crate::ir::{Core, NonterminalId, Symbol};
+use crate::lower::Semantics;
+use crate::util::graph::{self, Graph};
+
+/// A function that loops nowhere is inlined if all its copies have at most this many tokens and calls.
+const MAX_INLINED_SIZE: usize = 32;
+
+pub struct Inlining<'a> {
+    core: &'a Core,
+    semantics: &'a Semantics<'a>,
+    calls: &'a Calls<'a>,
+    /// For each rule, and each operand that has a function.
+    pub is_inlined: Vec<bool>,
+    /// For the same, whether it can call itself.
+    pub is_recursive: Vec<bool>,
+}
+
+impl<'a> Inlining<'a> {
+    pub fn new(core: &'a Core, semantics: &'a Semantics<'a>, calls: &'a Calls<'a>) -> Self {
+        let (is_inlined, is_recursive) =
+            (vec![false; core.nonterminals.len()], calls.is_recursive.clone());
+        let mut inlining = Self { core, semantics, calls, is_inlined, is_recursive };
+        let mut copies: Vec<usize> = graph::reversed(&calls.callees).iter().map(Vec::len).collect();
+        let mut candidates: Vec<NonterminalId> = core.rules().collect();
+        for rule in core.rules() {
+            if let Some([operand, _]) = inlining.split_parts(rule) {
+                inlining.is_recursive[operand] = calls.is_recursive[rule];
+                copies[operand] = copies[rule];
+                candidates.push(operand);
+            }
+        }
+        inlining.choose(&candidates, &copies);
+        inlining
+    }
+
+    /// For a `precedence` rule whose operand and operators are functions of their own, those two.
+    pub fn split_parts(&self, rule: NonterminalId) -> Option<[NonterminalId; 2]> {
+        let parts = self.core.precedence_parts(rule);
+        parts.filter(|&[_, operators]| self.can_be_cut(rule) && self.core[operators].decides())
+    }
+
+    /// Whether a production is a function of its own, so that its rule can be inlined.
+    pub fn is_outlined(&self, id: NonterminalId, index: usize) -> bool {
+        self.is_inlined[id] && self.can_be_outlined(id, index)
+    }
+
+    /// Arguments could not be given to several functions.
+    fn can_be_cut(&self, id: NonterminalId) -> bool {
+        self.semantics.instances[self.core[id].instance].parameters.is_empty()
+    }
+
+    /// The alternatives of a recursive rule that loop or recurse, such as an array among scalars.
+    fn can_be_outlined(&self, id: NonterminalId, index: usize) -> bool {
+        let (nonterminal, calls) = (&self.core[id], self.calls);
+        let is_heavy = |&(at, _): &(Occurrence, Symbol)| {
+            calls.is_loop[at.0] || calls.check(at) == Check::Depth
+        };
+        // Factored alternatives may need each other for their types to be inferred.
+        self.is_recursive[id]
+            && nonterminal.productions.len() > 2
+            && !nonterminal.has_fallback()
+            && !nonterminal.factors
+            && self.can_be_cut(id)
+            && self.symbols_of(id, index).iter().any(is_heavy)
+    }
+
+    /// Every symbol in one production, and in the helpers that it calls.
+    fn symbols_of(&self, id: NonterminalId, index: usize) -> Vec<(Occurrence, Symbol)> {
+        let mut symbols = Vec::new();
+        for (at, &symbol) in self.core[id].productions[index].symbols.iter().enumerate() {
+            if let Some(helper) = self.core.helper(symbol) {
+                symbols.extend(self.calls.symbols(helper));
+            }
+            symbols.push(((id, index, at), symbol));
+        }
+        symbols
+    }
+
+    fn choose(&mut self, candidates: &[NonterminalId], copies: &[usize]) {
+        let (core, calls) = (self.core, self.calls);
+        let mut graph: Graph = vec![Vec::new(); core.nonterminals.len()];
+        let mut own_sizes = vec![None; graph.len()];
+        for &id in candidates {
+            let kept =
+                (0..core[id].productions.len()).filter(|&index| !self.can_be_outlined(id, index));
+            let mut symbols: Vec<_> = kept.flat_map(|index| self.symbols_of(id, index)).collect();
+            symbols.retain(|(_, symbol)| !symbol.is_mark());
+            if symbols
+                .iter()
+                .all(|&(at, _)| !calls.is_loop[at.0] && calls.check(at) != Check::Stack)
+                && !calls.symbols(id).iter().any(|&(at, _)| calls.is_tail_call(at))
+            {
+                let callees = symbols.iter().filter_map(|(_, symbol)| symbol.callee());
+                graph[id] = callees.filter(|&callee| core[callee].is_rule()).collect();
+                own_sizes[id] = Some(symbols.len());
+            }
+        }
+        let (on_cycle, mut sizes) = (graph::on_cycle(&graph), vec![0; graph.len()]);
+        for id in graph::postorder(&graph, core.ids()) {
+            let Some(own_size) = own_sizes[id] else { continue };
+            let size = own_size + graph[id].iter().map(|&callee| sizes[callee]).sum::<usize>();
+            if !on_cycle[id] && size * copies[id].max(1) <= MAX_INLINED_SIZE {
+                (self.is_inlined[id], sizes[id]) = (true, size);
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Marks what can run inside a `try`, and memoises as much of that as keeps backtracking linear: the
+//! rules that recurse or backtrack themselves, and the loops.
+
+use super::form::{Block, Part, Plan, Step, contains, walk};
+use crate::util::graph::{self, Graph};
+
+pub fn place_memos(plan: &mut Plan) {
+    let Plan { functions, decisions, .. } = plan;
+    let attempts = (0..functions.len()).filter(|&id| functions[id].part == Part::Attempt);
+    if attempts.clone().next().is_none() {
+        return;
+    }
+    let mut callees: Graph = vec![Vec::new(); functions.len()];
+    for (function, callees) in functions.iter().zip(&mut callees) {
+        walk(&function.body, &mut |step| {
+            if let Step::Call(call) = step {
+                callees.push(call.function);
+            }
+        });
+    }
+    let is_speculated = graph::reachable(&callees, attempts);
+
+    for (function, is_speculated) in functions.iter_mut().zip(is_speculated) {
+        let has_try = contains(&function.body, &|step| *step == Step::Commit);
+        if is_speculated {
+            function.is_memoised = function.part == Part::Rule
+                && (function.is_recursive || has_try || function.has_tail_calls());
+            walk(&function.body, &mut |step| {
+                if let Step::Switch(switch) = step {
+                    decisions[switch.decision].is_speculated = true;
+                }
+            });
+        }
+        // The interpreter speculates on an alternative where it stands, and not in its attempt function.
+        if is_speculated || has_try {
+            memoise_loops(&mut function.body);
+        }
+    }
+}
+
+fn memoise_loops(block: &mut Block) {
+    for step in block {
+        if let Step::Loop(inner) = step {
+            inner.is_memoised = true;
+        }
+        step.blocks_mut().for_each(memoise_loops);
+    }
+}

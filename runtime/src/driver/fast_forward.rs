@@ -1,0 +1,180 @@
+//! Passes over valid input at the speed of generated code. The interpreter runs only the rest of the
+//! functions that it is in, and hands each call to the recogniser.
+
+use crate::cursor::{Cursor, GuardUse, Halt, Reason};
+use crate::environment::Environment;
+use crate::guards::Guards;
+use crate::interpreter::deterministic::{self, Deterministic};
+use crate::interpreter::reader::Reader;
+use crate::interpreter::thread::Thread;
+use crate::interpreter::window::Window;
+use crate::interpreter::{Flow, Policy, Stop, run};
+use crate::lexer::Position;
+use crate::recognizer::{Recognize, Sink};
+use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::{Address, Call, Op};
+use llk_grammar_tables::decisions::DecisionOffset;
+use llk_grammar_tables::tokens::{END, Kind};
+
+/// A thread, and where its next token is.
+#[derive(Clone)]
+pub(crate) struct Snapshot {
+    pub thread: Thread,
+    pub position: Position,
+    /// That of some token before it, if there is one. Recovery from a failed action may need the last.
+    pub earlier: Position,
+}
+
+/// Input without a mistake. It begins and ends right after a token.
+#[derive(Clone)]
+pub(crate) struct Stretch {
+    pub from: Snapshot,
+    /// `None` if it is all the rest of the input.
+    pub to: Option<Snapshot>,
+}
+
+pub(crate) enum Outcome {
+    Accepted,
+    /// It met a mistake at this offset, or something else that only the interpreter can deal with.
+    Obstacle(usize),
+    Breakpoint {
+        snapshot: Snapshot,
+        /// The offset of the token that it consumed last.
+        last_token: usize,
+        /// Where the first `try` began that looked as far as the breakpoint.
+        straddling_attempt: Option<usize>,
+    },
+}
+
+/// Runs the recogniser from the middle of a parse.
+pub(crate) struct FastForward<'a, S> {
+    cursor: Cursor<'a>,
+    recognize: Recognize<S>,
+    sink: &'a mut S,
+    choices: Deterministic,
+}
+
+impl<'a, S: Sink> FastForward<'a, S> {
+    #[inline]
+    pub(crate) fn new(
+        environment: &'a Environment<'a>,
+        guard_use: GuardUse,
+        recognize: Recognize<S>,
+        sink: &'a mut S,
+    ) -> Self {
+        let cursor = Cursor::new(environment, guard_use);
+        Self { cursor, recognize, sink, choices: Deterministic::default() }
+    }
+
+    /// Goes on `from` there until a token brings it to the offset `breakpoint` or beyond.
+    pub(crate) fn run(
+        mut self,
+        guards: &mut Guards<'_>,
+        from: &Snapshot,
+        breakpoint: usize,
+    ) -> Outcome {
+        let (mut thread, mut window) =
+            (from.thread.clone(), Window::new(from.thread.at, from.position));
+        let reader = &mut Reader::new(self.cursor.environment, &mut window, guards);
+        self.cursor.breakpoint = breakpoint;
+        let stop = run(&mut self, reader, &mut thread);
+        let position = reader.token(thread.at).position;
+        match self.cursor.halt.take().map(|halt| *halt) {
+            Some(Halt { reason: Reason::Breakpoint, offset, .. }) => Outcome::Breakpoint {
+                snapshot: Snapshot { thread, position, earlier: from.position },
+                last_token: offset,
+                straddling_attempt: self.cursor.straddling_attempt(),
+            },
+            Some(halt) => Outcome::Obstacle(halt.offset),
+            None if stop == Stop::Accepted => Outcome::Accepted,
+            None => Outcome::Obstacle(position.offset),
+        }
+    }
+}
+
+/// Gives `thread`, which stands at a call, the frames that the recogniser had inside that call.
+fn follow_backtrace(reader: &Reader<'_>, thread: &mut Thread, call: Call, backtrace: &[Address]) {
+    let code = reader.tables.code;
+    thread.call(call);
+    for &address in backtrace.iter().rev() {
+        let around = |&address: &Address| code.catch_around(address);
+        let catches: Vec<Address> = core::iter::successors(around(&address), around).collect();
+        for catch in catches.into_iter().rev() {
+            thread.address = catch;
+            thread.execute(code.op(catch));
+        }
+        thread.address = address;
+        if let Op::Call(call) = code.op(address) {
+            thread.call(call);
+        }
+    }
+}
+
+impl<S: Sink> Policy for FastForward<'_, S> {
+    fn expect(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, kind: Kind) -> Flow {
+        let token = deterministic::take(reader, thread, kind)?;
+        if kind == END {
+            return Ok(());
+        }
+        self.cursor.end = token.span.end;
+        self.sink.token(&self.cursor, kind, token.position.offset);
+        reader.window.forget_before(thread.at);
+        if reader.token(thread.at).position.offset < self.cursor.breakpoint {
+            return Ok(());
+        }
+        self.cursor.halt(Reason::Breakpoint, token.position.offset);
+        Err(Stop::Paused)
+    }
+
+    fn decide(
+        &mut self,
+        reader: &mut Reader<'_>,
+        thread: &mut Thread,
+        decision: DecisionOffset,
+    ) -> Flow {
+        let choices = deterministic::admitted(reader, thread, decision)?;
+        let may_ask = self.cursor.guard_use != GuardUse::Halt;
+        // The interpreter must see for itself how far a `try` gets, since an error may lie there.
+        if choices.clone().any(|choice| choice.tries && choices.len() > 1)
+            || !may_ask && deterministic::may_ask_stateful_guard(choices.clone())
+        {
+            return Err(Stop::Paused);
+        }
+        self.choices.choose(reader, thread, decision, choices).map(drop)
+    }
+
+    fn call(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, call: Call) -> Flow {
+        let depth = thread.registers.depth_left.checked_sub(call.nests.into());
+        let depth = depth.ok_or(Stop::TooDeep(thread.at))?;
+        let level = call.level.unwrap_or(thread.registers.level);
+        let cursor = &mut self.cursor;
+        cursor.seek(reader.token(thread.at).position);
+        cursor.actions = thread.actions;
+        let matches = (self.recognize)(call.to, cursor, self.sink, reader.guards, depth, level);
+
+        if let Some(halt) = cursor.halt.as_ref() {
+            follow_backtrace(reader, thread, call, &halt.backtrace);
+        }
+        // However many tokens there were, they count as two, so that the last is not the first.
+        thread.at += 1;
+        thread.consume();
+        thread.actions = cursor.actions;
+        reader.window.restart(thread.at, cursor.position);
+        match matches {
+            _ if cursor.halt.is_some() => Err(Stop::Paused),
+            Some(()) => Ok(()),
+            None => Err(Stop::Stuck),
+        }
+    }
+
+    fn execute(&mut self, _: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
+        match op {
+            Op::Tree(op) => self.sink.build(op),
+            Op::CatchElement(_) | Op::CatchError(_) => self.sink.begin_catch(),
+            Op::EndCatch => self.sink.end_catch(),
+            _ => {}
+        }
+        thread.execute(op);
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! The driver's recent past: events that it may still take back, and threads to go back to.
+
+use super::event::Event;
+use crate::interpreter::thread::Thread;
+use alloc::collections::VecDeque;
+
+/// How many tokens before a mistake a repair may be made.
+pub(super) const REPAIR_REACH: usize = 3;
+
+#[derive(Clone)]
+pub(super) struct Checkpoint {
+    pub thread: Thread,
+    /// How many events came before it.
+    events: usize,
+}
+
+pub(super) struct History {
+    queue: VecDeque<Event>,
+    delivered: usize,
+    /// The events before this one are final.
+    released: usize,
+    checkpoints: VecDeque<Checkpoint>,
+}
+
+impl History {
+    pub(super) fn new(thread: &Thread) -> Self {
+        let mut checkpoints = VecDeque::with_capacity(8);
+        checkpoints.push_back(Checkpoint { thread: thread.clone(), events: 0 });
+        Self { queue: VecDeque::new(), delivered: 0, released: 0, checkpoints }
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, event: Event) {
+        self.queue.push_back(event);
+    }
+
+    #[inline]
+    pub(super) fn deliver(&mut self) -> Option<Event> {
+        if !self.has_released() {
+            return None;
+        }
+        self.delivered += 1;
+        self.queue.pop_front()
+    }
+
+    fn has_released(&self) -> bool {
+        self.delivered < self.released
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// Makes a checkpoint, and releases what no mistake from here on can affect.
+    #[inline]
+    pub(super) fn mark(&mut self, thread: &Thread, lookahead: usize) {
+        self.checkpoints.push_back(self.now(thread));
+        while self.checkpoints.get(1).is_some_and(|second| {
+            second.thread.horizon + REPAIR_REACH <= thread.at
+                && second.thread.at + lookahead <= thread.at
+        }) {
+            self.checkpoints.pop_front();
+        }
+        self.released = self.released.max(self.checkpoints[0].events);
+    }
+
+    pub(super) fn release_all(&mut self) {
+        self.released = self.delivered + self.queue.len();
+    }
+
+    /// Releases the events that do not depend on token `at`.
+    pub(super) fn release_before(&mut self, at: usize) {
+        self.released = self.released.max(self.latest(|thread| thread.horizon <= at).events);
+    }
+
+    /// Makes all the past final, and begins afresh from `thread`.
+    pub(super) fn restart(&mut self, thread: &Thread) {
+        self.checkpoints.clear();
+        self.mark(thread, 0);
+    }
+
+    pub(super) fn drop_undelivered(&mut self) {
+        self.queue.clear();
+        self.released = self.delivered;
+    }
+
+    pub(super) fn oldest_token(&self) -> usize {
+        self.checkpoints[0].thread.at
+    }
+
+    /// A thread from which no decision has looked at token `at` by lookahead alone.
+    pub(super) fn before_lookahead(&self, at: usize, lookahead: usize) -> &Thread {
+        let mut earlier = self.checkpoints.iter().rev().map(|checkpoint| &checkpoint.thread);
+        earlier.find(|thread| thread.at + lookahead <= at).unwrap_or(&self.checkpoints[0].thread)
+    }
+
+    /// The latest checkpoint that can be returned to and passes `test`, or else the earliest one.
+    pub(super) fn latest(&self, test: impl Fn(&Thread) -> bool) -> Checkpoint {
+        let mut found = &self.checkpoints[self.checkpoints.len() - 1];
+        for checkpoint in self
+            .checkpoints
+            .iter()
+            .rev()
+            .take_while(|checkpoint| checkpoint.events >= self.released)
+        {
+            found = checkpoint;
+            if test(&checkpoint.thread) {
+                break;
+            }
+        }
+        found.clone()
+    }
+
+    /// The first checkpoint before token `at` that can be returned to.
+    pub(super) fn earliest_at(&self, at: usize) -> Option<Checkpoint> {
+        let open = self.checkpoints.iter().rev().take_while(|checkpoint| {
+            checkpoint.events >= self.released && checkpoint.thread.at >= at
+        });
+        open.last().filter(|checkpoint| checkpoint.thread.at == at).cloned()
+    }
+
+    /// The present, as something to return to.
+    pub(super) fn now(&self, thread: &Thread) -> Checkpoint {
+        Checkpoint { thread: thread.clone(), events: self.delivered + self.queue.len() }
+    }
+
+    /// Takes back everything after `checkpoint`.
+    pub(super) fn rewind(&mut self, checkpoint: Checkpoint) -> Thread {
+        self.queue.truncate(checkpoint.events - self.delivered);
+        while self.checkpoints.len() > 1
+            && self.checkpoints.back().is_some_and(|last| last.events > checkpoint.events)
+        {
+            self.checkpoints.pop_back();
+        }
+        checkpoint.thread
+    }
+
+    /// The threads at the `=>?` actions that have not run yet.
+    pub(super) fn pending_checks(&self) -> impl Iterator<Item = &Thread> {
+        self.queue.iter().filter_map(|event| {
+            if let Event::Check(thread) = event { Some(&**thread) } else { None }
+        })
+    }
+}

@@ -1,0 +1,63 @@
+//! What recovery remembers from one mistake to the next.
+
+use super::event::Event;
+use crate::interpreter::thread::Thread;
+use crate::tables::Tables;
+use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::{Address, Op};
+
+#[derive(Default)]
+pub(super) struct RepairsMade {
+    /// The indices of the tokens at which recovery has guessed.
+    pub guesses: Vec<(usize, Guess)>,
+    /// No repair goes before this token, so that none undoes another.
+    pub settled: usize,
+    /// The offset of the last bad token, and how often it has come up again.
+    stalls: Option<(usize, u32)>,
+    /// `error` alternatives for which the rest of the input has no token to skip to.
+    pub exhausted: Vec<Address>,
+    /// How many tokens repairs have gone back over, to decide a `try` anew.
+    pub retraced: usize,
+}
+
+/// How far a guess can be trusted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Guess {
+    /// A literal between elements, which is sound unless it begins one.
+    Punctuation,
+    /// The element that it is in must go.
+    Uncertain,
+    /// A token whose text or value would be made up.
+    Textless,
+}
+
+impl RepairsMade {
+    /// The event, if any, for the token that `thread` has just consumed being a guess.
+    pub fn guessed(&self, tables: &Tables, thread: &Thread) -> Option<Event> {
+        let &(at, guess) = self.guesses.iter().find(|&&(at, _)| at + 1 == thread.at)?;
+        let mut begun = thread.frames().take_while(|frame| frame.at == at);
+        let begins_element =
+            begun.any(|frame| matches!(tables.code.op(frame.origin), Op::CatchElement(_)));
+        let is_harmless = match guess {
+            Guess::Punctuation => true,
+            Guess::Uncertain => false,
+            // The value of a separator is never used.
+            Guess::Textless => {
+                matches!(tables.code.op(thread.address - 1), Op::Expect { is_separator: true, .. })
+            }
+        };
+        (begins_element || !is_harmless)
+            .then_some(Event::Guessed { has_text: guess != Guess::Textless })
+    }
+
+    /// How often there has been a mistake at `offset` or before it since the last one further on.
+    #[inline]
+    pub fn count_stall(&mut self, offset: usize) -> u32 {
+        let (offset, stalls) = match self.stalls {
+            Some((last, stalls)) if offset <= last => (last, stalls + 1),
+            _ => (offset, 0),
+        };
+        self.stalls = Some((offset, stalls));
+        stalls
+    }
+}

@@ -1,0 +1,128 @@
+//! Asking guards, and keeping their answers.
+
+use crate::Span;
+use crate::input::Input;
+use crate::seldom::Seldom;
+use alloc::vec::Vec;
+use core::cell::RefCell;
+use llk_grammar_tables::decisions::Guard;
+
+/// The tokens ahead of a guard, `if |next| { … }`, numbered from 0.
+///
+/// ```
+/// llk_grammar::grammar! {
+///     grammar Shift;
+///     skip " +";
+///     pub shift = if |next| { next.span(0).end == next.span(1).start } ">" ">";
+/// }
+///
+/// assert!(Shift::shift(">>").is_ok());
+/// assert!(Shift::shift("> >").is_err());
+/// ```
+pub struct Next<'a, 'input, I: ?Sized = str> {
+    input: &'input I,
+    span_of: RefCell<&'a mut dyn FnMut(usize) -> Span>,
+}
+
+impl<'input, I: Input + ?Sized> Next<'_, 'input, I> {
+    /// The span of a token. Past the end, it is the empty span there.
+    pub fn span(&self, index: usize) -> Span {
+        self.span_of.borrow_mut()(index)
+    }
+
+    /// The text of a token. Past the end, it is empty.
+    pub fn text(&self, index: usize) -> &'input I {
+        self.input.slice(self.span(index))
+    }
+}
+
+/// The generated function that evaluates a guard by its number, given the header's parameters `A`.
+pub type GuardFunction<'input, I, A> = fn(u32, &mut A, &Next<'_, 'input, I>) -> bool;
+
+/// A grammar's guards with their parameters, for code that knows none of the user's types.
+pub type Guards<'a> = dyn FnMut(Question<'_>) -> bool + 'a;
+
+/// A guard, at one point of a parse.
+pub struct Question<'a> {
+    pub(crate) guard: Guard,
+    /// The offset of the next token's position.
+    pub(crate) offset: usize,
+    /// How many actions have run.
+    pub(crate) actions: usize,
+    /// The spans of the tokens ahead.
+    pub(crate) span_of: &'a mut dyn FnMut(usize) -> Span,
+}
+
+impl Question<'_> {
+    /// What the guard says now.
+    #[inline]
+    pub fn ask<'input, I: ?Sized, A>(
+        self,
+        guards: Option<GuardFunction<'input, I, A>>,
+        parameters: &mut A,
+        input: &'input I,
+    ) -> bool {
+        let next = Next { input, span_of: RefCell::new(self.span_of) };
+        guards.is_some_and(|guards| guards(self.guard.id, parameters, &next))
+    }
+
+    #[inline]
+    pub(crate) fn key(&self) -> Key {
+        let offset = if self.guard.reads_next { self.offset } else { 0 };
+        Key { guard: self.guard.id, offset, actions: self.actions }
+    }
+}
+
+/// All that a guard's answer can depend on: the tokens ahead, and the actions so far.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Key {
+    guard: u32,
+    offset: usize,
+    actions: usize,
+}
+
+/// What stateful guards said during a parse. If it fails it is run again without actions, to find out
+/// why, and by then the guards may say something else.
+#[derive(Default)]
+pub(crate) struct AnswerLog(Seldom<Answers>);
+
+#[derive(Default)]
+struct Answers {
+    all: Vec<(Key, bool)>,
+    /// By guard, the index of its latest entry.
+    latest: Vec<Option<usize>>,
+}
+
+impl AnswerLog {
+    pub(crate) fn record(&mut self, key: Key, answer: bool) {
+        let Answers { all, latest } = &mut **self.0.get_or_insert_default();
+        let guard = key.guard as usize;
+        if guard >= latest.len() {
+            latest.resize(guard + 1, None);
+        }
+        // `find` falls back on the entry before, so only changes need one.
+        let is_repeat = |index: usize| (all[index].0.offset, all[index].1) == (key.offset, answer);
+        if !latest[guard].is_some_and(is_repeat) {
+            latest[guard] = Some(all.len());
+            all.push((key, answer));
+        }
+    }
+
+    /// Makes it ready for [`Self::find`].
+    #[inline]
+    pub(crate) fn close(&mut self) {
+        if let Some(answers) = &mut *self.0 {
+            answers.all.sort_unstable();
+        }
+    }
+
+    /// What the guard said at that place after as many actions, or else at the nearest time.
+    pub(crate) fn find(&self, key: Key) -> Option<bool> {
+        let all = &self.0.as_ref()?.all;
+        let (earlier, later) = all.split_at(all.partition_point(|&(other, _)| other <= key));
+        let is_same_place =
+            |(other, _): &&(Key, bool)| Key { actions: key.actions, ..*other } == key;
+        let found = earlier.last().filter(is_same_place).or(later.first().filter(is_same_place));
+        found.map(|&(_, answer)| answer)
+    }
+}

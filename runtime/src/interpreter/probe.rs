@@ -1,0 +1,237 @@
+//! Finds exactly where the input goes wrong and what could have stood there.
+//!
+//! A decision may have been made on tokens at or past the mistake. So a probe starts from threads that
+//! are a few tokens back. It supposes that the token in question is any of a set of kinds, and at each
+//! decision that looks at it, it divides the set among the alternatives and follows them all.
+
+use super::kind_sets::{KindSet, KindSets};
+use super::reader::{Reader, next_candidate};
+use super::thread::Thread;
+use super::{Flow, Policy, Stop, run};
+use crate::error::Expected;
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+use llk_grammar_tables::bytecode::{Call, Op};
+use llk_grammar_tables::decisions::{Choices, DecisionOffset, Node, NodeOffset};
+use llk_grammar_tables::tokens::{END, Kind};
+
+/// Bounds the search where many optional items in a row make many paths.
+const MAX_DECISIONS: usize = 1 << 18;
+
+/// The first token from `from` on that none of `starts` can consume.
+pub(crate) fn first_bad_token(reader: &mut Reader<'_>, starts: &[&Thread], from: usize) -> usize {
+    // Only a decision that looked ahead can have been stuck at a token that fits.
+    let last = from + reader.tables.lookahead - 1;
+    if last == from {
+        return from;
+    }
+    let mut is_bad = |index| reader.token(index).kind == END || !admits(reader, starts, index);
+    (from..=last).find(|&index| is_bad(index)).unwrap_or(from)
+}
+
+/// Whether one of `starts` can consume the token at `index`.
+pub(crate) fn admits(reader: &mut Reader<'_>, starts: &[&Thread], index: usize) -> bool {
+    !search(reader, starts, index, true).is_empty()
+}
+
+/// The names of all that could stand at `index` in place of the token there, in order.
+pub(crate) fn expected(reader: &mut Reader<'_>, starts: &[&Thread], index: usize) -> Vec<Expected> {
+    search(reader, starts, index, false)
+}
+
+/// Names each way to consume the token at `index` if `is_real`, or else any other token in its place.
+fn search(
+    reader: &mut Reader<'_>,
+    starts: &[&Thread],
+    index: usize,
+    is_real: bool,
+) -> Vec<Expected> {
+    let (kind_count, found) = (reader.tables.tokens.len(), reader.token(index).kind);
+    let mut sets = KindSets::new(kind_count);
+    let (kinds, every_kind) = (sets.add_empty(), 0..=(kind_count - 1) as Kind);
+    if !is_real {
+        sets.toggle(kinds, &every_kind);
+    }
+    sets.toggle(kinds, &(found..=found));
+    let path = Path { kinds, label: None };
+    let mut pending = Vec::with_capacity(8);
+    pending.extend(
+        starts.iter().filter(|start| start.at <= index).map(|&start| (start.clone(), path)),
+    );
+    let names = Vec::new();
+    let mut probe = Probe { index, is_real, every_kind, sets, path, pending, names, decisions: 0 };
+    while let Some((mut thread, path)) = probe.pending.pop() {
+        probe.path = path;
+        run(&mut probe, reader, &mut thread);
+    }
+    probe.names
+}
+
+struct Probe {
+    /// The token in question.
+    index: usize,
+    /// Whether it is the one in the input, and so has text for a guard to read.
+    is_real: bool,
+    every_kind: RangeInclusive<Kind>,
+    sets: KindSets,
+    /// That of the running thread.
+    path: Path,
+    pending: Vec<(Thread, Path)>,
+    /// In order, each once.
+    names: Vec<Expected>,
+    decisions: usize,
+}
+
+/// How a thread got where it is.
+#[derive(Clone, Copy)]
+struct Path {
+    /// What the token in question can be.
+    kinds: KindSet,
+    /// The outermost labelled rule that begins at that token, and the height of the stack in it.
+    label: Option<(&'static str, usize)>,
+}
+
+/// The threads that one decision leads to.
+struct Fork<'a> {
+    thread: &'a Thread,
+    decision: DecisionOffset,
+    /// Where they begin in [`Probe::pending`].
+    first: usize,
+}
+
+impl Probe {
+    /// Goes on by each alternative below `node`, with those of `kinds` that are still possible.
+    fn branch_out(
+        &mut self,
+        reader: &mut Reader<'_>,
+        fork: &Fork<'_>,
+        node: NodeOffset,
+        kinds: &RangeInclusive<Kind>,
+    ) {
+        let table = reader.tables.decisions;
+        if let Node::Leaf(choices) = table.node(node) {
+            return self.take_each(reader, fork, choices, kinds);
+        }
+        // The tokens after the one in question could be anything. Equal subtrees are shared.
+        let (mut nodes, mut next) = (alloc::vec![node], 0);
+        while let Some(&node) = nodes.get(next) {
+            next += 1;
+            match table.node(node) {
+                Node::Leaf(choices) => self.take_each(reader, fork, choices, kinds),
+                Node::Branch(branch) => {
+                    for (_, child) in branch.edges() {
+                        if !nodes.contains(&child) {
+                            nodes.push(child);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn take_each(
+        &mut self,
+        reader: &mut Reader<'_>,
+        &Fork { thread, decision, first }: &Fork<'_>,
+        mut choices: Choices<'_>,
+        kinds: &RangeInclusive<Kind>,
+    ) {
+        let (table, is_supposed) =
+            (reader.tables.decisions, !self.is_real && thread.at == self.index);
+        while let Some(candidate) = next_candidate(&mut choices, |guard| {
+            (!(is_supposed && guard.reads_next)).then(|| reader.recall(guard, thread))
+        }) {
+            if let Some(taken) = thread.resolve(candidate.choice, table.all(decision)) {
+                let mut next = thread.clone();
+                next.enter(taken.alternative);
+                let known =
+                    self.pending[first..].iter().find(|(other, _)| other.address == next.address);
+                let set = known.map(|(_, path)| path.kinds).unwrap_or_else(|| {
+                    let set = self.sets.add_empty();
+                    self.pending.push((next, Path { kinds: set, ..self.path }));
+                    set
+                });
+                self.sets.copy(self.path.kinds, kinds, set);
+            }
+            if !candidate.is_open {
+                break;
+            }
+        }
+    }
+}
+
+impl Policy for Probe {
+    fn expect(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, wanted: Kind) -> Flow {
+        let (tables, info) = (reader.tables, reader.tables.token(wanted));
+        if thread.at < self.index {
+            let fits = tables.accepts(wanted, reader.token(thread.at).kind);
+            thread.consume();
+            return if fits { Ok(()) } else { Err(Stop::Stuck) };
+        }
+        let is_possible = |&kind: &Kind| self.sets.overlaps(self.path.kinds, &(kind..=kind));
+        if is_possible(&wanted) || info.stand_ins.iter().any(is_possible) {
+            let name = match self.path.label.map(|(label, _)| label).or(info.label) {
+                _ if wanted == END => Expected::End,
+                Some(label) => Expected::Named(label),
+                None if tables.is_literal(wanted) => Expected::Literal(info.name),
+                None => Expected::Named(info.name),
+            };
+            if let Err(place) = self.names.binary_search(&name) {
+                self.names.insert(place, name);
+            }
+        }
+        Err(Stop::Paused)
+    }
+
+    fn decide(
+        &mut self,
+        reader: &mut Reader<'_>,
+        thread: &mut Thread,
+        decision: DecisionOffset,
+    ) -> Flow {
+        self.decisions += 1;
+        if self.decisions > MAX_DECISIONS {
+            return Err(Stop::Paused);
+        }
+        let (table, fork) =
+            (reader.tables.decisions, Fork { thread, decision, first: self.pending.len() });
+        let (mut node, mut index) = (table.root(decision), thread.at);
+        while let Node::Branch(branch) = table.node(node) {
+            if index == self.index {
+                for (kinds, child) in branch.edges() {
+                    if self.sets.overlaps(self.path.kinds, &kinds) {
+                        self.branch_out(reader, &fork, child, &kinds);
+                    }
+                }
+                return Err(Stop::Paused);
+            }
+            node = branch.follow(reader.token(index).kind).ok_or(Stop::Stuck)?;
+            index += 1;
+        }
+        self.branch_out(reader, &fork, node, &self.every_kind.clone());
+        Err(Stop::Paused)
+    }
+
+    /// What could stand somewhere does not depend on how deep that is.
+    fn call(&mut self, _: &mut Reader<'_>, thread: &mut Thread, call: Call) -> Flow {
+        thread.call(call);
+        Ok(())
+    }
+
+    fn execute(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
+        let label = &mut self.path.label;
+        match op {
+            Op::Return => {
+                thread.leave_by_shortcut();
+                *label = label.filter(|&(_, height)| height <= thread.registers.height);
+                return Ok(());
+            }
+            Op::Label(name) if thread.at == self.index && label.is_none() => {
+                *label = Some((reader.tables.names[name as usize], thread.registers.height));
+            }
+            _ => {}
+        }
+        thread.execute(op);
+        Ok(())
+    }
+}

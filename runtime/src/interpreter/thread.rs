@@ -1,0 +1,175 @@
+//! The state of one run of the interpreter. Threads share the frames of their stacks, so a copy costs
+//! little.
+
+use alloc::rc::Rc;
+use llk_grammar_tables::bytecode::{Address, Call, Op};
+use llk_grammar_tables::decisions::{Choice, Choices};
+
+#[derive(Clone)]
+pub(crate) struct Thread {
+    pub address: Address,
+    pub registers: Registers,
+    pub stack: Option<Rc<Frame>>,
+    /// The index of the next token in the window.
+    pub at: usize,
+    /// The index after the furthest token that it has looked at. Changing a token from here on cannot
+    /// change anything that it has done.
+    pub horizon: usize,
+    /// How many tokens of the input it has consumed, without those that recovery made up or skipped.
+    pub matched: usize,
+    /// How many [`Op::Act`]s it has passed.
+    pub actions: usize,
+}
+
+/// What a call saves and a return restores.
+#[derive(Clone, Copy)]
+pub(crate) struct Registers {
+    /// The loosest operator level that may be taken. For the right operand in `a * b + c` it is above
+    /// the level of `+`, which is thus left for the caller.
+    pub level: u8,
+    /// The level of a `nonassoc` operator that has just been applied, and so may not come next; or 0.
+    pub excluded: u8,
+    pub depth_left: usize,
+    /// The number of frames.
+    pub height: usize,
+}
+
+/// A call, or a catch that is open.
+pub(crate) struct Frame {
+    /// The instruction that made it.
+    pub origin: Address,
+    pub registers: Registers,
+    pub below: Option<Rc<Frame>>,
+    /// The frame whose caller is the next to look at the input, if that is not this one. In
+    /// `a = "x" b?; b = "y" a?;` every call is its caller's last, and this leaves them all in one step.
+    pub shortcut: Option<Rc<Frame>>,
+    /// The index of the next token when it was made.
+    pub at: usize,
+}
+
+impl Drop for Frame {
+    /// Unlinks in a loop, since a stack can be as long as the input.
+    fn drop(&mut self) {
+        self.shortcut = None;
+        let mut next = self.below.take();
+        while let Some(mut frame) = next.and_then(Rc::into_inner) {
+            next = frame.below.take();
+        }
+    }
+}
+
+impl Thread {
+    #[inline]
+    pub(crate) fn new(address: Address, depth_left: usize) -> Self {
+        let registers = Registers { level: 0, excluded: 0, depth_left, height: 0 };
+        Self { address, registers, stack: None, at: 0, horizon: 0, matched: 0, actions: 0 }
+    }
+
+    /// Its frames, the innermost first.
+    #[inline]
+    pub(crate) fn frames(&self) -> impl Iterator<Item = &Frame> {
+        core::iter::successors(self.stack.as_deref(), |frame| frame.below.as_deref())
+    }
+
+    fn push(&mut self, is_last: bool) {
+        let below = self.stack.take();
+        let shortcut = below
+            .as_ref()
+            .filter(|_| is_last)
+            .map(|frame| frame.shortcut.as_ref().unwrap_or(frame).clone());
+        let (origin, registers, at) = (self.address, self.registers, self.at);
+        self.stack = Some(Rc::new(Frame { origin, registers, below, shortcut, at }));
+        self.registers.height += 1;
+    }
+
+    #[inline]
+    pub(crate) fn call(&mut self, call: Call) {
+        self.push(call.is_last);
+        let registers = &mut self.registers;
+        registers.level = call.level.unwrap_or(registers.level);
+        registers.excluded = 0;
+        registers.depth_left = registers.depth_left.saturating_sub(call.nests.into());
+        self.address = call.to;
+    }
+
+    /// Drops `frame` and all above it, and goes on after the instruction that made it.
+    #[inline]
+    pub(crate) fn resume(&mut self, frame: &Frame) {
+        self.address = frame.origin + 1;
+        self.registers = frame.registers;
+        self.stack.clone_from(&frame.below);
+    }
+
+    /// Executes an instruction that does not look at the input.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn execute(&mut self, op: Op) {
+        match op {
+            Op::TailCall { to, .. } => return self.address = to,
+            Op::Return => return self.leave(),
+            Op::CatchElement(_) => self.push(false),
+            Op::CatchError(handlers) => {
+                self.push(false);
+                self.address += handlers;
+            }
+            Op::EndCatch => {
+                self.stack = self.stack.take().and_then(|frame| frame.below.clone());
+                self.registers.height -= 1;
+            }
+            Op::Exclude(level) => self.registers.excluded = level,
+            Op::Act { .. } => self.actions += 1,
+            _ => {}
+        }
+        self.address += 1;
+    }
+
+    fn leave(&mut self) {
+        if let Some(frame) = self.stack.take() {
+            self.resume(&frame);
+        }
+    }
+
+    /// Returns to the next caller that looks at the input. It passes over actions and tree nodes.
+    pub(crate) fn leave_by_shortcut(&mut self) {
+        if let Some(frame) = self.stack.take() {
+            self.resume(frame.shortcut.as_ref().unwrap_or(&frame));
+        }
+    }
+
+    /// Moves past the token that the current instruction asks for.
+    #[inline]
+    pub(crate) fn consume(&mut self) {
+        self.address += 1;
+        self.at += 1;
+        self.horizon = self.horizon.max(self.at);
+    }
+
+    /// The alternative that `choice` comes to, among `all`. An operator that binds too loosely is left
+    /// for a caller, by the last alternative. `None` means that a `nonassoc` operator is chained.
+    #[inline]
+    pub(crate) fn resolve(&self, choice: Choice, all: Choices<'_>) -> Option<Choice> {
+        match choice.level {
+            0 => Some(choice),
+            level if level == self.registers.excluded => None,
+            level if level < self.registers.level => all.last(),
+            _ => Some(choice),
+        }
+    }
+
+    /// Takes an alternative of the decision that it stands at.
+    #[inline]
+    pub(crate) fn enter(&mut self, alternative: u32) {
+        self.address += 1 + alternative;
+        self.registers.excluded = 0;
+    }
+
+    /// Whether both threads will do the same with the same tokens.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let state = |address, registers: Registers| {
+            (address, registers.level, registers.excluded, registers.height)
+        };
+        let mut pairs =
+            self.frames().zip(other.frames()).take_while(|&(a, b)| !core::ptr::eq(a, b));
+        state(self.address, self.registers) == state(other.address, other.registers)
+            && pairs.all(|(a, b)| state(a.origin, a.registers) == state(b.origin, b.registers))
+    }
+}

@@ -1,0 +1,123 @@
+//! The tokens that the interpreter may still need.
+//!
+//! They are numbered, since recovery counts in tokens. The numbers mean something only to one window:
+//! between the interpreter and generated code, a place is always a [`Position`].
+
+use crate::lexer::{Lexer, Position, Token};
+use alloc::collections::VecDeque;
+use llk_grammar_tables::tokens::END;
+
+pub(crate) struct Window {
+    tokens: VecDeque<Token>,
+    /// The index of the first of them.
+    first: usize,
+    unread: Position,
+    /// What stateful guards said: each one's id, the token before which it was asked, and its answer.
+    answers: VecDeque<(u32, usize, bool)>,
+}
+
+impl Window {
+    /// The token at `position` gets the index `first`.
+    pub(crate) fn new(first: usize, position: Position) -> Self {
+        let tokens = VecDeque::with_capacity(16);
+        Self { tokens, first, unread: position, answers: VecDeque::new() }
+    }
+
+    /// The same as a new one, without allocating.
+    pub(crate) fn restart(&mut self, first: usize, position: Position) {
+        self.tokens.clear();
+        self.answers.clear();
+        (self.first, self.unread) = (first, position);
+    }
+
+    /// Past the end of the input, every token is its end.
+    #[inline]
+    pub(super) fn get(&mut self, lexer: &Lexer<'_>, index: usize) -> &Token {
+        let mut slot = index - self.first;
+        if slot >= self.tokens.len() {
+            slot = self.read_up_to(lexer, slot);
+        }
+        &self.tokens[slot]
+    }
+
+    /// Returns `slot`, or that of the end if it comes first.
+    fn read_up_to(&mut self, lexer: &Lexer<'_>, slot: usize) -> usize {
+        while slot >= self.tokens.len() && self.tokens.back().is_none_or(|last| last.kind != END) {
+            self.tokens.push_back(lexer.read_significant(&mut self.unread));
+        }
+        self.tokens.len() - 1
+    }
+
+    pub(crate) fn forget_before(&mut self, index: usize) {
+        // The last token stays, in case it is the end.
+        while self.first < index && self.tokens.len() > 1 {
+            self.tokens.pop_front();
+            self.first += 1;
+        }
+        while self.answers.front().is_some_and(|&(_, at, _)| at < self.first) {
+            self.answers.pop_front();
+        }
+    }
+
+    /// Puts back the token before `index` if it was never read, by lexing `from` an earlier one.
+    pub(crate) fn reach_back(&mut self, lexer: &Lexer<'_>, index: usize, mut from: Position) {
+        if index != self.first || index == 0 {
+            return;
+        }
+        let end = self.get(lexer, index).position.offset;
+        let tokens = core::iter::repeat_with(|| lexer.read_significant(&mut from));
+        if let Some(last) = tokens.take_while(|token| token.position.offset < end).last() {
+            self.tokens.push_front(last);
+            self.first -= 1;
+        }
+    }
+
+    /// Slides on to the token at `position`, and returns its index.
+    pub(crate) fn seek(&mut self, position: Position) -> usize {
+        let behind = self.tokens.partition_point(|token| token.position.offset < position.offset);
+        if behind == self.tokens.len() {
+            self.restart(self.first + behind, position);
+        } else {
+            self.forget_before(self.first + behind);
+        }
+        self.first
+    }
+
+    /// Where its first token is.
+    pub(crate) fn first_position(&self) -> Position {
+        self.tokens.front().map_or(self.unread, |token| token.position)
+    }
+
+    /// The offset of the furthest token that has been read.
+    pub(crate) fn furthest_offset(&self) -> usize {
+        self.tokens.back().map_or(0, |token| token.position.offset)
+    }
+
+    /// Makes the input end at `index`, which has been read.
+    pub(crate) fn end_at(&mut self, index: usize) {
+        let slot = (index - self.first).min(self.tokens.len() - 1);
+        self.tokens.truncate(slot + 1);
+        let last = &mut self.tokens[slot];
+        (last.kind, last.span.end) = (END, last.span.start);
+    }
+
+    /// Puts `inserted` in place of `count` tokens from `index` on, which have been read.
+    pub(super) fn replace(&mut self, index: usize, count: usize, inserted: Option<Token>) {
+        self.answers.clear();
+        let slot = index - self.first;
+        self.tokens.drain(slot..slot + count);
+        if let Some(token) = inserted {
+            self.tokens.insert(slot, token);
+        }
+    }
+
+    pub(super) fn keep_answer(&mut self, guard: u32, index: usize, answer: bool) {
+        self.answers.push_back((guard, index, answer));
+    }
+
+    /// What a guard last said before the token at `index`.
+    pub(super) fn answer(&self, guard: u32, index: usize) -> Option<bool> {
+        let found = self.answers.iter().rfind(|&&(id, at, _)| (id, at) == (guard, index));
+        found.map(|&(.., answer)| answer)
+    }
+}

@@ -1,0 +1,112 @@
+//! The runtime's side of the generated recogniser: functions that follow the plan and run no actions.
+//!
+//! It decides each `try`, does all of `check` and `tree` on valid input, and carries the other ways of
+//! running a parser over the stretches between mistakes.
+
+use crate::cursor::{Cursor, Reason};
+use crate::guards::Guards;
+use crate::tables::Tables;
+use llk_grammar_tables::bytecode::{Address, Op, TreeOp};
+use llk_grammar_tables::tokens::Kind;
+
+/// Calls the recogniser's function at an address, with the depth that is left and an operator level.
+pub type Recognize<S> =
+    fn(Address, &mut Cursor<'_>, &mut S, &mut Guards<'_>, usize, u8) -> Option<()>;
+
+/// All that the macro generates and that needs none of the user's types.
+pub struct Grammar {
+    /// For the lexer and the interpreter.
+    pub tables: Tables,
+    /// Moves a new cursor to the first token.
+    pub begin: fn(&mut Cursor<'_>),
+    /// The recogniser.
+    pub recognize: Recognize<()>,
+    /// Whether one token always shows where a prefix ends, so that nothing need run ahead to find out.
+    pub sees_end_of_prefix: bool,
+}
+
+/// Hears what the recogniser matches. `()` does nothing with it.
+pub trait Sink {
+    /// A token has been consumed at `offset`, where `kind` is written.
+    fn token(&mut self, cursor: &Cursor<'_>, kind: Kind, offset: usize);
+    /// The plan has this step.
+    fn build(&mut self, op: TreeOp);
+    /// A stretch begins that recovery could give up.
+    fn begin_catch(&mut self);
+    /// It ends.
+    fn end_catch(&mut self);
+}
+
+impl Sink for () {
+    #[inline(always)]
+    fn token(&mut self, _: &Cursor<'_>, _: Kind, _: usize) {}
+    #[inline(always)]
+    fn build(&mut self, _: TreeOp) {}
+    #[inline(always)]
+    fn begin_catch(&mut self) {}
+    #[inline(always)]
+    fn end_catch(&mut self) {}
+}
+
+impl Cursor<'_> {
+    /// Consumes a token by `take`, as the instruction at `address` does.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn expect(
+        &mut self,
+        sink: &mut impl Sink,
+        take: impl FnOnce(&mut Self) -> bool,
+        kind: Kind,
+        address: Address,
+    ) -> Option<()> {
+        let offset = self.position.offset;
+        if !take(self) {
+            return None;
+        }
+        sink.token(self, kind, offset);
+        if self.position.offset >= self.breakpoint {
+            self.halt_at_breakpoint(offset, address);
+            return None;
+        }
+        Some(())
+    }
+
+    #[cold]
+    fn halt_at_breakpoint(&mut self, offset: usize, address: Address) {
+        self.halt(Reason::Breakpoint, offset);
+        self.note(address);
+    }
+}
+
+/// For the result of a call in the recogniser.
+pub trait Backtrace {
+    /// If the callee has halted at a breakpoint, notes that it was called from `address`.
+    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Option<()>;
+}
+
+impl Backtrace for Option<()> {
+    #[inline(always)]
+    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Option<()> {
+        if self.is_none() && cursor.halt.is_some() {
+            cursor.note(address);
+        }
+        self
+    }
+}
+
+impl Grammar {
+    /// Whether the input begins with a match of the rule of `entry`. The cursor must be new.
+    #[inline(always)]
+    pub(crate) fn recognize_entry<S>(
+        &self,
+        recognize: Recognize<S>,
+        entry: Address,
+        cursor: &mut Cursor<'_>,
+        sink: &mut S,
+        guards: &mut Guards<'_>,
+    ) -> bool {
+        let Op::Call(call) = self.tables.code.op(entry + 1) else { return false };
+        (self.begin)(cursor);
+        let depth = cursor.environment.limits.max_depth;
+        recognize(call.to, cursor, sink, guards, depth, 0).is_some() && cursor.halt.is_none()
+    }
+}

@@ -1,0 +1,48 @@
+//! What a grammar with errors expands to, so that its callers add none.
+
+use crate::environment::Environment;
+use crate::error::Error;
+use crate::guards::Guards;
+use crate::job::Rule;
+use crate::limits::Limits;
+use crate::recognizer::Grammar;
+use crate::tree::Tree;
+use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::Address;
+
+/// A value of any type, for code that is never run.
+pub fn stub<T>() -> T {
+    unreachable!("a stub stands only beside a compile error, or in a branch that is never taken")
+}
+
+/// Stands in for a rule.
+pub struct Stub<T>(core::marker::PhantomData<T>);
+
+impl<'input, I: ?Sized, T> Rule<'input, I> for Stub<T> {
+    type Value = T;
+
+    fn parse(self, _: &'input I, _: Limits) -> Result<T, Error> {
+        stub()
+    }
+
+    fn prefix(self, _: &'input I, _: Limits) -> Result<(T, usize), Error> {
+        stub()
+    }
+
+    fn recover(self, _: &'input I, _: Limits) -> (Option<T>, Vec<Error>) {
+        stub()
+    }
+
+    fn tree(self, _: &'input I, _: Limits) -> Tree<'input, I> {
+        stub()
+    }
+
+    fn without_actions<U>(
+        self,
+        _: &'input I,
+        _: Limits,
+        _: impl FnOnce(&'static Grammar, Address, &Environment<'_>, &mut Guards<'_>) -> U,
+    ) -> U {
+        stub()
+    }
+}

@@ -1,0 +1,131 @@
+//! The lexer's automaton as a table. It reads classes of characters, or of bytes under `#[bytes]`.
+
+use crate::tokens::{END, Kind};
+use crate::words::{self, Words};
+use alloc::vec::Vec;
+
+/// A state of the automaton.
+pub type State = u16;
+
+/// The state from which nothing is accepted.
+pub const DEAD: State = 0;
+
+/// Characters below this have their class listed one by one, and need no search.
+const LISTED: u32 = 256;
+const UNFINISHED: u32 = 1 << 16;
+
+/// An automaton, read from what the `encode_` functions wrote.
+pub struct Automaton {
+    /// From [`encode_classes`].
+    pub classes: Words<'static>,
+    /// How many classes there are.
+    pub class_count: usize,
+    /// From [`encode_transitions`].
+    pub transitions: &'static [u8],
+    /// From [`encode_states`].
+    pub states: Words<'static>,
+    /// The first state of each mode.
+    pub starts: &'static [State],
+    /// The first state at the start of the input, if some pattern begins with `\A`.
+    pub anchored_start: Option<State>,
+}
+
+/// `runs` gives the first character of each run of one class, in order from 0, with that class.
+pub fn encode_classes(runs: &[(u32, usize)]) -> Vec<u8> {
+    let class_of = |unit| runs[runs.partition_point(|&(start, _)| start <= unit) - 1].1 as u32;
+    let mut words: Vec<u32> = (0..LISTED).map(class_of).collect();
+    words.extend(runs.iter().flat_map(|&(start, class)| [start, class as u32]));
+    words::to_bytes(&words)
+}
+
+/// `rows` gives, for each state, the next one for each class.
+pub fn encode_transitions(rows: &[Vec<u32>]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for row in rows {
+        for &state in row {
+            bytes.push(state as u8);
+            bytes.push((state >> 8) as u8);
+        }
+    }
+    bytes
+}
+
+/// For each state, what it accepts and whether [`Automaton::is_in_unfinished_loop`] holds.
+pub fn encode_states(accepts: &[Option<Kind>], unfinished: &[bool]) -> Vec<u8> {
+    let word = |(kind, &is_unfinished): (&Option<Kind>, &bool)| {
+        u32::from(kind.unwrap_or(END)) | if is_unfinished { UNFINISHED } else { 0 }
+    };
+    words::to_bytes(&accepts.iter().zip(unfinished).map(word).collect::<Vec<_>>())
+}
+
+impl Automaton {
+    /// For a grammar whose tokens come from another lexer.
+    pub const NONE: Self = Self {
+        classes: Words::new(&[]),
+        class_count: 0,
+        transitions: &[],
+        states: Words::new(&[]),
+        starts: &[],
+        anchored_start: None,
+    };
+
+    /// The class of a character.
+    #[inline]
+    pub fn class_of(&self, unit: u32) -> usize {
+        if unit < LISTED {
+            return self.classes.get(unit as usize) as usize;
+        }
+        let later = words::partition_point(self.run_count(), |run| self.run(run).0 <= unit);
+        self.run(later - 1).1
+    }
+
+    /// The class and the length of the UTF-8 character at `at`.
+    #[inline(never)]
+    pub fn class_at(&self, text: &[u8], at: usize) -> (usize, usize) {
+        let length = text[at].leading_ones() as usize;
+        if length == 0 {
+            return (self.class_of(text[at].into()), 1);
+        }
+        let lead = u32::from(text[at]) & (0x7f >> length);
+        let rest = text[at + 1..at + length].iter();
+        (self.class_of(rest.fold(lead, |unit, &byte| unit << 6 | u32::from(byte & 0x3f))), length)
+    }
+
+    /// The first character of each run of one class.
+    pub fn run_starts(&self) -> impl Iterator<Item = u32> {
+        (0..self.run_count()).map(|run| self.run(run).0)
+    }
+
+    fn run_count(&self) -> usize {
+        (self.classes.len() - LISTED as usize) / 2
+    }
+
+    fn run(&self, index: usize) -> (u32, usize) {
+        let at = LISTED as usize + 2 * index;
+        (self.classes.get(at), self.classes.get(at + 1) as usize)
+    }
+
+    /// How many states there are.
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The state after a character of `class`.
+    #[inline]
+    pub fn next_state(&self, state: State, class: usize) -> State {
+        let at = 2 * (state as usize * self.class_count + class);
+        (self.transitions[at + 1] as State) << 8 | self.transitions[at] as State
+    }
+
+    /// The token that may end in `state`.
+    #[inline]
+    pub fn accepted(&self, state: State) -> Option<Kind> {
+        Some(self.states.get(state.into()) as Kind).filter(|&kind| kind != END)
+    }
+
+    /// Whether `state` is on a loop that accepts nothing, such as the inside of a string.
+    #[inline]
+    pub fn is_in_unfinished_loop(&self, state: State) -> bool {
+        self.states.get(state.into()) & UNFINISHED != 0
+    }
+}

@@ -1,0 +1,241 @@
+//! The interpreter's instructions. Each is three words: an opcode in the low byte of the first with a
+//! small operand above it, a large operand, and the catch around it.
+
+use crate::decisions::DecisionOffset;
+use crate::tokens::Kind;
+use crate::words::{self, Words};
+use alloc::vec::Vec;
+
+/// The index of an instruction.
+pub type Address = u32;
+
+/// What an instruction does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    /// Begins the entry point for the rule with this name. A call of the rule comes next.
+    Entry(u32),
+    /// Ends an entry point.
+    Accept,
+    /// Consumes a token.
+    Expect {
+        /// The kind that is written in the rule.
+        kind: Kind,
+        /// Whether it separates the elements of a list, so that its value is never used.
+        is_separator: bool,
+    },
+    /// Chooses an alternative. One [`Op::Jump`] for each alternative comes next.
+    Decide {
+        /// The trie to follow.
+        decision: DecisionOffset,
+        /// Whether it decides if a repetition goes on.
+        repeats: bool,
+    },
+    /// Calls a function.
+    Call(Call),
+    /// A rule calls itself last, which is a jump.
+    TailCall {
+        /// The start of the rule's loop.
+        to: Address,
+        /// Whether an [`Op::Commit`] comes after it, which speculation must return to.
+        commits: bool,
+    },
+    /// Goes on elsewhere in the same function.
+    Jump(Address),
+    /// Ends a function.
+    Return,
+    /// Begins a rule that has the label with this name.
+    Label(u32),
+    /// In speculation: if it is known where this rule or loop ends, goes on at this [`Op::Remember`].
+    Recall(Address),
+    /// In speculation: notes that each [`Op::Recall`] between this address and here ends here.
+    Remember(Address),
+    /// The speculative part of a `try` ends.
+    Commit,
+    /// An operator of this `nonassoc` level must not come next.
+    Exclude(u8),
+    /// An action runs here.
+    Act {
+        /// Whether it is a `=>?` action.
+        is_fallible: bool,
+    },
+    /// A `+` list ends here, which recovery may have left empty.
+    Collected,
+    /// Builds the lossless tree.
+    Tree(TreeOp),
+    /// Begins an element of a repetition. To drop it, recovery goes on at this address.
+    CatchElement(Address),
+    /// Begins a stretch that `error` alternatives can take over. So many [`Op::Handler`]s come next.
+    CatchError(u32),
+    /// One `error` alternative. It is data for recovery, and is never executed.
+    Handler {
+        /// Its index among all the alternatives of its rule or group.
+        alternative: u32,
+        /// Where it goes on after the item `error`.
+        to: Address,
+    },
+    /// Ends the innermost catch.
+    EndCatch,
+}
+
+/// The operands of [`Op::Call`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Call {
+    /// The function.
+    pub to: Address,
+    /// The loosest operator level that the callee may take. `None` keeps the caller's.
+    pub level: Option<u8>,
+    /// Whether it counts against `max_depth`.
+    pub nests: bool,
+    /// Whether the caller returns afterwards without looking at the input.
+    pub is_last: bool,
+}
+
+/// A step in building the lossless tree. Each token pushes an item on a stack, and these combine the
+/// items on top. So a node is made after its children: a left-recursive rule is known only then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TreeOp {
+    /// Makes a node for the rule with this name, out of so many items.
+    Node(u32, u32),
+    /// Makes one item out of so many, with no node.
+    Join(u32),
+    /// A [`TreeOp::Node`] that comes after a tail call, and waits for [`TreeOp::EndLoop`].
+    DeferNode(u32, u32),
+    /// The same for a [`TreeOp::Join`].
+    DeferJoin(u32),
+    /// Begins a rule that has tail calls.
+    BeginLoop,
+    /// Ends it: does what was deferred since [`TreeOp::BeginLoop`], the latest first.
+    EndLoop,
+}
+
+/// An operation in its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Instruction {
+    /// What it does.
+    pub op: Op,
+    /// The innermost catch that is open here, within the function.
+    pub catch: Option<Address>,
+}
+
+/// The bytes for [`Bytecode::new`].
+pub fn encode(instructions: &[Instruction]) -> Vec<u8> {
+    let mut words = Vec::new();
+    for &Instruction { op, catch } in instructions {
+        let (opcode, small, large) = op.encode();
+        words.extend_from_slice(&[small << 8 | opcode, large, catch.map_or(0, |catch| catch + 1)]);
+    }
+    words::to_bytes(&words)
+}
+
+/// Reads instructions.
+#[derive(Clone, Copy)]
+pub struct Bytecode<'a>(Words<'a>);
+
+impl<'a> Bytecode<'a> {
+    /// The instructions in `bytes`, from [`encode`].
+    pub const fn new(bytes: &'a [u8]) -> Self {
+        Self(Words::new(bytes))
+    }
+
+    /// The operation at `address`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn op(self, address: Address) -> Op {
+        let head = self.0.get(3 * address as usize);
+        Op::decode(head & 0xff, head >> 8, self.0.get(3 * address as usize + 1))
+    }
+
+    /// See [`Instruction::catch`].
+    pub fn catch_around(self, address: Address) -> Option<Address> {
+        self.0.get(3 * address as usize + 2).checked_sub(1)
+    }
+}
+
+impl Op {
+    fn encode(self) -> (u32, u32, u32) {
+        match self {
+            Self::Entry(name) => (0, 0, name),
+            Self::Accept => (1, 0, 0),
+            Self::Expect { kind, is_separator } => (2, is_separator.into(), kind.into()),
+            Self::Decide { decision, repeats } => (3, repeats.into(), decision.0),
+            Self::Call(Call { to, level, nests, is_last }) => {
+                let level = level.map_or(0, |level| u32::from(level) + 1);
+                (4, level << 2 | u32::from(nests) << 1 | u32::from(is_last), to)
+            }
+            Self::TailCall { to, commits } => (5, commits.into(), to),
+            Self::Jump(to) => (6, 0, to),
+            Self::Return => (7, 0, 0),
+            Self::Label(name) => (8, 0, name),
+            Self::Recall(end) => (9, 0, end),
+            Self::Remember(start) => (10, 0, start),
+            Self::Commit => (11, 0, 0),
+            Self::Exclude(level) => (12, level.into(), 0),
+            Self::Act { is_fallible } => (13, is_fallible.into(), 0),
+            Self::Collected => (14, 0, 0),
+            Self::Tree(TreeOp::Node(name, items)) => (15, items, name),
+            Self::Tree(TreeOp::Join(items)) => (16, items, 0),
+            Self::Tree(TreeOp::DeferNode(name, items)) => (17, items, name),
+            Self::Tree(TreeOp::DeferJoin(items)) => (18, items, 0),
+            Self::Tree(TreeOp::BeginLoop) => (19, 0, 0),
+            Self::Tree(TreeOp::EndLoop) => (20, 0, 0),
+            Self::CatchElement(end) => (21, 0, end),
+            Self::CatchError(handlers) => (22, handlers, 0),
+            Self::Handler { alternative, to } => (23, alternative, to),
+            Self::EndCatch => (24, 0, 0),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn decode(opcode: u32, small: u32, large: u32) -> Self {
+        match opcode {
+            0 => Self::Entry(large),
+            1 => Self::Accept,
+            2 => Self::Expect { kind: large as Kind, is_separator: small != 0 },
+            3 => Self::Decide { decision: DecisionOffset(large), repeats: small != 0 },
+            4 => Self::Call(Call {
+                to: large,
+                level: (small >> 2).checked_sub(1).map(|level| level as u8),
+                nests: small & 2 != 0,
+                is_last: small & 1 != 0,
+            }),
+            5 => Self::TailCall { to: large, commits: small != 0 },
+            6 => Self::Jump(large),
+            7 => Self::Return,
+            8 => Self::Label(large),
+            9 => Self::Recall(large),
+            10 => Self::Remember(large),
+            11 => Self::Commit,
+            12 => Self::Exclude(small as u8),
+            13 => Self::Act { is_fallible: small != 0 },
+            14 => Self::Collected,
+            15 => Self::Tree(TreeOp::Node(large, small)),
+            16 => Self::Tree(TreeOp::Join(small)),
+            17 => Self::Tree(TreeOp::DeferNode(large, small)),
+            18 => Self::Tree(TreeOp::DeferJoin(small)),
+            19 => Self::Tree(TreeOp::BeginLoop),
+            20 => Self::Tree(TreeOp::EndLoop),
+            21 => Self::CatchElement(large),
+            22 => Self::CatchError(small),
+            23 => Self::Handler { alternative: small, to: large },
+            _ => Self::EndCatch,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_opcode_reads_back_as_it_was_written() {
+        let (last_opcode, ..) = Op::EndCatch.encode();
+        for (small, large, catch) in [(0, 0, None), (1, 7, Some(0)), (251, 9_999, Some(70_000))] {
+            for opcode in 0..=last_opcode {
+                let op = Op::decode(opcode, small, large);
+                assert_eq!(op.encode().0, opcode);
+                let bytes = encode(&[Instruction { op, catch }]);
+                let code = Bytecode::new(&bytes);
+                assert_eq!((code.op(0), code.catch_around(0)), (op, catch));
+            }
+        }
+    }
+}

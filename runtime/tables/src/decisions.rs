@@ -1,0 +1,253 @@
+//! Decisions, as tries over lookahead. All of a grammar's are in one table of words:
+//!
+//! ```text
+//! decision = root, list of all its choices
+//! list     = count, and two words for each choice
+//! leaf     = 0, list
+//! branch   = edges + 1, then for each edge a range of kinds and a node, then the fallback list
+//! ```
+
+use crate::tokens::Kind;
+use crate::words::{self, Words};
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+
+/// Identifies a decision in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DecisionOffset(pub(crate) u32);
+
+/// Identifies a node of a trie in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NodeOffset(u32);
+
+/// One alternative of a decision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Choice {
+    /// Its index among its decision's alternatives.
+    pub alternative: u32,
+    /// Its `if`.
+    pub guard: Option<Guard>,
+    /// Whether it is marked `try`.
+    pub tries: bool,
+    /// For an operator after its left operand, its level, from 1. Otherwise 0.
+    pub level: u8,
+}
+
+/// The `if` before an alternative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Guard {
+    /// Its number in the grammar.
+    pub id: u32,
+    /// Whether it is given the tokens ahead.
+    pub reads_next: bool,
+    /// Whether an action may change its answer.
+    pub is_stateful: bool,
+}
+
+impl Choice {
+    fn encode(self) -> [u32; 2] {
+        let guard = self.guard.map_or(0, |Guard { id, reads_next, is_stateful }| {
+            id << 3 | u32::from(is_stateful) << 2 | u32::from(reads_next) << 1 | 1
+        });
+        [self.alternative << 9 | u32::from(self.tries) << 8 | u32::from(self.level), guard]
+    }
+
+    #[inline]
+    fn decode([details, guard]: [u32; 2]) -> Self {
+        let (reads_next, is_stateful) = (guard & 2 != 0, guard & 4 != 0);
+        Self {
+            alternative: details >> 9,
+            guard: (guard != 0).then_some(Guard { id: guard >> 3, reads_next, is_stateful }),
+            tries: details & 1 << 8 != 0,
+            level: details as u8,
+        }
+    }
+}
+
+/// Writes the table. A node must be added before its parent.
+#[derive(Default)]
+pub struct Writer(Vec<u32>);
+
+impl Writer {
+    /// Adds a node at which lookahead has left these choices.
+    pub fn leaf(&mut self, choices: &[Choice]) -> NodeOffset {
+        let offset = self.push(0);
+        self.list(choices);
+        NodeOffset(offset)
+    }
+
+    /// Adds a node that looks at one more token. The ranges must not overlap.
+    pub fn branch(
+        &mut self,
+        mut edges: Vec<(RangeInclusive<Kind>, NodeOffset)>,
+        fallback: &[Choice],
+    ) -> NodeOffset {
+        edges.sort_by_key(|(kinds, _)| *kinds.start());
+        let offset = self.push(edges.len() as u32 + 1);
+        for (kinds, child) in edges {
+            self.0.extend([u32::from(*kinds.end()) << 16 | u32::from(*kinds.start()), child.0]);
+        }
+        self.list(fallback);
+        NodeOffset(offset)
+    }
+
+    /// Adds a decision among `all`.
+    pub fn decision(&mut self, root: NodeOffset, all: &[Choice]) -> DecisionOffset {
+        let offset = self.push(root.0);
+        self.list(all);
+        DecisionOffset(offset)
+    }
+
+    /// The bytes for [`Decisions::new`].
+    pub fn finish(self) -> Vec<u8> {
+        words::to_bytes(&self.0)
+    }
+
+    fn push(&mut self, word: u32) -> u32 {
+        self.0.push(word);
+        self.0.len() as u32 - 1
+    }
+
+    fn list(&mut self, choices: &[Choice]) {
+        self.push(choices.len() as u32);
+        self.0.extend(choices.iter().flat_map(|choice| choice.encode()));
+    }
+}
+
+/// Reads the table.
+#[derive(Clone, Copy)]
+pub struct Decisions<'a>(Words<'a>);
+
+/// A node of a trie.
+pub enum Node<'a> {
+    /// The choices to consider, in order. All but the last have a guard or a `try`.
+    Leaf(Choices<'a>),
+    /// The next token of lookahead picks an edge.
+    Branch(Branch<'a>),
+}
+
+/// A node with edges.
+#[derive(Clone, Copy)]
+pub struct Branch<'a> {
+    table: Decisions<'a>,
+    first: usize,
+    count: usize,
+}
+
+/// An iterator over a list of choices.
+#[derive(Clone)]
+pub struct Choices<'a> {
+    words: Words<'a>,
+    next: usize,
+    count: usize,
+}
+
+impl<'a> Decisions<'a> {
+    /// The table in `bytes`, from [`Writer::finish`].
+    pub const fn new(bytes: &'a [u8]) -> Self {
+        Self(Words::new(bytes))
+    }
+
+    /// The root of a decision's trie.
+    #[inline]
+    pub fn root(self, decision: DecisionOffset) -> NodeOffset {
+        NodeOffset(self.0.get(decision.0 as usize))
+    }
+
+    /// Every alternative of a decision.
+    #[inline]
+    pub fn all(self, decision: DecisionOffset) -> Choices<'a> {
+        self.list(decision.0 as usize + 1)
+    }
+
+    /// The node at `offset`.
+    #[inline]
+    pub fn node(self, offset: NodeOffset) -> Node<'a> {
+        let first = offset.0 as usize + 1;
+        match self.0.get(first - 1) as usize {
+            0 => Node::Leaf(self.list(first)),
+            edges => Node::Branch(Branch { table: self, first, count: edges - 1 }),
+        }
+    }
+
+    #[inline]
+    fn list(self, at: usize) -> Choices<'a> {
+        Choices { words: self.0, next: at + 1, count: self.0.get(at) as usize }
+    }
+}
+
+impl<'a> Branch<'a> {
+    /// The node after a token of `kind`.
+    #[inline]
+    pub fn follow(self, kind: Kind) -> Option<NodeOffset> {
+        let index = words::partition_point(self.count, |index| *self.edge(index).0.end() < kind);
+        let (kinds, child) = (index < self.count).then(|| self.edge(index))?;
+        (*kinds.start() <= kind).then_some(child)
+    }
+
+    /// Its edges, in the order of their kinds.
+    pub fn edges(self) -> impl Iterator<Item = (RangeInclusive<Kind>, NodeOffset)> {
+        (0..self.count).map(move |index| self.edge(index))
+    }
+
+    /// The choices that can end before this token. Speculation takes them if no edge fits, since a
+    /// `try` does not care what comes after it.
+    #[inline]
+    pub fn fallback(self) -> Choices<'a> {
+        self.table.list(self.first + 2 * self.count)
+    }
+
+    #[inline]
+    fn edge(self, index: usize) -> (RangeInclusive<Kind>, NodeOffset) {
+        let (words, at) = (self.table.0, self.first + 2 * index);
+        let kinds = words.get(at);
+        (kinds as Kind..=(kinds >> 16) as Kind, NodeOffset(words.get(at + 1)))
+    }
+}
+
+impl Iterator for Choices<'_> {
+    type Item = Choice;
+
+    #[inline]
+    fn next(&mut self) -> Option<Choice> {
+        self.count = self.count.checked_sub(1)?;
+        self.next += 2;
+        Some(Choice::decode([self.words.get(self.next - 2), self.words.get(self.next - 1)]))
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.count, Some(self.count))
+    }
+}
+
+impl ExactSizeIterator for Choices<'_> {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_trie_reads_back_as_it_was_written() {
+        let guard = Some(Guard { id: 70_000, reads_next: true, is_stateful: false });
+        let plain = Choice { alternative: 0, guard: None, tries: false, level: 0 };
+        let gated = Choice { alternative: 19_999, guard, tries: true, level: 250 };
+        let mut writer = Writer::default();
+        let (one, both) = (writer.leaf(&[plain]), writer.leaf(&[gated, plain]));
+        let root = writer.branch([(9..=9_999, both), (3..=4, one)].into(), &[plain]);
+        let decision = writer.decision(root, &[plain, gated]);
+
+        let bytes = writer.finish();
+        let table = Decisions::new(&bytes);
+        assert!(table.all(decision).eq([plain, gated]));
+        let Node::Branch(branch) = table.node(table.root(decision)) else { panic!("a leaf") };
+        assert_eq!(
+            [2, 3, 4, 5, 9, 9_999, 10_000].map(|kind| branch.follow(kind)),
+            [None, Some(one), Some(one), None, Some(both), Some(both), None]
+        );
+        assert!(branch.fallback().eq([plain]));
+        assert!(
+            matches!(table.node(both), Node::Leaf(choices) if choices.clone().eq([gated, plain]))
+        );
+    }
+}

@@ -1,0 +1,38 @@
+//! Kinds of token.
+
+/// Identifies a kind of token.
+pub type Kind = u16;
+
+/// The end of the input.
+pub const END: Kind = 0;
+/// Text that is no token.
+pub const INVALID: Kind = 1;
+/// A token from another lexer that the grammar does not name. No rule can match it.
+pub const FOREIGN: Kind = 2;
+
+/// The names of the kinds above, in order. A grammar's own kinds come after them.
+pub const RESERVED: [&str; 3] = ["end of input", "invalid text", "a token"];
+
+/// What a token is for. `M` is the type of a message.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TokenRole<M> {
+    /// Fixed text, which recovery may insert.
+    Literal,
+    /// Text given by a pattern.
+    Pattern,
+    /// Text between tokens.
+    Skip,
+    /// An error with this message.
+    Reject(M),
+}
+
+/// What matching a token does to the lexer's stack of modes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ModeChange {
+    /// Nothing.
+    Stay,
+    /// Enters this mode.
+    Push(u8),
+    /// Returns to the mode before.
+    Pop,
+}
