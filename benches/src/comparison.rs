@@ -4,17 +4,16 @@ use crate::options::Options;
 use crate::report::Row;
 use crate::timing::{Rounds, seconds};
 use crate::{expr, inputs, json};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use std::hint::black_box;
 
 const ROUNDS: usize = 21;
-const GENERATED_BYTES: usize = 1_000_000;
 const SHORT_EXPRESSION_BYTES: usize = 40;
 const SHORT_EXPRESSIONS: usize = 10_000;
 
 pub fn run(options: &Options) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
-    for (name, text) in json_workloads(options)? {
+    for (name, text) in inputs::json_texts(options)? {
         if options.selects(&name) {
             let parse = |parser: json::Parser| parser(black_box(&text));
             rows.push(compare(name, text.len(), json::PARSERS, parse)?);
@@ -30,26 +29,8 @@ pub fn run(options: &Options) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-fn json_workloads(options: &Options) -> Result<Vec<(String, String)>> {
-    let Some(folder) = &options.json else {
-        return Ok(vec![
-            ("json numbers".into(), inputs::json::numbers(GENERATED_BYTES)),
-            ("json objects".into(), inputs::json::objects(GENERATED_BYTES)),
-            ("json strings".into(), inputs::json::strings(GENERATED_BYTES)),
-        ]);
-    };
-    let mut workloads = Vec::new();
-    for path in inputs::files_beneath(folder, &["json"])? {
-        let text = std::fs::read_to_string(&path)
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        let name = path.file_name().unwrap_or_default().display();
-        workloads.push((name.to_string(), text));
-    }
-    Ok(workloads)
-}
-
 fn expression_workloads() -> [(&'static str, Vec<String>); 2] {
-    let long = inputs::expr::expressions(1, GENERATED_BYTES);
+    let long = inputs::expr::expressions(1, inputs::GENERATED_BYTES);
     let short = inputs::expr::expressions(SHORT_EXPRESSIONS, SHORT_EXPRESSION_BYTES);
     [("expr long", long), ("expr short", short)]
 }

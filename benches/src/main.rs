@@ -1,5 +1,6 @@
 //! Times llk-grammar beside hand-written parsers and other libraries, and prints Markdown tables.
 
+mod backtracking;
 mod comparison;
 mod expr;
 mod inputs;
@@ -9,6 +10,7 @@ mod options;
 mod report;
 mod scaling;
 mod timing;
+mod ways;
 
 use anyhow::{Context, Result, ensure};
 use options::Options;
@@ -18,8 +20,10 @@ const OURS: &str = "llk-grammar";
 
 fn main() -> Result<()> {
     let options = Options::from_command_line()?;
-    if options.only.as_deref() == Some("scaling") {
-        return scaling::run();
+    match options.only.as_deref() {
+        Some("scaling") => return scaling::run(),
+        Some("ways") => return ways::run(&options),
+        _ => {}
     }
 
     let rows = comparison::run(&options)?;

@@ -10,7 +10,8 @@ Options:
   --lua DIR         also parse the *.lua and *.nse files beneath DIR; needs luac5.4
   --chart FILE.svg  draw the JSON and expression ratios
   --only NAME       run the workloads whose name contains NAME, such as json, expr or lua;
-                    `--only scaling` measures growth with the size of the input instead";
+                    `--only ways` measures every way of running a parser instead,
+                    and `--only scaling` the growth with the size of the input";
 
 #[derive(Default)]
 pub struct Options {

@@ -3,11 +3,11 @@
 
 mod arithmetic;
 mod hand_written;
-mod ours;
+pub mod ours;
 mod with_chumsky;
 mod with_lalrpop;
 mod with_logos;
-mod with_peg;
+pub mod with_peg;
 mod with_pest;
 mod with_winnow;
 

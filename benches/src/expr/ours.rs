@@ -2,7 +2,7 @@ use super::arithmetic::{divide, number, variable};
 use llk_grammar::grammar;
 
 grammar! {
-    grammar Calculator<k = 1>;
+    pub grammar Calculator<k = 1>;
 
     skip " +";
     token NUMBER = "[0-9]+";

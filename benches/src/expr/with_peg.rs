@@ -1,7 +1,7 @@
 use super::arithmetic::{divide, number, variable};
 
 peg::parser! {
-    grammar calculator() for str {
+    pub grammar calculator() for str {
         pub rule expr() -> i64 = precedence! {
             a:(@) "+" b:@ { a.wrapping_add(b) }
             a:(@) "-" b:@ { a.wrapping_sub(b) }

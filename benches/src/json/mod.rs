@@ -10,7 +10,7 @@ mod with_peg;
 mod with_pest;
 mod with_winnow;
 
-pub use value::Value;
+pub use value::{Value, unquote};
 
 pub type Parser = fn(&str) -> Option<Value<'_>>;
 

@@ -1,7 +1,6 @@
 //! Lua 5.4 source files: recognising them beside `luac -p`, and building trees beside full_moon.
 
 mod ours;
-mod recognizer;
 mod with_full_moon;
 mod with_luac;
 

@@ -1,13 +1,11 @@
 //! How our time and memory grow when the input is ten times as long.
 
 mod heap;
-mod recognizer;
 
 use crate::inputs;
 use crate::json::ours::Json;
 use crate::timing::{Rounds, seconds};
 use anyhow::{Result, ensure};
-use recognizer::JsonRecognizer;
 use std::hint::black_box;
 
 const ROUNDS: usize = 11;
@@ -18,7 +16,6 @@ pub fn run() -> Result<()> {
     let broken = valid.each_ref().map(|text| with_mistakes(text));
     for text in &valid {
         Json::value(text)?;
-        JsonRecognizer::value(text)?;
     }
     let [few, many] = broken.each_ref().map(|text| Json::value_parser(text).recover().errors.len());
     // Recovery that gave up early would seem to scale well.
@@ -32,7 +29,7 @@ pub fn run() -> Result<()> {
     print_row("recover, broken", &broken, |text| Json::value_parser(text).recover());
     print_row("tree", &valid, |text| Json::value_parser(text).tree());
     print_row("tree, broken", &broken, |text| Json::value_parser(text).tree());
-    print_row("recognise", &valid, JsonRecognizer::value);
+    print_row("check", &valid, |text| Json::value_parser(text).check());
     Ok(())
 }
 

@@ -175,10 +175,11 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
         if self.cursor.halt.is_some() { self.halted() } else { alternative }
     }
 
+    /// If a `try` went past `max_depth`, the interpreter will too, and tells where.
     #[cold]
     fn halted(&mut self) -> u32 {
-        if let Some(Reason::Limit(limit)) = self.cursor.halt.as_ref().map(|halt| halt.reason) {
-            self.too_deep(limit);
+        if self.cursor.halt.as_ref().is_some_and(|halt| halt.reason == Reason::Limit(Limit::Stack)) {
+            self.too_deep(Limit::Stack);
         }
         NO_CHOICE
     }

@@ -1,0 +1,30 @@
+//! The JSON grammar, with a lexer mode that the inputs never enter.
+
+use crate::json::{Value, unquote};
+use llk_grammar::grammar;
+
+grammar! {
+    pub grammar JsonWithMode<k = 1>;
+
+    skip r"[ \t\r\n]+";
+    token NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?";
+    token STRING = r#""([^"\\\x00-\x1F]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#;
+    #[push(raw)] token "`";
+
+    mode raw {
+        token RAW = "[^`]+";
+        #[pop] token "`";
+    }
+
+    pub value -> Value<'input> =
+        | "null" => { Value::Null }
+        | "true" => { Value::Bool(true) }
+        | "false" => { Value::Bool(false) }
+        | text:NUMBER =>? { text.parse().map(Value::Number) }
+        | text:STRING => { Value::String(unquote(text)) }
+        | "`" text:RAW "`" => { Value::String(text) }
+        | "[" items:value* % "," "]" => { Value::Array(items) }
+        | "{" members:member* % "," "}" => { Value::Object(members) };
+
+    member -> (&'input str, Value<'input>) = key:STRING ":" value:value => { (unquote(key), value) };
+}
