@@ -18,4 +18,6 @@ pub(crate) enum Limit {
     Depth,
     Stack,
     Height,
+    /// Those of a lossless tree are numbered in 32 bits.
+    Nodes,
 }

@@ -3,7 +3,7 @@
 //! It decides each `try`, does all of `check` and `tree` on valid input, and carries the other ways of
 //! running a parser over the stretches between mistakes.
 
-use crate::cursor::{Cursor, Reason};
+use crate::cursor::{Cursor, Reason, Take};
 use crate::guards::Guards;
 use crate::tables::Tables;
 use llk_grammar_tables::bytecode::{Address, Op, TreeOp};
@@ -54,7 +54,7 @@ impl Cursor<'_> {
     pub fn expect(
         &mut self,
         sink: &mut impl Sink,
-        take: impl FnOnce(&mut Self) -> bool,
+        take: Take,
         kind: Kind,
         address: Address,
     ) -> Option<()> {

@@ -16,6 +16,8 @@ pub struct Tables {
     pub longest_match: fn(u8, &[u8], usize) -> (Kind, usize),
     /// Whether a leading byte-order mark is part of the text.
     pub keep_bom: bool,
+    /// Whether all the skipped text between two tokens is always one token, as with `skip " +"` alone.
+    pub has_simple_gaps: bool,
     /// The interpreter's instructions.
     pub code: Bytecode<'static>,
     /// The tries that they refer to.

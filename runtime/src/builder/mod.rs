@@ -12,7 +12,7 @@ mod replaying;
 pub use heights::{Branches, MIN_ROUNDS};
 
 use crate::Span;
-use crate::cursor::{Cursor, GuardUse, NO_CHOICE, Reason};
+use crate::cursor::{Cursor, GuardUse, NO_CHOICE, Reason, Take};
 use crate::driver::{Goal, first_mistake};
 use crate::environment::Environment;
 use crate::error::cause::Cause;
@@ -117,7 +117,7 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
 
     /// Consumes a token, which `take` matches.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn eat(&mut self, take: impl FnOnce(&mut Cursor<'a>) -> bool) -> bool {
+    pub fn eat(&mut self, take: Take) -> bool {
         if self.is_replaying()
             && let Some(token) = self.replay_token()
         {
@@ -128,7 +128,7 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
 
     /// The same, and gives its text.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn text(&mut self, take: impl FnOnce(&mut Cursor<'a>) -> bool) -> Option<&'input I> {
+    pub fn text(&mut self, take: Take) -> Option<&'input I> {
         if self.is_replaying()
             && let Some(token) = self.replay_token()
         {
@@ -178,7 +178,8 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
     /// If a `try` went past `max_depth`, the interpreter will too, and tells where.
     #[cold]
     fn halted(&mut self) -> u32 {
-        if self.cursor.halt.as_ref().is_some_and(|halt| halt.reason == Reason::Limit(Limit::Stack)) {
+        if self.cursor.halt.as_ref().is_some_and(|halt| halt.reason == Reason::Limit(Limit::Stack))
+        {
             self.too_deep(Limit::Stack);
         }
         NO_CHOICE
@@ -186,7 +187,7 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
 
     /// Whether a loop of operators must be entered. `test` is false only if it would apply none.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn may_apply(&self, test: impl FnOnce(&Cursor<'a>, u8) -> bool, level: u8) -> bool {
+    pub fn may_apply(&self, test: fn(&Cursor<'_>, u8) -> bool, level: u8) -> bool {
         self.is_replaying() || test(&self.cursor, level)
     }
 
@@ -308,10 +309,7 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, T>
     Builder<'a, 'input, I, A, REPLAYS, External<'_, T>>
 {
     /// Consumes a token, and gives it as the other lexer did, with its text.
-    pub fn token(
-        &mut self,
-        take: impl FnOnce(&mut Cursor<'a>) -> bool,
-    ) -> Option<(Option<T>, &'input I)> {
+    pub fn token(&mut self, take: Take) -> Option<(Option<T>, &'input I)> {
         let token = match if self.is_replaying() { self.replay_token() } else { None } {
             Some(replayed) => replayed?,
             None => Some(self.cursor.next_token()).filter(|_| take(&mut self.cursor))?,

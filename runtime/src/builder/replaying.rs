@@ -31,7 +31,7 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
         (grammar.begin)(&mut self.cursor);
         // The driver counts the nesting.
         let value = match rule(self, usize::MAX) {
-            Parsed::Value(value) if self.eat(Cursor::is_at_end) => Some(value),
+            Parsed::Value(value) if self.eat(|cursor| cursor.is_at_end()) => Some(value),
             _ => None,
         };
         let failure = self.failure.take().map(|cause| *cause);

@@ -1,10 +1,10 @@
 //! What decisions need beyond the next token: later tokens, and guards.
 
-use super::Cursor;
 use super::halt::Reason;
+use super::{Cursor, Take};
 use crate::guards::{Guards, Question};
 use llk_grammar_tables::decisions::Guard;
-use llk_grammar_tables::tokens::{END, Kind};
+use llk_grammar_tables::tokens::END;
 
 /// What a decision gives if no alternative fits.
 pub const NO_CHOICE: u32 = u32::MAX;
@@ -20,21 +20,14 @@ pub(crate) enum GuardUse {
 }
 
 impl Cursor<'_> {
-    /// The kind of the token `distance` after the next. `kind` and `pass` are the grammar's functions that
-    /// read the next token and move past it.
-    #[inline]
-    pub fn peek(
-        &mut self,
-        distance: usize,
-        kind: impl Fn(&mut Self) -> Kind,
-        pass: impl Fn(&mut Self),
-    ) -> Kind {
-        let mut found = kind(self);
+    /// What `look` says of the token `distance` after the next. `pass` moves past one token.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn peek<T>(&mut self, distance: usize, pass: Take, look: impl FnOnce(&mut Self) -> T) -> T {
         let saved = (self.position, self.end, self.token, self.after_token);
         for _ in 0..distance {
             pass(self);
-            found = kind(self);
         }
+        let found = look(self);
         self.peeked = self.peeked.max(self.position.offset);
         (self.position, self.end, self.token, self.after_token) = saved;
         found

@@ -15,6 +15,9 @@ use crate::seldom::Seldom;
 use llk_grammar_tables::tokens::{END, INVALID, Kind};
 use speculation::Speculation;
 
+/// A generated function that consumes one kind of token, and says whether it was there.
+pub type Take = fn(&mut Cursor<'_>) -> bool;
+
 /// A parse by generated code.
 pub struct Cursor<'a> {
     bytes: &'a [u8],

@@ -168,6 +168,10 @@ impl Cursor<'_> {
         result == Ok(true)
     }
 
+    pub(crate) fn has_speculated(&self) -> bool {
+        self.speculation.covered_until > 0
+    }
+
     /// Where the first attempt began that got as far as the breakpoint.
     pub(crate) fn straddling_attempt(&self) -> Option<usize> {
         self.speculation.straddling

@@ -12,7 +12,7 @@ use crate::interpreter::{Flow, Policy, Stop, run};
 use crate::lexer::Position;
 use crate::recognizer::{Recognize, Sink};
 use alloc::vec::Vec;
-use llk_grammar_tables::bytecode::{Address, Call, Op};
+use llk_grammar_tables::bytecode::{Address, Bytecode, Call, Op};
 use llk_grammar_tables::decisions::DecisionOffset;
 use llk_grammar_tables::tokens::{END, Kind};
 
@@ -93,8 +93,12 @@ impl<'a, S: Sink> FastForward<'a, S> {
 }
 
 /// Gives `thread`, which stands at a call, the frames that the recogniser had inside that call.
-fn follow_backtrace(reader: &Reader<'_>, thread: &mut Thread, call: Call, backtrace: &[Address]) {
-    let code = reader.tables.code;
+pub(super) fn follow_backtrace(
+    code: Bytecode<'_>,
+    thread: &mut Thread,
+    call: Call,
+    backtrace: &[Address],
+) {
     thread.call(call);
     for &address in backtrace.iter().rev() {
         let around = |&address: &Address| code.catch_around(address);
@@ -153,7 +157,7 @@ impl<S: Sink> Policy for FastForward<'_, S> {
         let matches = (self.recognize)(call.to, cursor, self.sink, reader.guards, depth, level);
 
         if let Some(halt) = cursor.halt.as_ref() {
-            follow_backtrace(reader, thread, call, &halt.backtrace);
+            follow_backtrace(reader.tables.code, thread, call, &halt.backtrace);
         }
         // However many tokens there were, they count as two, so that the last is not the first.
         thread.at += 1;

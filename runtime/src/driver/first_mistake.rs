@@ -1,11 +1,16 @@
 //! Explains why generated code failed, by running the parse again without actions.
 
+use super::fast_forward::follow_backtrace;
 use super::{Driver, Event, Goal};
-use crate::cursor::{Cursor, GuardUse};
+use crate::cursor::{Cursor, GuardUse, Reason};
 use crate::error::cause::Cause;
 use crate::guards::Guards;
+use crate::interpreter::probe;
+use crate::interpreter::reader::Reader;
+use crate::interpreter::thread::Thread;
+use crate::interpreter::window::Window;
 use crate::recognizer::Grammar;
-use llk_grammar_tables::bytecode::Address;
+use llk_grammar_tables::bytecode::{Address, Op};
 
 /// `stopped` is where the code gave up, and `cause` is why, unless it was for a token that did not fit.
 /// `None` means that there is no mistake: the recogniser had only run out of stack.
@@ -17,6 +22,10 @@ pub(crate) fn find(
     stopped: &Cursor<'_>,
     mut cause: Option<Cause>,
 ) -> Option<Cause> {
+    if let Some(cause) = cause.is_none().then(|| at_stop(grammar, entry, guards, stopped)).flatten()
+    {
+        return Some(cause);
+    }
     let mut driver =
         Driver::without_recovery(grammar, stopped.environment, entry, goal, GuardUse::Ask);
     let beginning = driver.snapshot(guards);
@@ -47,4 +56,34 @@ pub(crate) fn find(
         driver.mistakes().end_with(cause);
     }
     driver.into_causes().into_iter().next().or(cause)
+}
+
+/// If nothing looks past the next token, the mistake is at the very token where the code stopped. Then
+/// only the stack there is needed, and the recogniser gives that.
+fn at_stop(
+    grammar: &'static Grammar,
+    entry: Address,
+    guards: &mut Guards<'_>,
+    stopped: &Cursor<'_>,
+) -> Option<Cause> {
+    if grammar.tables.lookahead > 1 || stopped.has_speculated() || stopped.halt.is_some() {
+        return None;
+    }
+    let (environment, code) = (stopped.environment, grammar.tables.code);
+    let mut cursor = Cursor::new(environment, GuardUse::Ask);
+    let mut thread = Thread::new(entry + 1, environment.limits.max_depth);
+    (grammar.begin)(&mut cursor);
+    if cursor.offset() < stopped.offset() {
+        let Op::Call(call) = code.op(thread.address) else { return None };
+        cursor.breakpoint = stopped.offset();
+        (grammar.recognize)(call.to, &mut cursor, &mut (), guards, environment.limits.max_depth, 0);
+        let halt = cursor.halt.take().filter(|halt| halt.reason == Reason::Breakpoint)?;
+        follow_backtrace(code, &mut thread, call, &halt.backtrace);
+        thread.consume();
+        thread.actions = cursor.actions;
+    }
+    let mut window = Window::new(thread.at, cursor.position);
+    let reader = &mut Reader::new(environment, &mut window, guards);
+    let expected = probe::expected(reader, &[&thread], thread.at);
+    Some(Cause::Syntax { found: reader.token(thread.at), expected })
 }

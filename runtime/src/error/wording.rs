@@ -152,6 +152,7 @@ fn too_deep(limit: Limit) -> String {
         Limit::Depth => "the input is nested too deeply (past `max_depth`)",
         Limit::Stack => "the input is nested too deeply for this thread's stack",
         Limit::Height => "the input makes a tree that is too deep (past `max_height`)",
+        Limit::Nodes => "the input makes a tree of more than four billion nodes",
     }
     .into()
 }

@@ -53,7 +53,7 @@ impl ByteSet {
 /// Whether there is a byte at `at`, and it is from `first` to `last`.
 #[inline(always)]
 pub fn range_is_at(first: u8, last: u8, bytes: &[u8], at: usize) -> bool {
-    at < bytes.len() && first <= bytes[at] && bytes[at] <= last
+    at < bytes.len() && bytes[at].wrapping_sub(first) <= last - first
 }
 
 /// The `N` bytes from `at` on, if there are so many.

@@ -18,7 +18,7 @@ use crate::tables::Tables;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Write};
-use layout::{Branch, Content, Layout};
+use layout::{BROKEN, Branch, Index, Layout, NO_RULE, SKIPPED};
 use llk_grammar_tables::bytecode::Address;
 
 /// Deeper nodes are not indented further in a dump, whose size would otherwise be quadratic.
@@ -76,8 +76,8 @@ pub enum NodeKind {
 pub struct Node<'tree, 'input, I: ?Sized = str> {
     tree: &'tree Tree<'input, I>,
     /// The node itself, or the parent of a leaf.
-    branch: usize,
-    leaf: Option<usize>,
+    branch: Index,
+    leaf: Option<Index>,
 }
 
 impl<'input, I: Input + ?Sized> Tree<'input, I> {
@@ -114,12 +114,15 @@ impl<'input, I: Input + ?Sized> Tree<'input, I> {
     /// The leaf that holds the byte at `offset`.
     #[inline]
     pub fn node_at(&self, offset: usize) -> Option<Node<'_, 'input, I>> {
-        let Layout { leaves, branches } = &self.layout;
-        let leaf = Some(leaves.partition_point(|leaf| leaf.end <= offset))
-            .filter(|&leaf| leaf < leaves.len())?;
-        let mut branch = branches.partition_point(|branch| branch.first_leaf <= leaf) - 1;
-        while branches[branch].end_leaf <= leaf {
-            branch = branches[branch].parent;
+        let layout = &self.layout;
+        let leaf = layout.leaves.ends.partition_point(|&end| end <= offset) as Index;
+        if leaf == layout.leaves.count() {
+            return None;
+        }
+        let mut branch =
+            layout.branches.partition_point(|branch| branch.first_leaf <= leaf) as Index - 1;
+        while layout.branch(branch).end_leaf <= leaf {
+            branch = layout.branch(branch).parent;
         }
         Some(Node { tree: self, branch, leaf: Some(leaf) })
     }
@@ -134,17 +137,18 @@ impl<'input, I: Input + ?Sized> Tree<'input, I> {
 impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     #[inline]
     fn as_branch(self) -> &'tree Branch {
-        &self.tree.layout.branches[self.branch]
+        self.tree.layout.branch(self.branch)
     }
 
     #[inline]
     fn kind_and_name(self) -> (NodeKind, &'static str) {
         let tables = self.tree.tables;
-        match (self.leaf.map(|leaf| self.tree.layout.leaves[leaf].content), self.as_branch().rule) {
-            (None, Some(rule)) => (NodeKind::Rule, tables.names[rule as usize]),
-            (None | Some(Content::Broken), _) => (NodeKind::Broken, "error"),
-            (Some(Content::Skipped), _) => (NodeKind::Skipped, "skip"),
-            (Some(Content::Token(kind)), _) => {
+        let kind = self.leaf.map(|leaf| self.tree.layout.leaves.kinds[leaf as usize]);
+        match (kind, self.as_branch().rule) {
+            (None, NO_RULE) | (Some(BROKEN), _) => (NodeKind::Broken, "error"),
+            (None, rule) => (NodeKind::Rule, tables.names[rule as usize]),
+            (Some(SKIPPED), _) => (NodeKind::Skipped, "skip"),
+            (Some(kind), _) => {
                 let is_literal = tables.is_literal(kind);
                 (
                     if is_literal { NodeKind::Literal } else { NodeKind::Token },
@@ -169,10 +173,10 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     /// From its first token to its last.
     #[inline]
     pub fn span(self) -> Span {
-        let (layout, branch) = (&self.tree.layout, self.as_branch());
+        let (leaves, branch) = (&self.tree.layout.leaves, self.as_branch());
         let (first, end) =
             self.leaf.map_or((branch.first_leaf, branch.end_leaf), |leaf| (leaf, leaf + 1));
-        Span { start: layout.start_of(first), end: layout.start_of(end) }
+        Span { start: leaves.start_of(first), end: leaves.start_of(end) }
     }
 
     /// The input in its span.
@@ -237,8 +241,8 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
 
 /// Goes through the leaves and the branches together. It holds the next of each.
 struct Walk {
-    leaf: usize,
-    branch: usize,
+    leaf: Index,
+    branch: Index,
 }
 
 impl Walk {
@@ -248,10 +252,12 @@ impl Walk {
         &mut self,
         parent: Node<'tree, 'input, I>,
     ) -> Option<Node<'tree, 'input, I>> {
-        let (branches, around) = (&parent.tree.layout.branches, parent.as_branch());
+        let (layout, around) = (&parent.tree.layout, parent.as_branch());
         if parent.leaf.is_some() {
             None
-        } else if self.branch < around.end_branch && branches[self.branch].first_leaf == self.leaf {
+        } else if self.branch < around.end_branch
+            && layout.branch(self.branch).first_leaf == self.leaf
+        {
             self.branch += 1;
             Some(Node { branch: self.branch - 1, ..parent })
         } else if self.leaf < around.end_leaf {

@@ -3,7 +3,7 @@
 //! A rule's node is announced after its children, so branches are gathered in postorder and put in
 //! preorder at the end.
 
-use super::layout::{Branch, Content, Layout, Leaf};
+use super::layout::{BROKEN, Branch, Index, Layout, Leaves, NO_RULE, SKIPPED};
 use crate::cursor::Cursor;
 use crate::driver::Event;
 use crate::lexer::{Flaw, Lexer, Position, Token};
@@ -13,11 +13,11 @@ use llk_grammar_tables::bytecode::TreeOp;
 use llk_grammar_tables::tokens::{END, Kind};
 
 /// The first leaf of something that has no tokens.
-const NO_LEAF: usize = usize::MAX;
+const NO_LEAF: Index = Index::MAX;
 
 /// A tree in the making.
 pub struct TreeSink {
-    leaves: Vec<Leaf>,
+    leaves: Leaves,
     /// Where the lexer stands after the last leaf.
     unread: Position,
     /// In postorder.
@@ -33,14 +33,14 @@ pub struct TreeSink {
 /// The leaves and branches that one item of an alternative has made: all from these on.
 #[derive(Clone, Copy)]
 struct Item {
-    first_leaf: usize,
-    first_draft: usize,
+    first_leaf: Index,
+    first_draft: Index,
 }
 
 struct Draft {
-    rule: Option<u32>,
+    rule: u32,
     contents: Item,
-    end_leaf: usize,
+    end_leaf: Index,
 }
 
 impl Sink for TreeSink {
@@ -52,17 +52,21 @@ impl Sink for TreeSink {
             return self.read_token(lexer, offset);
         }
         if self.unread.offset != offset {
-            self.pass_over(lexer, offset);
+            if lexer.tables.has_simple_gaps {
+                self.leaves.push(SKIPPED, offset);
+            } else {
+                self.pass_over(lexer, offset);
+            }
         }
-        self.items.push(Item { first_leaf: self.leaves.len(), first_draft: self.drafts.len() });
-        self.leaves.push(Leaf { end: cursor.end, content: Content::Token(kind) });
+        self.push_item(self.leaves.count());
+        self.leaves.push(kind, cursor.end);
         self.unread.offset = cursor.end;
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn build(&mut self, op: TreeOp) {
         match op {
-            TreeOp::Node(rule, items) => self.node(Some(rule), items as usize),
+            TreeOp::Node(rule, items) => self.node(rule, items as usize),
             TreeOp::Join(items) => drop(self.join(items as usize)),
             TreeOp::DeferNode(..) | TreeOp::DeferJoin(_) | TreeOp::BeginLoop => {
                 self.deferred.push(op)
@@ -86,7 +90,7 @@ impl TreeSink {
     #[inline]
     pub(super) fn new(lexer: &Lexer<'_>) -> Self {
         let mut sink = Self {
-            leaves: Vec::new(),
+            leaves: Leaves::default(),
             unread: lexer.beginning(),
             drafts: Vec::new(),
             items: Vec::new(),
@@ -97,13 +101,18 @@ impl TreeSink {
         sink
     }
 
+    #[inline]
+    fn push_item(&mut self, first_leaf: Index) -> Item {
+        let item = Item { first_leaf, first_draft: self.drafts.len() as Index };
+        self.items.push(item);
+        item
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn join(&mut self, count: usize) -> Item {
         let kept = self.items.len() - count;
         let Some((first, others)) = self.items[kept..].split_first_mut() else {
-            let empty = Item { first_leaf: NO_LEAF, first_draft: self.drafts.len() };
-            self.items.push(empty);
-            return empty;
+            return self.push_item(NO_LEAF);
         };
         first.first_leaf =
             others.iter().fold(first.first_leaf, |leaf, item| leaf.min(item.first_leaf));
@@ -113,10 +122,10 @@ impl TreeSink {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn node(&mut self, rule: Option<u32>, items: usize) {
+    fn node(&mut self, rule: u32, items: usize) {
         let contents = self.join(items);
-        if rule.is_some() || contents.first_leaf != NO_LEAF {
-            self.drafts.push(Draft { rule, contents, end_leaf: self.leaves.len() });
+        if rule != NO_RULE || contents.first_leaf != NO_LEAF {
+            self.drafts.push(Draft { rule, contents, end_leaf: self.leaves.count() });
         }
     }
 
@@ -124,7 +133,7 @@ impl TreeSink {
     fn end_loop(&mut self) {
         loop {
             match self.deferred.pop() {
-                Some(TreeOp::DeferNode(rule, items)) => self.node(Some(rule), items as usize),
+                Some(TreeOp::DeferNode(rule, items)) => self.node(rule, items as usize),
                 Some(TreeOp::DeferJoin(items)) => drop(self.join(items as usize)),
                 _ => return,
             }
@@ -136,7 +145,7 @@ impl TreeSink {
     fn read_token(&mut self, lexer: &Lexer<'_>, offset: usize) {
         self.begin_item(lexer, offset);
         let token = lexer.read(&mut self.unread);
-        self.add_leaf(token, Content::Token(token.kind));
+        self.add_leaf(token, token.kind);
     }
 
     /// Begins an item whose first token is at `offset`.
@@ -146,7 +155,7 @@ impl TreeSink {
         if lexer.is_external() {
             self.fill_gap(lexer.read(&mut { self.unread }).span.start);
         }
-        self.items.push(Item { first_leaf: self.leaves.len(), first_draft: self.drafts.len() });
+        self.push_item(self.leaves.count());
     }
 
     /// Adds the tokens before `offset`, which no rule consumed.
@@ -159,26 +168,26 @@ impl TreeSink {
             }
             let is_skipped = lexer.tables.is_skipped(token.kind);
             self.fill_gap(token.span.start);
-            self.add_leaf(token, if is_skipped { Content::Skipped } else { Content::Broken });
+            self.add_leaf(token, if is_skipped { SKIPPED } else { BROKEN });
         }
     }
 
     #[inline]
     fn end(&self) -> usize {
-        self.leaves.last().map_or(0, |last| last.end)
+        self.leaves.ends.last().copied().unwrap_or(0)
     }
 
     #[inline]
-    fn add_leaf(&mut self, token: Token, content: Content) {
+    fn add_leaf(&mut self, token: Token, kind: Kind) {
         // Another lexer's spans may overlap.
-        self.leaves.push(Leaf { end: token.span.end.max(self.end()), content });
+        self.leaves.push(kind, token.span.end.max(self.end()));
     }
 
     /// Covers text that the lexer made no token of.
     #[inline]
     fn fill_gap(&mut self, end: usize) {
         if end > self.end() {
-            self.leaves.push(Leaf { end, content: Content::Skipped });
+            self.leaves.push(SKIPPED, end);
         }
     }
 
@@ -199,7 +208,7 @@ impl TreeSink {
                     self.begin_item(lexer, skipped.first);
                     self.pass_over(lexer, skipped.last + 1);
                 }
-                self.node(None, self.items.len() - items);
+                self.node(NO_RULE, self.items.len() - items);
             }
             _ => {}
         }
@@ -208,35 +217,38 @@ impl TreeSink {
     /// Makes a node for `rule` out of all there is, when its parse could not be finished.
     #[inline]
     pub(super) fn close_root(&mut self, rule: u32) {
-        self.node(Some(rule), self.items.len());
+        self.node(rule, self.items.len());
     }
 
-    /// The last branch is the root, and gets all the text.
+    /// The last branch is the root, and gets all the text. `None` if there are too many nodes to number.
     #[inline]
-    pub(super) fn finish(mut self, lexer: &Lexer<'_>) -> Layout {
+    pub(super) fn finish(mut self, lexer: &Lexer<'_>) -> Option<Layout> {
         self.pass_over(lexer, usize::MAX);
         self.fill_gap(lexer.text.bytes.len());
+        let draft_count = Index::try_from(self.drafts.len()).ok()?;
+        Index::try_from(self.leaves.ends.len() + 1).ok()?;
         let mut branches = alloc::vec![Branch::default(); self.drafts.len()];
         // Going backwards, a branch comes before those below it. These are the branches around the
         // current one, each with the first draft that is inside it.
-        let mut around: Vec<(usize, usize)> = Vec::new();
-        for (postorder, &Draft { rule, contents, end_leaf }) in self.drafts.iter().enumerate().rev()
+        let mut around: Vec<(Index, Index)> = Vec::new();
+        for (postorder, &Draft { rule, contents, end_leaf }) in
+            (0..draft_count).zip(&self.drafts).rev()
         {
             while around.pop_if(|(_, first_draft)| *first_draft > postorder).is_some() {}
             // Before it in preorder come the branches that end before it begins, and those around it.
-            let index = contents.first_draft + around.len();
-            let end_branch = postorder + 1 + around.len();
+            let depth = around.len() as Index;
+            let (index, end_branch) = (contents.first_draft + depth, postorder + 1 + depth);
             let (parent, first_leaf, end_leaf) = match around.last() {
-                None => (0, 0, self.leaves.len()),
+                None => (0, 0, self.leaves.count()),
                 Some(&(parent, _)) if contents.first_leaf == NO_LEAF => {
-                    let place = end_leaf.max(branches[parent].first_leaf);
+                    let place = end_leaf.max(branches[parent as usize].first_leaf);
                     (parent, place, place)
                 }
                 Some(&(parent, _)) => (parent, contents.first_leaf, end_leaf),
             };
-            branches[index] = Branch { rule, first_leaf, end_leaf, end_branch, parent };
+            branches[index as usize] = Branch { rule, first_leaf, end_leaf, end_branch, parent };
             around.push((index, contents.first_draft));
         }
-        Layout { leaves: self.leaves, branches }
+        Some(Layout { leaves: self.leaves, branches })
     }
 }

@@ -7,6 +7,7 @@
 
 use super::context::Context;
 use super::lexer::first_bytes::FirstBytes;
+use super::lexer::sorted_bytes::{Demand, SortedBytes};
 use super::snippets::{byte, byte_pattern, name, number, ranges};
 use crate::analysis::Node;
 use crate::lexer::END;
@@ -72,7 +73,7 @@ pub fn see_end_of_prefix(context: &Context<'_>) -> bool {
                 && !decision.is_gated()
                 && decision.purpose != Purpose::Operator { has_nonassoc: true }
                 && chooser.default.is_some()
-                && context.first_bytes.as_ref().is_none_or(|bytes| chooser.sort_bytes(bytes).is_exact)
+                && chooser.sort_bytes(chooser.edges, chooser.default.as_slice(), true).is_none_or(|sorted| sorted.is_exact)
         };
         !decision.has_try() && (!decision.trie.nodes.iter().any(reads_end) || is_plain())
     })
@@ -86,17 +87,6 @@ struct Chooser<'a> {
     edges: &'a [(TokenSet, usize)],
     /// The alternative that matches nothing, if it needs no arm since every other token leads to it.
     default: Option<usize>,
-}
-
-/// What the first byte of the next token tells.
-struct SortedBytes {
-    /// For each edge, the bytes that can only mean it.
-    settled: Vec<Vec<usize>>,
-    /// The bytes that need the whole token, and the tokens that they can begin.
-    unsettled: Vec<usize>,
-    unsettled_kinds: TokenSet,
-    /// Whether no token that is on no edge passes for one that is.
-    is_exact: bool,
 }
 
 fn guard_literal(Guard { id, reads_next, is_stateful }: Guard) -> TokenStream {
@@ -201,29 +191,24 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// The edges of the root that need an arm, with their indices.
-    fn explicit_edges(&self) -> impl Iterator<Item = (usize, &'a (TokenSet, usize))> {
-        let is_default = |child| self.default.is_some() && self.plain_leaf(child) == self.default;
-        self.edges.iter().enumerate().filter(move |(_, (_, child))| !is_default(*child))
-    }
-
     fn root(&self) -> TokenStream {
-        let trie = &self.decision.trie;
-        let Node::Branch { fallback, .. } = &trie.nodes[trie.root] else {
-            return self.node(trie.root, 0);
+        let fallback = match &self.decision.trie.nodes[self.decision.trie.root] {
+            Node::Leaf(candidates) => return self.leaf(candidates),
+            Node::Branch { fallback, .. } => fallback,
         };
         let otherwise =
             self.default.map_or_else(|| self.fallback(fallback), |index| self.enter(index));
         let by_kind = |kinds: Option<&TokenSet>| {
-            let edges = self
-                .explicit_edges()
-                .filter(|(_, (tokens, _))| kinds.is_none_or(|kinds| kinds.overlaps(tokens)));
-            let arms = edges.map(|(_, edge)| self.arm(edge, 1));
+            let needs_arm = |(tokens, child): &&(TokenSet, usize)| {
+                (self.default.is_none() || self.plain_leaf(*child) != self.default)
+                    && kinds.is_none_or(|kinds| kinds.overlaps(tokens))
+            };
+            let arms = self.edges.iter().filter(needs_arm).map(|edge| self.arm_by_kind(edge, 1));
             quote!(match next_kind(p) { #(#arms)* _ => #otherwise })
         };
-        let Some(first_bytes) = &self.context.first_bytes else { return by_kind(None) };
-
-        let sorted = self.sort_bytes(first_bytes);
+        let Some(sorted) = self.sort_bytes(self.edges, fallback, true) else {
+            return by_kind(None);
+        };
         let whole_token =
             (!sorted.unsettled.is_empty()).then(|| by_kind(Some(&sorted.unsettled_kinds)));
         let settled =
@@ -236,6 +221,7 @@ impl<'a> Chooser<'a> {
         if let Some(finish) = self.default
             && can_use_table
             && settled().count() > 1
+            && settled().all(|(_, (_, child))| self.plain_leaf(*child).is_some())
             && self.decision.alternatives.len() < UNSETTLED
         {
             let entries = settled().map(|(bytes, (_, child))| {
@@ -252,52 +238,27 @@ impl<'a> Chooser<'a> {
             };
             return quote!(static ALTERNATIVES: ByteMap = #table; #choice);
         }
-        let settled = settled().map(|(bytes, (_, child))| (bytes, self.node(*child, 1)));
-        let arms = settled.chain(whole_token.map(|choice| (&sorted.unsettled, choice))).map(
-            |(bytes, choice)| {
-                let bytes = byte_pattern(bytes);
-                quote!(#bytes => #choice,)
-            },
-        );
-        quote!(match p.byte() { #(#arms)* _ => #otherwise })
+        let (arms, unsettled) =
+            (self.arms_by_byte(&sorted, self.edges, 1), byte_pattern(&sorted.unsettled));
+        let whole_token = whole_token.map(|choice| quote!(#unsettled => #choice,));
+        quote!(match p.byte() { #arms #whole_token _ => #otherwise })
     }
 
-    fn sort_bytes(&self, first_bytes: &FirstBytes) -> SortedBytes {
-        let trie = &self.decision.trie;
-        let must_be_exact = self.decision.is_speculated
-            && matches!(&trie.nodes[trie.root], Node::Branch { fallback, .. } if !fallback.is_empty());
-        let (mut settled, mut unsettled) = (vec![Vec::new(); self.edges.len()], Vec::new());
-        let (mut unsettled_kinds, mut is_exact) = (TokenSet::default(), true);
-        let mut is_sorted = vec![false; first_bytes.groups.len()];
-        for (index, (tokens, child)) in self.explicit_edges() {
-            for &id in tokens
-                .kinds()
-                .into_iter()
-                .flat_map(|kind| &first_bytes.groups_of[usize::from(kind)])
-            {
-                if std::mem::replace(&mut is_sorted[id], true) {
-                    continue;
-                }
-                let group = &first_bytes.groups[id];
-                let is_alone =
-                    self.edges.iter().filter(|(other, _)| other.overlaps(&group.kinds)).count()
-                        == 1;
-                let is_sure = first_bytes.surely_begins(group, tokens);
-                if is_alone && self.plain_leaf(*child).is_some() && (is_sure || !must_be_exact) {
-                    settled[index].push(id);
-                    is_exact &= is_sure;
-                } else {
-                    unsettled.push(id);
-                    unsettled_kinds.add_all(&group.kinds);
-                }
-            }
-        }
-        SortedBytes {
-            settled: settled.into_iter().map(|groups| first_bytes.bytes_in(groups)).collect(),
-            unsettled: first_bytes.bytes_in(unsettled),
-            unsettled_kinds,
-            is_exact,
-        }
+    /// Sorts the first bytes for the node that has these `edges` and this `fallback`.
+    fn sort_bytes(
+        &self,
+        edges: &[(TokenSet, usize)],
+        fallback: &[usize],
+        is_root: bool,
+    ) -> Option<SortedBytes> {
+        let demand = |(_, child): &(TokenSet, usize)| match self.plain_leaf(*child) {
+            leaf if is_root && leaf.is_some() && leaf == self.default => Demand::Nothing,
+            Some(_) if !self.decision.is_speculated || fallback.is_empty() => Demand::Guess,
+            // Guards, attempts and further lookahead must not run on a wrong token.
+            _ => Demand::Certainty,
+        };
+        let edges: Vec<_> = edges.iter().map(|edge| (&edge.0, demand(edge))).collect();
+        Some(SortedBytes::new(self.context.first_bytes.as_ref()?, &edges))
     }
 
     /// The alternative that a node takes without asking anything more.
@@ -310,22 +271,55 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    fn arm(&self, (tokens, child): &(TokenSet, usize), depth: usize) -> TokenStream {
-        let (tokens, choice) = (self.context.kind_pattern(tokens), self.node(*child, depth));
+    /// The code for the node that an edge leads to, after so many tokens.
+    fn child(&self, (tokens, child): &(TokenSet, usize), depth: usize) -> TokenStream {
+        let is_byte = |kind| {
+            self.context
+                .first_bytes
+                .as_ref()
+                .is_some_and(|bytes| !bytes.has_modes() && bytes.single_byte(kind).is_some())
+        };
+        let (edges, fallback) = match &self.decision.trie.nodes[*child] {
+            Node::Leaf(candidates) => return self.leaf(candidates),
+            Node::Branch { edges, fallback } => (edges, fallback),
+        };
+        let pass = if depth == 1 && tokens.kinds().into_iter().all(is_byte) {
+            quote!(pass_byte)
+        } else {
+            quote!(take_any)
+        };
+        let otherwise = self.fallback(if self.decision.is_speculated { fallback } else { &[] });
+        let (look, arms) = match self
+            .sort_bytes(edges, fallback, false)
+            .filter(|sorted| sorted.unsettled.is_empty())
+        {
+            Some(sorted) => (quote!(|p| p.byte()), self.arms_by_byte(&sorted, edges, depth + 1)),
+            None => (
+                quote!(next_kind),
+                edges.iter().map(|edge| self.arm_by_kind(edge, depth + 1)).collect(),
+            ),
+        };
+        let distance = number(depth);
+        quote!(match p.peek(#distance, #pass, #look) { #arms _ => #otherwise })
+    }
+
+    fn arm_by_kind(&self, edge: &(TokenSet, usize), depth: usize) -> TokenStream {
+        let (tokens, choice) = (self.context.kind_pattern(&edge.0), self.child(edge, depth));
         quote!(#tokens => #choice,)
     }
 
-    fn node(&self, node: usize, depth: usize) -> TokenStream {
-        match &self.decision.trie.nodes[node] {
-            Node::Leaf(candidates) => self.leaf(candidates),
-            Node::Branch { edges, fallback } => {
-                let arms = edges.iter().map(|edge| self.arm(edge, depth + 1));
-                let otherwise =
-                    self.fallback(if self.decision.is_speculated { fallback } else { &[] });
-                let distance = number(depth);
-                quote!(match p.peek(#distance, next_kind, pass_token) { #(#arms)* _ => #otherwise })
-            }
-        }
+    fn arms_by_byte(
+        &self,
+        sorted: &SortedBytes,
+        edges: &[(TokenSet, usize)],
+        depth: usize,
+    ) -> TokenStream {
+        let settled = sorted.settled.iter().zip(edges).filter(|(bytes, _)| !bytes.is_empty());
+        let arms = settled.map(|(bytes, edge)| {
+            let (bytes, choice) = (byte_pattern(bytes), self.child(edge, depth));
+            quote!(#bytes => #choice,)
+        });
+        arms.collect()
     }
 
     /// For a token that is on no edge. The `candidates` can end before it.

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::decisions;
 use super::snippets::number;
-use crate::lexer::Token;
+use crate::lexer::{State, Token};
 use crate::util::Kind;
 use llk_grammar_tables::automaton::{encode_classes, encode_states, encode_transitions};
 use llk_grammar_tables::tokens::{ModeChange, TokenRole};
@@ -27,30 +27,51 @@ pub fn tables(context: &Context<'_>) -> TokenStream {
         plan.decisions.iter().map(|decision| decision.trie.depth()).max().unwrap_or(1).max(1),
     );
     let (names, has_stateful_guards) = (&plan.names, plan.has_stateful_guards());
+    let has_simple_gaps = has_simple_gaps(context);
     let sees_end_of_prefix = decisions::see_end_of_prefix(context);
     let constants = vocabulary.kinds().map(|(kind, _)| {
         let (name, kind) = (context.kind_constant(kind), number(kind.into()));
         quote!(pub const #name: super::Kind = #kind;)
     });
     quote! {
-        pub mod kind { #(#constants)* }
-        pub static GRAMMAR: Grammar = Grammar {
-            tables: Tables {
-                tokens: &[#(#tokens),*],
-                automaton: #automaton,
-                longest_match: #longest_match,
-                keep_bom: #keep_bom,
-                code: Bytecode::new(#code),
-                decisions: Decisions::new(#decisions),
-                names: &[#(#names),*],
-                lookahead: #lookahead,
-                has_stateful_guards: #has_stateful_guards,
-            },
-            begin,
-            recognize,
-            sees_end_of_prefix: #sees_end_of_prefix,
-        };
-    }
+            pub mod kind { #(#constants)* }
+            pub static GRAMMAR: Grammar = Grammar {
+                tables: Tables {
+                    tokens: &[#(#tokens),*],
+                    automaton: #automaton,
+                    longest_match: #longest_match,
+                    keep_bom: #keep_bom,
+    has_simple_gaps: #has_simple_gaps,
+                    code: Bytecode::new(#code),
+                    decisions: Decisions::new(#decisions),
+                    names: &[#(#names),*],
+                    lookahead: #lookahead,
+                    has_stateful_guards: #has_stateful_guards,
+                },
+                begin,
+                recognize,
+                sees_end_of_prefix: #sees_end_of_prefix,
+            };
+        }
+}
+
+/// Whether no skipped token can come right after another, since the first would have gone on.
+fn has_simple_gaps(context: &Context<'_>) -> bool {
+    let (automaton, vocabulary) = (context.automaton, context.subject.vocabulary);
+    let Some(first_bytes) = context.first_bytes.as_ref().filter(|bytes| !bytes.has_modes()) else {
+        return false;
+    };
+    let (outcomes, start) = (automaton.outcomes(&automaton.graph()), automaton.starts[0]);
+    let begins_skip =
+        |&class: &usize| outcomes[automaton.next(start, class)].overlaps(&first_bytes.skipped);
+    let beginnings: Vec<usize> = (0..automaton.alphabet.class_count).filter(begins_skip).collect();
+    let ends_skip = |&state: &State| {
+        automaton.accepts[state].is_some_and(|kind| first_bytes.skipped.contains(kind))
+    };
+    let goes_on = |state| beginnings.iter().all(|&class| ends_skip(&automaton.next(state, class)));
+    automaton.anchored_start.is_none()
+        && first_bytes.skipped.kinds().into_iter().all(|kind| vocabulary[kind].is_plain())
+        && (0..automaton.rows.len()).filter(ends_skip).all(goes_on)
 }
 
 fn token_info(context: &Context<'_>, kind: Kind, token: &Token) -> TokenStream {

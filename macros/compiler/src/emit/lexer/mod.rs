@@ -6,6 +6,7 @@ pub mod names;
 mod runs;
 mod scanner;
 mod skipping;
+pub mod sorted_bytes;
 mod structured;
 mod tokens;
 

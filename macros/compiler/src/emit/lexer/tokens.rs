@@ -29,7 +29,17 @@ pub fn functions(context: &Context<'_>) -> TokenStream {
         },
     };
     let matchers = context.subject.grammar.external.is_none().then(|| matchers(context));
-    quote!(#(#takes)* #shared #matchers)
+    let peeks = context.plan.decisions.iter().any(|decision| decision.trie.depth() > 1);
+    let take_any = peeks.then(|| {
+        quote!(
+            fn take_any(p: &mut Cursor) -> bool {
+                next_kind(p);
+                pass_token(p);
+                true
+            }
+        )
+    });
+    quote!(#(#takes)* #take_any #shared #matchers)
 }
 
 fn take_function(context: &Context<'_>, expect: Expect) -> TokenStream {

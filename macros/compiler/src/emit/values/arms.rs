@@ -21,7 +21,7 @@ struct Head<'a> {
 /// Arms whose heads get frames of their own, and that then go on with the same `rest`.
 struct Group<'a> {
     rest: &'a [Step],
-    /// Each is one head, or those of several operators that differ only in their token and action.
+    /// Each is one head, or those of several operators that differ only in their token, level and action.
     bundles: Vec<Vec<Head<'a>>>,
 }
 
@@ -39,8 +39,9 @@ impl<'a> Head<'a> {
     }
 
     fn has_same_operand(self, other: Self) -> bool {
-        let operand =
-            |head: Self| head.as_operator().map(|(_, operand, _)| Call { site: 0, ..operand });
+        let operand = |head: Self| {
+            head.as_operator().map(|(_, operand, _)| Call { site: 0, level: None, ..operand })
+        };
         operand(self).is_some() && operand(self) == operand(other)
     }
 }
@@ -104,12 +105,10 @@ impl Writer<'_> {
             excluded: quote!(__excluded),
         };
         let arguments = arguments.for_decision(decision);
-        let choice = match decision.purpose {
-            _ if decision.is_gated() => {
-                quote!(__p.choose_gated(|__p, __guards| __engine::#choose(#arguments)))
-            }
-            Purpose::Operator { .. } => quote!(__p.choose(|__p| __engine::#choose(#arguments))),
-            _ => quote!(__p.choose(__engine::#choose)),
+        let choice = if decision.is_gated() {
+            quote!(__p.choose_gated(|__p, __guards| __engine::#choose(#arguments)))
+        } else {
+            quote!(__p.choose(|__p| __engine::#choose(#arguments)))
         };
         // The exclusion must end here even if the choice is replayed, and the closure never runs.
         if decision.purpose == (Purpose::Operator { has_nonassoc: true }) {
@@ -194,7 +193,7 @@ impl Writer<'_> {
         quote!(__index @ (#indices) => #value,)
     }
 
-    /// Parses the operand once for all of them and only then picks the action, often without a branch.
+    /// Parses the operand once for all of them, and only then picks the action.
     fn operators(&mut self, left: Slot, bundle: &[Head<'_>]) -> TokenStream {
         let operators: Vec<_> = bundle
             .iter()
@@ -210,12 +209,23 @@ impl Writer<'_> {
             let (start, text) = (self.start(&mut sequence), self.local("operator"));
             let (name, indices, fail) =
                 (self.read(text), operators.iter().map(|(index, _)| index), &self.exit.fail);
-            let take =
-                quote!(|__p| match __index { #(#indices => __engine::#takes(__p),)* _ => false });
-            sequence.push(quote!(let __Some(mut #name) = __p.text(#take) else { #fail };));
+            let take = quote!((match __index { #(#indices => __p.text(__engine::#takes),)* _ => __llk::None }));
+            sequence.push(quote!(let __Some(mut #name) = #take else { #fail };));
             sequence.stack.push(Slot { value: Some(text), start });
         }
-        self.call(&mut sequence, operand);
+        let levels: Vec<Option<u8>> =
+            operators.iter().map(|(_, (_, operand, _))| operand.level).collect();
+        if levels.iter().all(|level| *level == levels[0]) {
+            self.call(&mut sequence, operand);
+        } else {
+            let mut table = vec![0; bundle[bundle.len() - 1].index + 1];
+            bundle
+                .iter()
+                .zip(levels)
+                .for_each(|(head, level)| table[head.index] = level.unwrap_or(0));
+            sequence.push(quote!(let __level = [#(#table),*][__index as __llk::usize];));
+            self.call(&mut sequence, &Call { level: None, ..*operand });
+        }
 
         let reductions =
             operators.iter().enumerate().map(|(position, (index, (.., reduction)))| {
