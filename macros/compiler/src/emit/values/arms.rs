@@ -25,24 +25,35 @@ struct Group<'a> {
     bundles: Vec<Vec<Head<'a>>>,
 }
 
+/// The head of an infix operator's arm.
+struct Operator<'a> {
+    index: usize,
+    token: Expect,
+    operand: Call,
+    reduction: &'a [Step],
+}
+
 impl<'a> Head<'a> {
-    /// If it is an infix operator: its token, the call of its right operand, and its reduction.
-    fn as_operator(self) -> Option<(Expect, Call, &'a [Step])> {
-        let [Step::Expect(token), Step::Call(operand), reduction @ ..] = self.steps else {
+    fn as_operator(self) -> Option<Operator<'a>> {
+        let &[Step::Expect(token), Step::Call(operand), ref reduction @ ..] = self.steps else {
             return None;
         };
         let reduces = |step: &Step| {
             matches!(step, Step::Act { .. } | Step::Value(Mark::Reduce { .. }) | Step::Tree(_))
         };
-        (operand.arguments.is_none() && reduction.iter().all(reduces))
-            .then_some((*token, *operand, reduction))
+        (operand.arguments.is_none() && reduction.iter().all(reduces)).then_some(Operator {
+            index: self.index,
+            token,
+            operand,
+            reduction,
+        })
     }
 
     fn has_same_operand(self, other: Self) -> bool {
-        let operand = |head: Self| {
-            head.as_operator().map(|(_, operand, _)| Call { site: 0, level: None, ..operand })
+        let callee = |head: Self| {
+            head.as_operator().map(|Operator { operand, .. }| (operand.function, operand.check))
         };
-        operand(self).is_some() && operand(self) == operand(other)
+        callee(self).is_some() && callee(self) == callee(other)
     }
 }
 
@@ -193,52 +204,67 @@ impl Writer<'_> {
         quote!(__index @ (#indices) => #value,)
     }
 
-    /// Parses the operand once for all of them, and only then picks the action.
+    /// Parses the operand once for all of them, and only then picks the level and the action.
     fn operators(&mut self, left: Slot, bundle: &[Head<'_>]) -> TokenStream {
-        let operators: Vec<_> = bundle
-            .iter()
-            .filter_map(|head| Some((number(head.index), head.as_operator()?)))
-            .collect();
+        let operators: Vec<Operator<'_>> =
+            bundle.iter().filter_map(|head| head.as_operator()).collect();
         let mut sequence = Sequence::on(vec![left]);
-        let takes: Vec<_> =
-            operators.iter().map(|(_, (token, ..))| self.context.take_function(*token)).collect();
-        let (_, (token, operand, _)) = &operators[0];
-        if takes.iter().all(|take| *take == takes[0]) {
-            self.push_token(&mut sequence, *token);
+        self.take_operator(&mut sequence, &operators);
+
+        let (first, last) = (&operators[0], &operators[operators.len() - 1]);
+        let mut levels = vec![0; last.index + 1];
+        operators
+            .iter()
+            .for_each(|operator| levels[operator.index] = operator.operand.level.unwrap_or(0));
+        if operators.iter().all(|operator| operator.operand.level == first.operand.level) {
+            self.call(&mut sequence, &first.operand);
         } else {
-            let (start, text) = (self.start(&mut sequence), self.local("operator"));
-            let (name, indices, fail) =
-                (self.read(text), operators.iter().map(|(index, _)| index), &self.exit.fail);
-            let take = quote!((match __index { #(#indices => __p.text(__engine::#takes),)* _ => __llk::None }));
-            sequence.push(quote!(let __Some(mut #name) = #take else { #fail };));
-            sequence.stack.push(Slot { value: Some(text), start });
-        }
-        let levels: Vec<Option<u8>> =
-            operators.iter().map(|(_, (_, operand, _))| operand.level).collect();
-        if levels.iter().all(|level| *level == levels[0]) {
-            self.call(&mut sequence, operand);
-        } else {
-            let mut table = vec![0; bundle[bundle.len() - 1].index + 1];
-            bundle
-                .iter()
-                .zip(levels)
-                .for_each(|(head, level)| table[head.index] = level.unwrap_or(0));
-            sequence.push(quote!(let __level = [#(#table),*][__index as __llk::usize];));
-            self.call(&mut sequence, &Call { level: None, ..*operand });
+            sequence.push(quote!(let __level = [#(#levels),*][__index as __llk::usize];));
+            self.call(&mut sequence, &Call { level: None, ..first.operand });
         }
 
-        let reductions =
-            operators.iter().enumerate().map(|(position, (index, (.., reduction)))| {
-                let value = self.inner_value(|this| {
-                    this.block(Sequence::on(sequence.stack.clone()), reduction)
-                });
-                if position + 1 < operators.len() {
-                    quote!(#index => #value,)
-                } else {
-                    quote!(_ => #value,)
-                }
-            });
-        let value = quote!(__Value(match __index { #(#reductions)* }));
-        self.finish(sequence, value)
+        let mut branches = Vec::new();
+        for level in operators.chunk_by(|left, right| left.operand.level == right.operand.level) {
+            let actions = self.actions(&sequence.stack, level);
+            let end = level[level.len() - 1].index;
+            let test =
+                (end != last.index).then(|| number(end)).map(|end| quote!(if __index <= #end));
+            branches.push(quote!(#test { #actions }));
+        }
+        self.finish(sequence, quote!(__Value(#(#branches)else*)))
+    }
+
+    fn take_operator(&mut self, sequence: &mut Sequence, operators: &[Operator<'_>]) {
+        let takes: Vec<_> =
+            operators.iter().map(|operator| self.context.take_function(operator.token)).collect();
+        if takes.iter().all(|take| *take == takes[0]) {
+            return self.push_token(sequence, operators[0].token);
+        }
+        let (start, text) = (self.start(sequence), self.local("operator"));
+        let (name, indices) =
+            (self.read(text), operators.iter().map(|operator| number(operator.index)));
+        let (take, fail) = (
+            quote!(match __index { #(#indices => __p.text(__engine::#takes),)* _ => __llk::None }),
+            &self.exit.fail,
+        );
+        sequence.push(quote!(let __Some(mut #name) = (#take) else { #fail };));
+        sequence.stack.push(Slot { value: Some(text), start });
+    }
+
+    /// Reduces `items` by whichever of the `operators` was chosen.
+    fn actions(&mut self, items: &[Slot], operators: &[Operator<'_>]) -> TokenStream {
+        let mut values: Vec<TokenStream> = operators
+            .iter()
+            .map(|operator| {
+                self.inner_value(|this| this.block(Sequence::on(items.into()), operator.reduction))
+            })
+            .collect();
+        let (last, indices) =
+            (values.pop(), operators.iter().map(|operator| number(operator.index)));
+        if values.is_empty() {
+            quote!(#last)
+        } else {
+            quote!(match __index { #(#indices => #values,)* _ => #last })
+        }
     }
 }
