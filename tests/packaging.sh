@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Packages the three crates, and runs a grammar in a crate outside the checkout: once from the packaged
+# Packages the published crates, and runs a grammar in a crate outside the checkout: once from the packaged
 # files, and once from a git URL. The git run sees only what is committed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -9,7 +9,7 @@ trap 'rm -rf "$scratch"' EXIT
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR
 
-crates=(llk-grammar llk-grammar-macros llk-grammar-compiler)
+crates=(llk-grammar llk-grammar-macros llk-grammar-compiler llk-grammar-tables)
 # The first run below builds the packaged files, which is all that verifying would do.
 cargo package --quiet --allow-dirty --no-verify --target-dir "$scratch" "${crates[@]/#/--package=}"
 for archive in "$scratch"/package/*.crate; do

@@ -77,3 +77,22 @@ fn greedy_applies_only_where_the_callers_context_cannot_decide() {
     }
     assert!(["1ba", "1bba", "2a", "2ba", "2bba"].iter().all(|input| G::s(input).is_ok()));
 }
+
+grammar! {
+    #[factor]
+    grammar Parted<k = 1>;
+    skip " +";
+
+    pub list -> usize = a "," => { 0 } | xs:("d" => { 1 } | a "e" => { 2 })* ";" => { xs.len() };
+    pub option -> usize = a "," => { 0 } | x:(a "e" => { "text" })? ";" => { x.map_or(0, |x| x.len()) };
+    pub early -> usize = a "," => { 0 } | xs:(a "e" => { 2 })* n:count[xs.len()] ";" => { n };
+    count[n: usize] -> usize = () => { n };
+    a = "a" "b";
+}
+
+#[test]
+fn an_empty_list_that_factoring_has_copied_keeps_its_type() {
+    assert_eq!([";", "a b ,", "d a b e ;"].map(|text| Parted::list(text).unwrap()), [0, 0, 2]);
+    assert_eq!([";", "a b e ;"].map(|text| Parted::option(text).unwrap()), [0, 4]);
+    assert_eq!([";", "a b e a b e ;"].map(|text| Parted::early(text).unwrap()), [0, 2]);
+}

@@ -18,6 +18,7 @@ where
     {
         assert_eq!(tree.errors().first(), error.as_ref());
     }
+    assert_eq!(parser().check().err().as_ref(), tree.errors().first());
     let leaves = tree.root().descendants().filter(|node| node.children().next().is_none());
     assert!(leaves.flat_map(|leaf| leaf.text().as_ref()).eq(input.as_ref()));
     assert!(parser().prefix().is_ok() || error.is_some());

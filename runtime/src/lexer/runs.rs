@@ -12,11 +12,23 @@ const TAIL: usize = 256;
 /// Inclusive ranges of bytes.
 type Ranges<const N: usize> = [(u8, u8); N];
 
+/// The offset of the first byte from `at` on that is not in `ranges`, or the length of `bytes`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn pass_while<const N: usize>(bytes: &[u8], at: usize, ranges: Ranges<N>) -> usize {
+    run_end::<true, N>(bytes, at, ranges)
+}
+
+/// The offset of the first byte from `at` on that is in `ranges`, or the length of `bytes`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn pass_until<const N: usize>(bytes: &[u8], at: usize, ranges: Ranges<N>) -> usize {
+    run_end::<false, N>(bytes, at, ranges)
+}
+
 /// The offset of the first byte from `at` on that ends a run, or the length of `bytes`.
 ///
 /// The run is of bytes in `ranges` if `INSIDE`, else of bytes outside them.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn run_end<const INSIDE: bool, const N: usize>(
+fn run_end<const INSIDE: bool, const N: usize>(
     bytes: &[u8],
     mut at: usize,
     ranges: Ranges<N>,
@@ -44,24 +56,16 @@ pub fn run_end<const INSIDE: bool, const N: usize>(
     }
 }
 
-/// The same as [`run_end`], in less code, for runs that seldom fill a block.
+/// The same as [`pass_while`], in less code, for runs that seldom fill a block.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn short_run_end<const INSIDE: bool, const N: usize>(
-    bytes: &[u8],
-    at: usize,
-    ranges: &Ranges<N>,
-) -> usize {
+pub fn pass_word<const N: usize>(bytes: &[u8], at: usize, ranges: &Ranges<N>) -> usize {
     #[cold]
     #[inline(never)]
-    fn apart<const INSIDE: bool, const N: usize>(
-        bytes: &[u8],
-        at: usize,
-        ranges: &Ranges<N>,
-    ) -> usize {
-        run_end::<INSIDE, N>(bytes, at, *ranges)
+    fn apart<const N: usize>(bytes: &[u8], at: usize, ranges: &Ranges<N>) -> usize {
+        pass_while(bytes, at, *ranges)
     }
-    match run_in_block::<INSIDE, N>(bytes, at, *ranges) {
-        16 => apart::<INSIDE, N>(bytes, at, ranges),
+    match run_in_block::<true, N>(bytes, at, *ranges) {
+        16 => apart(bytes, at, ranges),
         length => at + length,
     }
 }
@@ -205,9 +209,9 @@ mod tests {
                     (0..length).map(|i| if i == stop { b' ' } else { b"5_\xe9"[i % 3] }).collect();
                 for at in (0..=length).filter(|&at| at < 50 || at + 20 > length) {
                     let expected = if at <= stop { stop } else { length };
-                    assert_eq!(run_end::<true, 3>(&bytes, at, ranges), expected);
-                    assert_eq!(short_run_end::<true, 3>(&bytes, at, &ranges), expected);
-                    assert_eq!(run_end::<false, 1>(&bytes, at, [(b' ', b' ')]), expected);
+                    assert_eq!(pass_while(&bytes, at, ranges), expected);
+                    assert_eq!(pass_word(&bytes, at, &ranges), expected);
+                    assert_eq!(pass_until(&bytes, at, [(b' ', b' ')]), expected);
                 }
             }
         }

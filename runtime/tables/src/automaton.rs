@@ -91,6 +91,12 @@ impl Automaton {
         (self.class_of(rest.fold(lead, |unit, &byte| unit << 6 | u32::from(byte & 0x3f))), length)
     }
 
+    /// The same, if there is a character at `at` and it is not ASCII.
+    #[inline]
+    pub fn wide_class_at(&self, text: &[u8], at: usize) -> Option<(usize, usize)> {
+        (*text.get(at)? >= 0x80).then(|| self.class_at(text, at))
+    }
+
     /// The first character of each run of one class.
     pub fn run_starts(&self) -> impl Iterator<Item = u32> {
         (0..self.run_count()).map(|run| self.run(run).0)

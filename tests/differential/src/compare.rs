@@ -12,12 +12,17 @@ pub fn report(released: &str, working: &str) -> ExitCode {
     let mut differences: BTreeMap<_, Vec<&str>> = BTreeMap::new();
     let mut other_stops = 0;
     for (old, new) in released.lines().zip(working.lines()).filter(|(old, new)| old != new) {
-        let ([case, method, result, stopped, log], [_, _, new_result, _, new_log]) =
-            (fields(old), fields(new));
+        let (
+            [case, method, result, first_error, stopped, log],
+            [_, _, new_result, new_first_error, _, new_log],
+        ) = (fields(old), fields(new));
         // How far the actions get on a token that turns out to be wrong is not specified.
         let is_prefix = log.starts_with(new_log) || new_log.starts_with(log);
         if result == new_result && stopped == "true" && is_prefix {
             other_stops += 1;
+        } else if !first_error.is_empty() && first_error == new_first_error {
+            // A better recovery is no break, so these are for a reader to judge.
+            println!("{method} recovers otherwise from the same first error: {case}");
         } else {
             let grammar = case.rsplit_once('/').map_or(case, |(grammar, _)| grammar);
             differences.entry((grammar, method)).or_default().push(case);
@@ -36,6 +41,6 @@ pub fn report(released: &str, working: &str) -> ExitCode {
     if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn fields(line: &str) -> [&str; 5] {
-    line.split('\t').collect::<Vec<_>>().try_into().expect("a line of five fields")
+fn fields(line: &str) -> [&str; 6] {
+    line.split('\t').collect::<Vec<_>>().try_into().expect("a line of six fields")
 }

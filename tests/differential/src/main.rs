@@ -45,10 +45,11 @@ fn record() -> std::io::Result<()> {
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
     for subject in subjects() {
         for (index, input) in (subject.inputs)().iter().enumerate() {
-            for Outcome { method, result, stopped, log } in (subject.run)(input) {
+            for Outcome { method, result, first_error, stopped, log } in (subject.run)(input) {
                 let (name, result) = (&subject.name, hash(&result));
                 let log = log.iter().map(hash).collect::<Vec<_>>().join(",");
-                writeln!(out, "{name}/{index}\t{method}\t{result}\t{stopped}\t{log}")?;
+                let first = if first_error.is_empty() { "".into() } else { hash(&first_error) };
+                writeln!(out, "{name}/{index}\t{method}\t{result}\t{first}\t{stopped}\t{log}")?;
             }
         }
     }

@@ -13,6 +13,8 @@ pub struct Subject {
 pub struct Outcome {
     pub method: &'static str,
     pub result: String,
+    /// If it recovered from mistakes, the first.
+    pub first_error: String,
     /// Whether it stopped at a mistake.
     pub stopped: bool,
     /// What the actions wrote.
@@ -30,11 +32,17 @@ macro_rules! every_method {
     (|$text:ident, $log:ident| $parser:expr) => {
         |$text: &str| {
             use $crate::subject::{Outcome, described};
+            let first_error = std::cell::Cell::new(String::new());
             let outcome = |method, run: &dyn Fn(&mut Vec<String>) -> Result<String, String>| {
                 let mut log = Vec::new();
                 let result = run(&mut log);
-                let stopped = result.is_err();
-                Outcome { method, result: result.unwrap_or_else(|error| error), stopped, log }
+                let (stopped, first_error) = (result.is_err(), first_error.take());
+                let result = result.unwrap_or_else(|error| error);
+                Outcome { method, result, first_error, stopped, log }
+            };
+            let all = |errors: &[llk_grammar::Error]| {
+                first_error.set(described(errors.first()));
+                described(errors)
             };
             let error = |error| described([&error]);
             vec![
@@ -44,21 +52,21 @@ macro_rules! every_method {
                 }),
                 outcome("recover", &|$log| {
                     let recovered = $parser.recover();
-                    Ok(format!("{:?}\n{}", recovered.value, described(&recovered.errors)))
+                    Ok(format!("{:?}\n{}", recovered.value, all(&recovered.errors)))
                 }),
                 outcome("tree", &|$log| {
                     let tree = $parser.tree();
                     let parents = tree.root().descendants().map(|node| node.parent());
                     let at = (0..$text.len()).step_by(7).map(|at| tree.node_at(at)?.parent());
                     let links = Vec::from_iter(parents.chain(at));
-                    Ok(format!("{}{links:?}\n{}", tree.dump(), described(tree.errors())))
+                    Ok(format!("{}{links:?}\n{}", tree.dump(), all(tree.errors())))
                 }),
                 outcome("shallow parse", &|$log| {
                     $parser.max_depth(3).parse().map(|v| format!("{v:?}")).map_err(error)
                 }),
                 outcome("shallow tree", &|$log| {
                     let tree = $parser.max_depth(3).tree();
-                    Ok(format!("{}{}", tree.dump(), described(tree.errors())))
+                    Ok(format!("{}{}", tree.dump(), all(tree.errors())))
                 }),
             ]
         }

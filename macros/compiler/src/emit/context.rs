@@ -1,9 +1,9 @@
 //! What every back end reads, and the names by which they call each other's functions.
 
 use super::bytecode::Bytecode;
-use super::lexer::first_bytes::FirstBytes;
-use super::lexer::names::token_names;
+use super::first_bytes::FirstBytes;
 use super::snippets::{always_inline, name, range_pattern};
+use super::token_names::token_names;
 use super::types::Types;
 use crate::check::Subject;
 use crate::lexer::Automaton;

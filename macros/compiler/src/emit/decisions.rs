@@ -6,9 +6,9 @@
 //! place. Only inside a `try` does that show, as a token that fits nothing ends what may end there.
 
 use super::context::Context;
-use super::lexer::first_bytes::FirstBytes;
-use super::lexer::sorted_bytes::{Demand, SortedBytes};
+use super::first_bytes::FirstBytes;
 use super::snippets::{byte, byte_pattern, name, number, ranges};
+use super::sorted_bytes::{Demand, SortedBytes};
 use crate::analysis::Node;
 use crate::lexer::END;
 use crate::plan::{Decision, DecisionId, FunctionId, Part, Purpose};

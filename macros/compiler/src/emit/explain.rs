@@ -114,7 +114,7 @@ impl Table<'_> {
         cells: &mut Vec<TokenStream>,
     ) {
         match &decision.nodes[node] {
-            Node::Leaf(takers) => cells.push(self.cell(path, takers)),
+            Node::Leaf(alternatives) => cells.push(self.cell(path, alternatives)),
             Node::Branch { edges, .. } => {
                 for (tokens, child) in edges {
                     path.push(tokens);

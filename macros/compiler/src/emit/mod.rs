@@ -18,11 +18,14 @@ mod diagrams;
 mod ebnf;
 mod entries;
 mod explain;
+mod first_bytes;
 mod lexer;
 mod recognizer;
 mod snippets;
+mod sorted_bytes;
 mod stubs;
 mod tables;
+mod token_names;
 mod types;
 mod values;
 

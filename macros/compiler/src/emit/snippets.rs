@@ -12,12 +12,21 @@ pub fn block(code: &Group) -> Group {
 
 /// `expression` in braces, unless it has them.
 pub fn as_block(expression: TokenStream) -> TokenStream {
+    if inside_braces(&expression).is_some() { expression } else { quote!({ #expression }) }
+}
+
+/// `expression` without its braces, if it has any, to stand at the end of a block.
+pub fn as_statements(expression: TokenStream) -> TokenStream {
+    inside_braces(&expression).unwrap_or(expression)
+}
+
+fn inside_braces(expression: &TokenStream) -> Option<TokenStream> {
     let mut tokens = expression.clone().into_iter();
     match (tokens.next(), tokens.next()) {
         (Some(TokenTree::Group(group)), None) if group.delimiter() == Delimiter::Brace => {
-            expression
+            Some(group.stream())
         }
-        _ => quote!({ #expression }),
+        _ => None,
     }
 }
 

@@ -15,7 +15,7 @@ pub fn tables(context: &Context<'_>) -> TokenStream {
         (context.plan, context.subject.grammar, context.subject.vocabulary);
     let tokens = vocabulary.kinds().map(|(kind, token)| token_info(context, kind, token));
     let (automaton, longest_match) = match grammar.external {
-        Some(_) => (quote!(Automaton::NONE), quote!(|_, _, at| (kind::INVALID, at))),
+        Some(_) => (quote!(Automaton::NONE), quote!(longest_match: |_, _, at| (kind::INVALID, at))),
         None => (automaton(context), quote!(longest_match)),
     };
     let keep_bom = grammar.external.is_some() || grammar.header.attributes.keep_bom.is_some();
@@ -34,25 +34,25 @@ pub fn tables(context: &Context<'_>) -> TokenStream {
         quote!(pub const #name: super::Kind = #kind;)
     });
     quote! {
-            pub mod kind { #(#constants)* }
-            pub static GRAMMAR: Grammar = Grammar {
-                tables: Tables {
-                    tokens: &[#(#tokens),*],
-                    automaton: #automaton,
-                    longest_match: #longest_match,
-                    keep_bom: #keep_bom,
-    has_simple_gaps: #has_simple_gaps,
-                    code: Bytecode::new(#code),
-                    decisions: Decisions::new(#decisions),
-                    names: &[#(#names),*],
-                    lookahead: #lookahead,
-                    has_stateful_guards: #has_stateful_guards,
-                },
-                begin,
-                recognize,
-                sees_end_of_prefix: #sees_end_of_prefix,
-            };
-        }
+        pub mod kind { #(#constants)* }
+        pub static GRAMMAR: Grammar = Grammar {
+            tables: Tables {
+                tokens: &[#(#tokens),*],
+                automaton: #automaton,
+                #longest_match,
+                keep_bom: #keep_bom,
+                has_simple_gaps: #has_simple_gaps,
+                code: Bytecode::new(#code),
+                decisions: Decisions::new(#decisions),
+                names: &[#(#names),*],
+                lookahead: #lookahead,
+                has_stateful_guards: #has_stateful_guards,
+            },
+            begin,
+            recognize,
+            sees_end_of_prefix: #sees_end_of_prefix,
+        };
+    }
 }
 
 /// Whether no skipped token can come right after another, since the first would have gone on.

@@ -2,7 +2,6 @@
 
 use super::Vocabulary;
 use super::alphabet::Alphabet;
-use super::minimize::minimize;
 use super::nfa::{Nfa, Node};
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
@@ -94,14 +93,7 @@ impl Automaton {
             .map(|&(_, kind)| kind)
             .collect::<Vec<_>>();
         Ok((
-            minimize(Self {
-                alphabet,
-                rows,
-                accepts: builder.accepts,
-                starts,
-                anchored_start,
-                anchored,
-            }),
+            Self { alphabet, rows, accepts: builder.accepts, starts, anchored_start, anchored },
             builder.beaten_by,
         ))
     }

@@ -33,6 +33,7 @@ pub fn build(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
     }
     match Automaton::new(&nfa, vocabulary) {
         Ok((automaton, beaten_by)) => {
+            let automaton = minimize::minimize(automaton);
             reports.extend(
                 included
                     .into_iter()

@@ -20,15 +20,6 @@ pub enum Position {
     },
 }
 
-/// The items whose values make the value of an alternative without an ending.
-pub fn valued_items(alternative: &Alternative) -> Vec<usize> {
-    let lone = alternative.terms().count() == 1;
-    let valued = |(_, (binding, term)): &(usize, (Option<&Binding>, &Term))| {
-        lone || binding.is_some() || !matches!(term.form, Form::Literal(_))
-    };
-    alternative.terms().enumerate().filter(valued).map(|(index, _)| index).collect()
-}
-
 impl Lowering<'_> {
     pub(super) fn choice(
         &mut self,
@@ -72,7 +63,7 @@ impl Lowering<'_> {
         let is_struct =
             position == Position::Rule && matches!(self.instance().rule.output, Output::Struct(_));
         let valued = if used && !is_struct && matches!(alternative.ending, Ending::None) {
-            valued_items(alternative)
+            alternative.valued_items()
         } else {
             Vec::new()
         };

@@ -141,6 +141,14 @@ pub struct Lowered<'a> {
     pub reports: Vec<Report>,
 }
 
+/// What a name in a rule stands for.
+enum Meaning {
+    Token(Kind),
+    Rule(InstanceId),
+    /// It has been reported.
+    Nothing,
+}
+
 struct Lowering<'a> {
     grammar: &'a Grammar,
     vocabulary: &'a Vocabulary,

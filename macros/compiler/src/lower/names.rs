@@ -1,7 +1,7 @@
 //! Declares the rules, and resolves the names in them.
 
 use super::types::Ty;
-use super::{Instance, Lowering, Purpose};
+use super::{Instance, Lowering, Meaning, Purpose};
 use crate::ir::{InstanceId, Nonterminal, Role, Symbol};
 use crate::report::Report;
 use crate::syntax::Detail;
@@ -12,14 +12,6 @@ use llk_grammar_tables::tokens::TokenRole;
 use proc_macro2::{Group, Ident, TokenTree};
 use std::borrow::Cow;
 use std::rc::Rc;
-
-/// What a name in a rule stands for.
-pub enum Meaning {
-    Token(Kind),
-    Rule(InstanceId),
-    /// It has been reported.
-    Nothing,
-}
 
 impl<'a> Lowering<'a> {
     pub(super) fn declare_rules(&mut self) {

@@ -1,8 +1,7 @@
 //! Lowers `precedence` to precedence climbing: `rule = operand operators`, whatever the number of levels.
 
-use super::Lowering;
 use super::alternatives::Position;
-use super::names::Meaning;
+use super::{Lowering, Meaning};
 use crate::ir::{Mark, Nonterminal, NonterminalId, Production, Role, Symbol, Way};
 use crate::report::Report;
 use crate::syntax::ast::{Alternative, Fixity, Form, Item, Level, Term};

@@ -1,8 +1,6 @@
 //! The types of values, as far as the grammar spells them out.
 
-use super::Lowering;
-use super::alternatives::valued_items;
-use super::names::Meaning;
+use super::{Lowering, Meaning};
 use crate::report::Report;
 use crate::syntax::ast::{Alternative, Count, Ending, Form, Term, Type, TypeShape};
 use crate::util::rust::names_in;
@@ -174,8 +172,11 @@ impl Lowering<'_> {
 
     fn default_type(&mut self, alternative: &Alternative) -> Ty {
         let terms: Vec<&Term> = alternative.terms().map(|(_, term)| term).collect();
-        let mut parts: Vec<Ty> =
-            valued_items(alternative).into_iter().map(|index| self.type_of(terms[index])).collect();
+        let mut parts: Vec<Ty> = alternative
+            .valued_items()
+            .into_iter()
+            .map(|index| self.type_of(terms[index]))
+            .collect();
         match parts.len() {
             0 => Ty::Unit,
             1 => parts.remove(0),

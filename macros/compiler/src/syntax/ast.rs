@@ -295,6 +295,15 @@ impl Alternative {
         })
     }
 
+    /// The items whose values make its value, if it has no ending.
+    pub fn valued_items(&self) -> Vec<usize> {
+        let lone = self.terms().count() == 1;
+        let valued = |(_, (binding, term)): &(usize, (Option<&Binding>, &Term))| {
+            lone || binding.is_some() || !matches!(term.form, Form::Literal(_))
+        };
+        self.terms().enumerate().filter(valued).map(|(index, _)| index).collect()
+    }
+
     /// An alternative of just `term`.
     pub fn of(term: Term) -> Self {
         Self {

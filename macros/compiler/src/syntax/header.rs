@@ -6,7 +6,7 @@ use super::attributes::{self, Site};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use crate::report::Report;
-use crate::util::rust::{is_keyword, is_path_keyword};
+use crate::util::rust::is_rust_name;
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 pub const MAX_K: usize = 8;
@@ -71,11 +71,6 @@ pub fn visibility(tokens: &mut Tokens) -> Option<TokenStream> {
     let keyword = Ident::new("pub", Span::call_site().located_at(tokens.eat_word("pub")?.span()));
     let restriction = tokens.eat_group(Delimiter::Parenthesis);
     Some(quote::quote!(#keyword #restriction))
-}
-
-pub fn is_rust_name(name: &Ident) -> bool {
-    let name = name.to_string();
-    !is_path_keyword(&name) && !is_keyword(&name)
 }
 
 /// A name that the expansion uses as it is.

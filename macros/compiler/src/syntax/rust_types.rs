@@ -3,9 +3,9 @@
 //! would lengthen every user's clean build by some 7%.
 
 use super::ast::{Generic, GenericKind, Type, TypeShape};
-use super::header::is_rust_name;
 use super::tokens::{Parsed, Tokens};
 use crate::util::rust::is_path_keyword;
+use crate::util::rust::is_rust_name;
 use proc_macro2::{Delimiter, Ident, TokenStream};
 
 pub fn ty(tokens: &mut Tokens) -> Parsed<Type> {

@@ -73,3 +73,9 @@ pub fn identifier(name: &str, span: Span) -> Ident {
         Ident::new(name, span)
     }
 }
+
+/// Whether `name` can name an item or a variable.
+pub fn is_rust_name(name: &Ident) -> bool {
+    let name = name.to_string();
+    !is_path_keyword(&name) && !is_keyword(&name)
+}

@@ -1,6 +1,6 @@
 //! Words a conflict: its kind, an input that shows it, and the fixes that were seen to work.
 
-use super::fixes::Verdict;
+use super::fixes::Trial;
 use super::{Example, Fix, Place, Report, Reporter, Topic, clipped};
 use crate::analysis::{Conflict, Finding, Witness};
 use crate::ir::{AnnotationId, Origin, Way};
@@ -248,10 +248,10 @@ impl Reporter<'_> {
                         self.header_with(k)
                     ),
                 )),
-                Err(Verdict::Fails) if sort == Sort::EndlessPrefix => {
+                Err(Trial::Fails) if sort == Sort::EndlessPrefix => {
                     report = report.note("more lookahead will not help")
                 }
-                Err(Verdict::Fails) => {
+                Err(Trial::Fails) => {
                     report = report.note(format!(
                         "more lookahead will not help: even `k = {MAX_K}`, the most, is not enough"
                     ))

@@ -51,7 +51,7 @@ impl Cause {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum Trial {
     Works,
     Fails,
     /// The budget ran out.
@@ -60,16 +60,14 @@ pub(super) enum Verdict {
 
 impl Reporter<'_> {
     /// Whether `changes` remove `finding` and add no error.
-    pub(super) fn verify(&self, finding: &Finding, changes: &Changes) -> Verdict {
-        let Some(cause) = Cause::of(finding, self.checked) else { return Verdict::Unknown };
-        let verdict = self.verify_within(&cause, changes, &cause.rules);
+    pub(super) fn verify(&self, finding: &Finding, changes: &Changes) -> Trial {
+        let Some(cause) = Cause::of(finding, self.checked) else { return Trial::Unknown };
+        let trial = self.verify_within(&cause, changes, &cause.rules);
         // Factoring merges the contexts of what it calls, which can cause a conflict there. Left
         // recursion hides conflicts elsewhere, but those are not of the fix's making.
-        if verdict != Verdict::Works
-            || changes.factor.is_empty()
-            || !changes.left_recursive.is_empty()
+        if trial != Trial::Works || changes.factor.is_empty() || !changes.left_recursive.is_empty()
         {
-            return verdict;
+            return trial;
         }
         self.verify_within(
             &cause,
@@ -78,15 +76,15 @@ impl Reporter<'_> {
         )
     }
 
-    fn verify_within(&self, cause: &Cause, changes: &Changes, rules: &[usize]) -> Verdict {
+    fn verify_within(&self, cause: &Cause, changes: &Changes, rules: &[usize]) -> Trial {
         if self.budget.spend(0).is_err() {
-            return Verdict::Unknown;
+            return Trial::Unknown;
         }
         let steps = TRIAL_BUDGET + TRIAL_BUDGET_EACH * self.checked.lowered.core.nonterminals.len();
         let again =
             self.budget.share(steps, |budget| self.subject.check(changes, Some(rules), budget));
         if again.analysis.findings.iter().any(|finding| matches!(finding, Finding::TooComplex(_))) {
-            return Verdict::Unknown;
+            return Trial::Unknown;
         }
         let known: Vec<Cause> = self
             .checked
@@ -104,29 +102,29 @@ impl Reporter<'_> {
         if again.lowered.reports.len() > self.checked.lowered.reports.len()
             || remaining.any(is_ours)
         {
-            Verdict::Fails
+            Trial::Fails
         } else {
-            Verdict::Works
+            Trial::Works
         }
     }
 
     /// The least greater `k` that works together with `changes`, or why there is none.
-    pub(super) fn least_k(&self, finding: &Finding, changes: &Changes) -> Result<usize, Verdict> {
+    pub(super) fn least_k(&self, finding: &Finding, changes: &Changes) -> Result<usize, Trial> {
         let with = |k| self.verify(finding, &Changes { k: Some(k), ..changes.clone() });
         let current = self.subject.grammar.header.k;
-        if current == MAX_K || with(MAX_K) == Verdict::Fails {
-            return Err(Verdict::Fails);
+        if current == MAX_K || with(MAX_K) == Trial::Fails {
+            return Err(Trial::Fails);
         }
         let mut verdicts = (current + 1..=MAX_K).map(|k| (k, with(k)));
         verdicts
-            .find(|&(_, verdict)| verdict != Verdict::Fails)
-            .filter(|&(_, verdict)| verdict == Verdict::Works)
+            .find(|&(_, trial)| trial != Trial::Fails)
+            .filter(|&(_, trial)| trial == Trial::Works)
             .map(|(k, _)| k)
-            .ok_or(Verdict::Unknown)
+            .ok_or(Trial::Unknown)
     }
 
     pub(super) fn works(&self, finding: &Finding, changes: &Changes) -> bool {
-        self.verify(finding, changes) == Verdict::Works
+        self.verify(finding, changes) == Trial::Works
     }
 
     pub(super) fn header_with(&self, k: usize) -> String {

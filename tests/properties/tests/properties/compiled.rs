@@ -13,6 +13,7 @@ pub struct Compiled {
     pub seed: u64,
     pub source: &'static str,
     pub parse: Run<Result<String, Error>>,
+    pub check: Run<Result<(), Error>>,
     pub prefix: Run<Result<(String, usize), Error>>,
     pub recover: Run<Recovered<String>>,
     pub tree: for<'input> fn(&'input str, &mut Log) -> Tree<'input>,
@@ -27,6 +28,7 @@ macro_rules! compiled {
             seed: $seed,
             source: $source,
             parse: |text, log| $name::$rule(text, log).map(|value| value.show()),
+            check: |text, log| $name::$parser(text, log).check(),
             prefix: |text, log| {
                 $name::$parser(text, log).prefix().map(|(value, end)| (value.show(), end))
             },

@@ -7,7 +7,7 @@ use llk_grammar_properties::model::bnf::Bnf;
 use llk_grammar_properties::model::{END, Grammar, INVALID, Token};
 use llk_grammar_properties::oracles::derivation::Derivation;
 use llk_grammar_properties::oracles::earley::Chart;
-use llk_grammar_properties::random::inputs::{Input, inputs};
+use llk_grammar_properties::random::inputs::{Input, inputs, long_inputs};
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
@@ -62,13 +62,24 @@ pub fn for_each_input(
     parsers: &[Compiled],
     family: fn(u64) -> Grammar,
     count: usize,
+    check: impl FnMut(&Case<'_>),
+) {
+    for_short_and_long_inputs(parsers, family, [count, 0], check);
+}
+
+pub fn for_short_and_long_inputs(
+    parsers: &[Compiled],
+    family: fn(u64) -> Grammar,
+    [count, long_count]: [usize; 2],
     mut check: impl FnMut(&Case<'_>),
 ) {
     let mut cases = Cases::default();
     for parser in parsers {
         let grammar = &family(parser.seed);
         let bnf = &Bnf::new(grammar);
-        for input in &inputs(bnf, parser.seed, count) {
+        // Only on a long input do generated code and the interpreter take turns.
+        let long = long_inputs(bnf, parser.seed, long_count);
+        for input in inputs(bnf, parser.seed, count).iter().chain(&long) {
             cases
                 .check(parser.source, &input.text, || check(&Case { parser, grammar, bnf, input }));
         }

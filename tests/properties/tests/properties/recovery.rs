@@ -4,7 +4,7 @@ use crate::compiled::{
     BACKTRACKING, Compiled, DIRECTLY_LEFT_RECURSIVE, FACTORED, INDIRECTLY_LEFT_RECURSIVE, Log,
     MIXED, OPERATORS, PLAIN,
 };
-use crate::harness::{Case, for_each_input};
+use crate::harness::{Case, for_short_and_long_inputs};
 use llk_grammar::{ErrorKind, Tree};
 use llk_grammar_properties::model::Grammar;
 use llk_grammar_properties::random::{families, operators, scaled};
@@ -36,9 +36,11 @@ fn assert_agreement(case: &Case<'_>) {
     let prefix = (parser.prefix)(text, &mut prefix_log);
     let tree = (parser.tree)(text, &mut idle_log);
     let trace = (parser.trace)(text, &mut idle_log);
+    let checked = (parser.check)(text, &mut idle_log);
 
     assert_lossless(&tree, text);
-    assert!(idle_log.is_empty(), "`tree` or `trace` ran an action");
+    assert!(idle_log.is_empty(), "`tree`, `trace` or `check` ran an action");
+    assert_eq!(checked.err().as_ref(), trace.error(), "`check` and `trace`");
     assert_eq!(recovered.errors.first(), parsed.as_ref().err(), "`recover` and `parse`");
     assert_eq!(trace.error(), tree.errors().first(), "`trace` and `tree`");
     // A failed action, even a muted one, sends `recover` another way than `tree`, which runs none.
@@ -57,7 +59,7 @@ fn assert_agreement(case: &Case<'_>) {
 fn assert_robust(parsers: &'static [Compiled], family: fn(u64) -> Grammar, count: usize) {
     let (sender, receiver) = mpsc::channel();
     let worker = std::thread::spawn(move || {
-        for_each_input(parsers, family, count, |case| {
+        for_short_and_long_inputs(parsers, family, [count, count / 10], |case| {
             sender.send((case.parser.source, case.input.text.clone())).expect("a receiver");
             assert_agreement(case);
         });

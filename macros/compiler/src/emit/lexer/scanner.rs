@@ -1,12 +1,13 @@
 //! The lexer's automaton as direct code. Everything is derived from the minimal automaton, so patterns
 //! that mean the same give the same code.
 
-use super::first_bytes::{MAX_DIRECT_STATES, overrun_states};
-use super::runs::{is_next, run};
+use super::runs::ByteSets;
+use super::skipping::is_blank;
 use super::structured;
 use crate::emit::context::Context;
+use crate::emit::first_bytes::{MAX_DIRECT_STATES, overrun_states};
 use crate::emit::snippets::{
-    always_inline, as_block, byte_pattern, number, number_pattern, ranges,
+    always_inline, as_statements, byte_pattern, number, number_pattern, ranges,
 };
 use crate::lexer::{Automaton, DEAD, State};
 use crate::util::Kind;
@@ -42,6 +43,7 @@ fn add_move(moves: &mut Vec<(State, Vec<usize>)>, target: State, member: usize) 
 
 struct Scanner<'a> {
     context: &'a Context<'a>,
+    sets: &'a ByteSets,
     automaton: &'a Automaton,
     graph: Graph,
     predecessors: Graph,
@@ -60,17 +62,17 @@ enum Answer {
 }
 
 /// `longest_match`, and a function for each token that has first bytes of its own.
-pub fn matchers(context: &Context<'_>) -> TokenStream {
+pub fn matchers(context: &Context<'_>, sets: &ByteSets) -> TokenStream {
     let (scanner, automaton, vocabulary) =
-        (Scanner::new(context), context.automaton, context.subject.vocabulary);
+        (Scanner::new(context, sets), context.automaton, context.subject.vocabulary);
     let mut owners: Vec<(Kind, &[usize])> = Vec::new();
     if let Some(first_bytes) = &context.first_bytes {
         let own_bytes = (0..).zip(first_bytes.own_bytes.iter().map(Vec::as_slice));
-        owners.extend(
-            own_bytes.filter(|&(kind, bytes)| {
-                !bytes.is_empty() && first_bytes.single_byte(kind).is_none()
-            }),
-        );
+        owners.extend(own_bytes.filter(|&(kind, bytes)| {
+            // `advance` passes over blanks itself.
+            let is_blank = |&byte| is_blank(context, first_bytes, vocabulary[kind].mode, byte);
+            !bytes.iter().all(is_blank) && first_bytes.single_byte(kind).is_none()
+        }));
     }
     let own_functions = owners.iter().map(|&(kind, bytes)| {
         let (name, inline, start) = (
@@ -114,11 +116,12 @@ pub fn matchers(context: &Context<'_>) -> TokenStream {
 }
 
 impl<'a> Scanner<'a> {
-    fn new(context: &'a Context<'a>) -> Self {
+    fn new(context: &'a Context<'a>, sets: &'a ByteSets) -> Self {
         let (automaton, vocabulary) = (context.automaton, context.subject.vocabulary);
         let graph = automaton.graph();
         Self {
             context,
+            sets,
             automaton,
             predecessors: graph::reversed(&graph),
             overruns: overrun_states(automaton, &graph),
@@ -269,8 +272,9 @@ impl<'a> Scanner<'a> {
     ) -> TokenStream {
         let (accepted, vocabulary) =
             (self.automaton.accepts[state], self.context.subject.vocabulary);
-        let mut code =
-            run(&moves.run, accepted.is_some_and(|kind| vocabulary[kind].role == TokenRole::Skip));
+        let purpose = accepted.map_or("token", |kind| &self.context.token_names[usize::from(kind)]);
+        let is_skipped = accepted.is_some_and(|kind| vocabulary[kind].role == TokenRole::Skip);
+        let mut code = self.sets.run(purpose, &moves.run, is_skipped);
         let may_fall_back =
             self.graph[state].iter().any(|&next| self.automaton.accepts[next].is_none());
         if let Some(kind) = accepted.filter(|_| may_fall_back) {
@@ -280,31 +284,36 @@ impl<'a> Scanner<'a> {
         let (exit, one) = (self.exit(state, answer), number(1));
         if let Some((text, next)) = &moves.text {
             let (next, text) =
-                (as_block(go(*next, &number(text.len()))), Literal::byte_string(text));
-            return quote!(#code if let Some(#text) = next_bytes(bytes, at) #next else { #exit });
+                (as_statements(go(*next, &number(text.len()))), Literal::byte_string(text));
+            return quote!(#code let Some(#text) = next_bytes(bytes, at) else { #exit }; #next);
         }
         if let ([(next, members)], []) = (moves.by_byte.as_slice(), moves.by_class.as_slice())
             && moves.delegations.is_empty()
             && (members.len() > 2 || ranges(members.iter().copied()).len() == 1)
         {
-            let (test, next) = (is_next(members), as_block(go(*next, &one)));
-            return quote!(#code if #test #next else { #exit });
+            let (test, next) =
+                (self.sets.is_next(purpose, members), as_statements(go(*next, &one)));
+            return quote!(#code if !#test { #exit } #next);
         }
         let mut arms = moves.delegations.clone();
         for (next, members) in &moves.by_byte {
             let (members, next) = (byte_pattern(members), go(*next, &one));
             arms.extend(quote!(#members => #next,));
         }
+        if moves.by_class.is_empty() && arms.is_empty() {
+            return quote!(#code #exit);
+        }
         if !moves.by_class.is_empty() {
             let wide = moves.by_class.iter().map(|(next, classes)| {
                 let (classes, next) =
                     (number_pattern(classes.iter().copied()), go(*next, &quote!(length)));
-                quote!((#classes, length) => #next,)
+                quote!(Some((#classes, length)) => #next,)
             });
-            arms.extend(quote!(128.. => match GRAMMAR.tables.automaton.class_at(bytes, at) { #(#wide)* _ => #exit },));
-        }
-        if arms.is_empty() {
-            return quote!(#code #exit);
+            let wide = quote!(match GRAMMAR.tables.automaton.wide_class_at(bytes, at) { #(#wide)* _ => #exit });
+            if arms.is_empty() {
+                return quote!(#code #wide);
+            }
+            arms.extend(quote!(128.. => #wide,));
         }
         quote!(#code if at >= bytes.len() { #exit } match bytes[at] { #arms _ => #exit })
     }

@@ -1,8 +1,8 @@
 //! The code that moves past a token and the skipped text after it. Each mode has its own.
 
-use super::first_bytes::FirstBytes;
-use super::runs::{is_next, run};
+use super::runs::ByteSets;
 use crate::emit::context::Context;
+use crate::emit::first_bytes::FirstBytes;
 use crate::emit::snippets::{byte_pattern, name};
 use crate::lexer::DEAD;
 use crate::util::Kind;
@@ -18,7 +18,12 @@ pub fn advance_function(mode: usize) -> Ident {
     in_mode("advance", mode)
 }
 
-pub fn functions(context: &Context<'_>, first_bytes: &FirstBytes, mode: usize) -> TokenStream {
+pub fn functions(
+    context: &Context<'_>,
+    first_bytes: &FirstBytes,
+    sets: &ByteSets,
+    mode: usize,
+) -> TokenStream {
     let (advance, skip, inline) =
         (advance_function(mode), in_mode("skip", mode), context.inline_if_small());
     let begins_skipped_text =
@@ -29,7 +34,8 @@ pub fn functions(context: &Context<'_>, first_bytes: &FirstBytes, mode: usize) -
     }
     let (blanks, others): (Vec<usize>, Vec<usize>) =
         beginnings.iter().partition(|&&byte| is_blank(context, first_bytes, mode, byte));
-    let (begins, rest_of_blanks) = (is_next(&beginnings), run(&blanks, true));
+    let (rest_of_blanks, begins) =
+        (sets.run("blank", &blanks, true), sets.is_next("gap", &beginnings));
     let (skip_rest, is_inline) =
         (quote!(at = #skip(p, at);), others.is_empty() && !context.plan.has_operators);
     let code = if blanks.is_empty() {
@@ -37,12 +43,13 @@ pub fn functions(context: &Context<'_>, first_bytes: &FirstBytes, mode: usize) -
     } else if context.plan.has_operators {
         // People space operators in every way, so a branch on the first space is often mispredicted.
         // Data formats are spaced by machines, and there the branch is the faster.
-        let is_blank = is_next(&blanks);
+        let is_blank = sets.is_next("blank", &blanks);
         quote!(at += #is_blank as usize; if #begins { #skip_rest })
     } else if is_inline {
         quote!(if #begins { at += 1; #rest_of_blanks })
     } else {
-        let (is_blank, is_other) = (is_next(&blanks), is_next(&others));
+        let (is_blank, is_other) =
+            (sets.is_next("blank", &blanks), sets.is_next("comment", &others));
         quote!(if #begins { if #is_blank { at += 1; #rest_of_blanks } if #is_other { #skip_rest } })
     };
     let skip_loop = if others.is_empty() {
@@ -70,7 +77,7 @@ pub fn functions(context: &Context<'_>, first_bytes: &FirstBytes, mode: usize) -
 
 /// Whether `byte` can be passed over alone: it is skipped text, and begins only such, and the lexer
 /// reads whatever can go on from it as it would without it.
-fn is_blank(context: &Context<'_>, first_bytes: &FirstBytes, mode: usize, byte: usize) -> bool {
+pub fn is_blank(context: &Context<'_>, first_bytes: &FirstBytes, mode: usize, byte: usize) -> bool {
     let (automaton, vocabulary) = (context.automaton, context.subject.vocabulary);
     if byte >= 0x80 && !vocabulary.bytes {
         return false;

@@ -1,9 +1,10 @@
 //! The functions that consume a token, and those that they share.
 
-use super::first_bytes::FirstBytes;
+use super::runs::ByteSets;
 use super::scanner::matchers;
 use super::skipping::{self, advance_function};
 use crate::emit::context::Context;
+use crate::emit::first_bytes::FirstBytes;
 use crate::emit::snippets::{always_inline, byte, number};
 use crate::plan::{Expect, Step};
 use crate::util::Kind;
@@ -20,15 +21,16 @@ pub fn functions(context: &Context<'_>) -> TokenStream {
         }
         _ => {}
     });
+    let sets = ByteSets::default();
     let shared = match &context.first_bytes {
-        Some(first_bytes) => in_place_functions(context, first_bytes),
+        Some(first_bytes) => in_place_functions(context, first_bytes, &sets),
         None => quote! {
             fn begin(p: &mut Cursor) { p.load_first() }
             #[inline] fn next_kind(p: &mut Cursor) -> Kind { p.loaded_kind() }
             #[inline] fn pass_token(p: &mut Cursor) { p.load_next() }
         },
     };
-    let matchers = context.subject.grammar.external.is_none().then(|| matchers(context));
+    let matchers = context.subject.grammar.external.is_none().then(|| matchers(context, &sets));
     let peeks = context.plan.decisions.iter().any(|decision| decision.trie.depth() > 1);
     let take_any = peeks.then(|| {
         quote!(
@@ -39,7 +41,8 @@ pub fn functions(context: &Context<'_>) -> TokenStream {
             }
         )
     });
-    quote!(#(#takes)* #take_any #shared #matchers)
+    let sets = sets.declarations();
+    quote!(#(#takes)* #take_any #shared #matchers #sets)
 }
 
 fn take_function(context: &Context<'_>, expect: Expect) -> TokenStream {
@@ -86,7 +89,11 @@ fn take_in_place(
     )
 }
 
-fn in_place_functions(context: &Context<'_>, first_bytes: &FirstBytes) -> TokenStream {
+fn in_place_functions(
+    context: &Context<'_>,
+    first_bytes: &FirstBytes,
+    sets: &ByteSets,
+) -> TokenStream {
     let (inline, inline_if_small) = (always_inline(), context.inline_if_small());
     let modes = 0..first_bytes.by_mode.len();
     let begin = if context.automaton.anchored_start.is_some() {
@@ -102,7 +109,7 @@ fn in_place_functions(context: &Context<'_>, first_bytes: &FirstBytes) -> TokenS
         let pass_byte = quote!(#inline_if_small pub fn pass_byte(p: &mut Cursor) -> bool { advance(p, p.offset() + 1); true });
         (quote!(advance(p, end)), Some(pass_byte))
     };
-    let skipping = modes.map(|mode| skipping::functions(context, first_bytes, mode));
+    let skipping = modes.map(|mode| skipping::functions(context, first_bytes, sets, mode));
     quote! {
         #[inline] fn begin(p: &mut Cursor) { #begin }
         #inline fn next_kind(p: &mut Cursor) -> Kind { p.kind(longest_match) }

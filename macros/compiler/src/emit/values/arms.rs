@@ -189,13 +189,12 @@ impl Writer<'_> {
         {
             return quote!(#(#patterns => #calls,)*);
         }
+        let call = match &calls[..] {
+            [only] => only.clone(),
+            _ => quote!(match __index { #(#patterns => #calls,)* _ => __Failed }),
+        };
         let mut sequence = Sequence::default();
-        self.push_or_fail(
-            &mut sequence,
-            "value",
-            start,
-            quote!(match __index { #(#patterns => #calls,)* _ => __Failed }),
-        );
+        self.push_or_fail(&mut sequence, "value", start, call);
         let value = self.block_in_catch(sequence, group.rest, uncaught);
         let mut indices: Vec<usize> =
             group.bundles.iter().flatten().map(|head| head.index).collect();

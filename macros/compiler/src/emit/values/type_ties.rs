@@ -54,26 +54,29 @@ impl TypeTies {
                 }
                 Step::Loop(inner) => self.walk(&inner.body, vec![false; stack.len()]),
                 Step::Element(body) => self.walk(body, vec![false]),
-                &Step::Value(mark) => {
-                    let (taken, left) = mark.effect();
-                    let items = stack.split_off(stack.len() - taken);
-                    let untyped = items.iter().enumerate().filter(|(_, is_untyped)| **is_untyped);
-                    match mark {
-                        Mark::Reduce { reduction, .. } => {
-                            untyped.for_each(|(item, _)| self.add(Tie::Item { reduction, item }))
-                        }
-                        Mark::Bind { binding, .. } if items[0] => self.add(Tie::Binding(binding)),
-                        _ => {}
-                    }
-                    match mark {
-                        Mark::Reduce { .. } | Mark::Push(_) => stack.push(false),
-                        Mark::NewList(used) | Mark::Absent(used) => stack.push(used),
-                        _ => stack.extend(&items[..left]),
-                    }
-                }
+                Step::Value(mark) => self.mark(*mark, &mut stack),
                 _ => {}
             }
         }
+    }
+
+    fn mark(&mut self, mark: Mark, stack: &mut Vec<bool>) {
+        let (taken, left) = mark.effect();
+        let first = stack.len() - taken;
+        match mark {
+            Mark::Reduce { reduction, .. } => {
+                let untyped = (0..taken).filter(|item| stack[first + item]);
+                untyped.for_each(|item| self.add(Tie::Item { reduction, item }));
+                stack.truncate(first);
+            }
+            Mark::Bind { binding, .. } if std::mem::take(&mut stack[first]) => {
+                self.add(Tie::Binding(binding))
+            }
+            Mark::NewList(used) | Mark::Absent(used) => stack.push(used),
+            Mark::Push(_) | Mark::Present(false) | Mark::Single(false) => stack.truncate(first),
+            _ => {}
+        }
+        stack.resize(first + left, false);
     }
 
     fn add(&mut self, tie: Tie) {
