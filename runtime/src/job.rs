@@ -3,6 +3,7 @@
 //! | Way | Valid input | A mistake |
 //! |---|---|---|
 //! | `parse` | The plain functions | The driver finds it again |
+//! | `all` | The same, once for each parse | The same |
 //! | `check` | The recogniser | The same |
 //! | `prefix` | The plain functions, after the recogniser if one token does not show the end | As `recover`, but the input is cut there |
 //! | `recover` | The recogniser, and then the replaying functions | The driver repairs it, and they replay that |
@@ -17,6 +18,7 @@ use crate::environment::Environment;
 use crate::error::{Error, wording};
 use crate::guards::{GuardFunction, Guards, Question};
 use crate::input::Input;
+use crate::interpreter::general::Picks;
 use crate::lexer::external::TokenSource;
 use crate::lexer::{Lexer, Scanners};
 use crate::limits::Limits;
@@ -35,6 +37,16 @@ pub trait Rule<'input, I: ?Sized = str> {
 
     #[doc(hidden)]
     fn parse(self, input: &'input I, limits: Limits) -> Result<Self::Value, Error>;
+    /// One of the parses, and what is needed for the next if there is one.
+    #[doc(hidden)]
+    fn next_parse(
+        self,
+        input: &'input I,
+        limits: Limits,
+        which: Which,
+    ) -> NextParse<Self, Self::Value>
+    where
+        Self: Sized;
     #[doc(hidden)]
     fn prefix(self, input: &'input I, limits: Limits) -> Result<(Self::Value, usize), Error>;
     #[doc(hidden)]
@@ -49,6 +61,14 @@ pub trait Rule<'input, I: ?Sized = str> {
         run: impl FnOnce(&'static Grammar, Address, &Environment<'_>, &mut Guards<'_>) -> T,
     ) -> T;
 }
+
+/// Names one of an input's parses. The default is the first.
+#[derive(Default)]
+pub struct Which(Picks);
+
+/// What is left of [`Parser::all`](crate::Parser::all): a rule and its next parse, or why that cannot be made.
+pub type Remaining<R> = Option<Result<(R, Which), Error>>;
+pub type NextParse<R, T> = (Result<T, Error>, Remaining<R>);
 
 /// What every way of running a rule needs.
 pub struct Setup<'input, I: ?Sized, A, S> {
@@ -73,6 +93,7 @@ pub struct Job<S, X, P, R, B> {
     setup: S,
     /// For the rule's own parameters.
     arguments: X,
+    copy_arguments: fn(&X) -> Option<X>,
     plain: P,
     replaying: R,
     /// Gives the recogniser with a sink. As a closure, it is compiled only if it is called.
@@ -85,16 +106,17 @@ impl<'input, I: Input + ?Sized, A, S: TokenSource> Setup<'input, I, A, S> {
     pub fn job<T, X, P, R, B>(
         self,
         arguments: X,
+        copy_arguments: fn(&X) -> Option<X>,
         plain: P,
         replaying: R,
         tree_recognizer: B,
     ) -> Job<Self, X, P, R, B>
     where
-        P: FnOnce(&mut Builder<'_, 'input, I, A, false, S>, usize, X) -> Parsed<T>,
+        P: FnOnce(&mut Builder<'_, 'input, I, A, false, S>, usize, X) -> Parsed<T> + Copy,
         R: FnOnce(&mut Builder<'_, 'input, I, A, true, S>, usize, X) -> Parsed<T>,
         B: FnOnce() -> Recognize<TreeSink>,
     {
-        Job { setup: self, arguments, plain, replaying, tree_recognizer }
+        Job { setup: self, arguments, copy_arguments, plain, replaying, tree_recognizer }
     }
 }
 
@@ -140,7 +162,7 @@ impl Surroundings {
 impl<'input, I: Input + ?Sized, A, S: TokenSource, T, X, P, R, B> Rule<'input, I>
     for Job<Setup<'input, I, A, S>, X, P, R, B>
 where
-    P: FnOnce(&mut Builder<'_, 'input, I, A, false, S>, usize, X) -> Parsed<T>,
+    P: FnOnce(&mut Builder<'_, 'input, I, A, false, S>, usize, X) -> Parsed<T> + Copy,
     R: FnOnce(&mut Builder<'_, 'input, I, A, true, S>, usize, X) -> Parsed<T>,
     B: FnOnce() -> Recognize<TreeSink>,
 {
@@ -153,10 +175,49 @@ where
         let environment = surroundings.environment(input, &source, true);
         let mut builder = Builder::new(&environment, input, &source, parameters, guards);
         (grammar.begin)(&mut builder.cursor);
+        builder.cursor.begin_at(entry, None);
         match (self.plain)(&mut builder, limits.max_depth, self.arguments) {
             Parsed::Value(value) if builder.cursor.is_at_end() => Ok(value),
             _ => Err(builder.explain(grammar, entry, Goal::FirstMistake)),
         }
+    }
+
+    fn next_parse(
+        self,
+        input: &'input I,
+        limits: Limits,
+        Which(mut picks): Which,
+    ) -> NextParse<Self, T> {
+        let surroundings = Surroundings::of(&self.setup, limits);
+        let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
+        let copy = (self.copy_arguments)(&self.arguments).filter(|_| source.keep_tokens());
+        let environment = surroundings.environment(input, &source, true);
+        let mut builder = Builder::new(&environment, input, &source, parameters, guards);
+        (grammar.begin)(&mut builder.cursor);
+        picks.rewind();
+        builder.cursor.begin_at(entry, Some(picks));
+        let (result, picks) = match (self.plain)(&mut builder, limits.max_depth, self.arguments) {
+            Parsed::Value(value) if builder.cursor.is_at_end() => {
+                (Ok(value), Some(builder.cursor.take_picks()))
+            }
+            _ => {
+                let (error, picks) = builder.explain_one_of_many(grammar, entry);
+                (Err(error), picks)
+            }
+        };
+        let parameters = builder.into_parameters();
+        let picks = picks.and_then(|mut picks| picks.advance().then_some(picks));
+        let copy = copy
+            .filter(|_| source.keep_tokens())
+            .ok_or_else(|| wording::no_copies(&environment.lexer));
+        drop(environment);
+        let setup = Setup { parameters, source, ..self.setup };
+        (
+            result,
+            picks.map(|picks| {
+                copy.map(|arguments| (Job { setup, arguments, ..self }, Which(picks)))
+            }),
+        )
     }
 
     #[inline]

@@ -72,7 +72,7 @@ struct Readme;
 pub mod __private {
     /// For the part of an expansion that has none of the user's code, and so can import these by name.
     pub mod engine {
-        pub use crate::cursor::{Cursor, NO_CHOICE};
+        pub use crate::cursor::{Cursor, Fork, NO_CHOICE};
         pub use crate::guards::Guards;
         pub use crate::lexer::byte_sets::{ByteMap, ByteSet, next_bytes, range_is_at};
         pub use crate::lexer::runs::{pass_until, pass_while, pass_word};
@@ -86,7 +86,9 @@ pub mod __private {
         pub use llk_grammar_tables::words::Words;
     }
 
-    pub use crate::builder::actions::{BoxError, Lend, Outcome, Owned, UNIT, call, of_type};
+    pub use crate::builder::actions::{
+        BoxError, Copies, Lend, NoCopy, Outcome, Owned, UNIT, call, of_type,
+    };
     pub use crate::builder::{
         Branches, Builder, MIN_ROUNDS,
         Parsed::{self, Failed, Value},

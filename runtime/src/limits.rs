@@ -4,12 +4,14 @@
 pub struct Limits {
     pub(crate) max_depth: usize,
     pub(crate) max_height: usize,
+    pub(crate) max_work: usize,
     /// How many bytes of stack are free, if the caller has said so.
     pub(crate) stack_room: Option<usize>,
 }
 
 impl Limits {
-    pub(crate) const DEFAULT: Self = Self { max_depth: 1024, max_height: 1024, stack_room: None };
+    pub(crate) const DEFAULT: Self =
+        Self { max_depth: 1024, max_height: 1024, max_work: 1 << 24, stack_room: None };
 }
 
 /// Which limit the input went past.
@@ -20,4 +22,5 @@ pub(crate) enum Limit {
     Height,
     /// Those of a lossless tree are numbered in 32 bits.
     Nodes,
+    Work,
 }

@@ -2,7 +2,7 @@
 
 use crate::explain::{Explanation, Trace};
 use crate::input::Input;
-use crate::job::{self, Rule};
+use crate::job::{self, Rule, Which};
 use crate::limits::Limits;
 use crate::{Error, Tree};
 use alloc::vec::Vec;
@@ -27,7 +27,7 @@ use alloc::vec::Vec;
 /// ```
 ///
 /// `E` is `()`, or a reference to the [`Explanation`] of a grammar marked `#[explain]`.
-#[must_use = "nothing is parsed until `parse`, `check`, `prefix`, `recover` or `tree` is called"]
+#[must_use = "nothing is parsed until `parse`, `all`, `check`, `prefix`, `recover` or `tree` is called"]
 pub struct Parser<'input, R, I: ?Sized = str, E = ()> {
     input: &'input I,
     rule: R,
@@ -69,6 +69,15 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
         self
     }
 
+    /// Sets how many steps a `#[general]` rule may take to explore one stretch of the input, beyond 256 for
+    /// each token. The default is about 16 million, which takes some 200 MB.
+    ///
+    /// Input that needs more is [`TooDeep`](crate::ErrorKind::TooDeep).
+    pub fn max_work(mut self, steps: usize) -> Self {
+        self.limits.max_work = steps;
+        self
+    }
+
     /// States how many bytes of stack are free where the parse begins.
     ///
     /// Use it on a small stack whose size the parser cannot learn: that of a thread or a coroutine
@@ -86,6 +95,34 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
     #[inline(always)]
     pub fn parse(self) -> Result<R::Value, Error> {
         self.rule.parse(self.input, self.limits)
+    }
+
+    /// Gives the value of each parse of the whole input, those by earlier alternatives first. Each is built when
+    /// it is asked for, and runs its own actions. If there is no parse, it gives just the error.
+    ///
+    /// Only a rule marked `#[general]` can have several. To get more than one, the rule's own arguments
+    /// and any tokens from another lexer must be `Clone`.
+    ///
+    /// ```
+    /// llk_grammar::grammar! {
+    ///     #[general] #[allow(grammar::ambiguous)]
+    ///     grammar Minus;
+    ///     token N = "[0-9]";
+    ///     pub e -> i32 = a:e "-" b:e => { a - b } | n:N =>? { n.parse() };
+    /// }
+    ///
+    /// assert_eq!(Minus::e_parser("5-2-1").all().collect::<Vec<_>>(), [Ok(2), Ok(4)]);
+    /// ```
+    pub fn all(self) -> impl Iterator<Item = Result<R::Value, Error>> + use<'input, R, I, E> {
+        let Self { input, rule, limits, .. } = self;
+        let mut remaining = Some(Ok((rule, Which::default())));
+        core::iter::from_fn(move || {
+            Some(remaining.take()?.and_then(|(rule, which)| {
+                let result;
+                (result, remaining) = rule.next_parse(input, limits, which);
+                result
+            }))
+        })
     }
 
     /// Says whether the whole input is valid. It runs no actions, so none can fail, and guards see the

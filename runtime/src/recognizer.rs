@@ -9,9 +9,10 @@ use crate::tables::Tables;
 use llk_grammar_tables::bytecode::{Address, Op, TreeOp};
 use llk_grammar_tables::tokens::Kind;
 
-/// Calls the recogniser's function at an address, with the depth that is left and an operator level.
+/// Calls the recogniser's function at an address, with the depth that is left and an operator level. It gives
+/// the index of the exit for the function of an LR state, and 0 for any other.
 pub type Recognize<S> =
-    fn(Address, &mut Cursor<'_>, &mut S, &mut Guards<'_>, usize, u8) -> Option<()>;
+    fn(Address, &mut Cursor<'_>, &mut S, &mut Guards<'_>, usize, u8) -> Option<u32>;
 
 /// All that the macro generates and that needs none of the user's types.
 pub struct Grammar {
@@ -80,12 +81,12 @@ impl Cursor<'_> {
 /// For the result of a call in the recogniser.
 pub trait Backtrace {
     /// If the callee has halted at a breakpoint, notes that it was called from `address`.
-    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Option<()>;
+    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Self;
 }
 
-impl Backtrace for Option<()> {
+impl<T> Backtrace for Option<T> {
     #[inline(always)]
-    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Option<()> {
+    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Self {
         if self.is_none() && cursor.halt.is_some() {
             cursor.note(address);
         }
@@ -106,6 +107,9 @@ impl Grammar {
     ) -> bool {
         let Op::Call(call) = self.tables.code.op(entry + 1) else { return false };
         (self.begin)(cursor);
+        if !cursor.is_lenient && !cursor.may_explore() {
+            cursor.begin_at(entry, None);
+        }
         let depth = cursor.environment.limits.max_depth;
         recognize(call.to, cursor, sink, guards, depth, 0).is_some() && cursor.halt.is_none()
     }

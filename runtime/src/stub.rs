@@ -3,7 +3,7 @@
 use crate::environment::Environment;
 use crate::error::Error;
 use crate::guards::Guards;
-use crate::job::Rule;
+use crate::job::{NextParse, Rule, Which};
 use crate::limits::Limits;
 use crate::recognizer::Grammar;
 use crate::tree::Tree;
@@ -22,6 +22,10 @@ impl<'input, I: ?Sized, T> Rule<'input, I> for Stub<T> {
     type Value = T;
 
     fn parse(self, _: &'input I, _: Limits) -> Result<T, Error> {
+        stub()
+    }
+
+    fn next_parse(self, _: &'input I, _: Limits, _: Which) -> NextParse<Self, T> {
         stub()
     }
 

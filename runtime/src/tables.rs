@@ -28,6 +28,8 @@ pub struct Tables {
     pub lookahead: usize,
     /// Whether an action may change what some guard answers.
     pub has_stateful_guards: bool,
+    /// Whether some decision is left to be explored.
+    pub has_forks: bool,
 }
 
 /// One kind of token.

@@ -1,13 +1,13 @@
 //! Takes a grammar through lowering, rewriting and analysis. Reports run it again to verify their fixes.
 
-use crate::analysis::structure::{self, Cycle, Obstacle};
-use crate::analysis::{self, Analysis, Budget, Finding, Flat, Scope};
-use crate::ir::{Core, InstanceId, Role, Symbol};
+use crate::analysis::{self, Analysis, Budget, Cycle, Finding, Flat, Obstacle, Scope, structure};
+use crate::ir::{Core, InstanceId, Production, Role, Strategy, Symbol};
 use crate::lexer::Vocabulary;
 use crate::lower::{self, Changes, Lowered, Purpose, Semantics};
 use crate::rewrite::{error_items, factor, left_corner};
 use crate::syntax::ast::Grammar;
 use crate::util::TokenSet;
+use crate::{lr, strategies};
 
 /// A grammar with its tokens.
 pub struct Subject<'a> {
@@ -24,12 +24,6 @@ pub struct Checked<'a> {
     pub analysis: Analysis,
 }
 
-impl Finding {
-    pub fn is_error(&self) -> bool {
-        !matches!(self, Self::Unneeded(_) | Self::NotLeftRecursive(_))
-    }
-}
-
 impl<'a> Subject<'a> {
     /// With a `focus`, only the decisions of the rules with those indices are made.
     pub fn check(
@@ -41,6 +35,7 @@ impl<'a> Subject<'a> {
         let lowered = lower::lower(self.grammar, self.vocabulary, changes);
         let mut core = lowered.core.clone();
         let _ = budget.spend(100 * core.nonterminals.len());
+        strategies::assign(&mut core, self.grammar, changes, &lowered.semantics, &self.accepted);
         let mut findings = self.mend_structure(&mut core, &lowered.semantics, changes);
         let mut stranded = error_items::hoist(&mut core);
 
@@ -62,6 +57,9 @@ impl<'a> Subject<'a> {
             findings.append(&mut stranded);
             findings.extend(misplaced_guards(&analysis.core, &lowered.semantics));
         }
+        if is_sound && !findings.iter().any(Finding::is_error) {
+            lr::compile(&mut analysis, &lowered.semantics, scope);
+        }
         analysis.findings.retain(|finding| !is_echo_of_recursion(finding, &findings));
         findings.append(&mut analysis.findings);
         // A failed decision or a blocked symbol would make an annotation seem to do less than it does.
@@ -72,6 +70,7 @@ impl<'a> Subject<'a> {
             }),
         );
         analysis.findings = findings;
+        analysis::absorb_tries(&mut analysis);
         Checked { lowered, analysis }
     }
 
@@ -110,8 +109,24 @@ impl<'a> Subject<'a> {
             findings.extend(needless.map(Finding::NotLeftRecursive));
         }
         for mut cycle in cycles {
-            cycle.obstacle =
-                cycle.obstacle.take().or_else(|| changed_arguments(core, semantics, &cycle));
+            let strategy = core[cycle.members[0]].strategy;
+            let arguments = changed_arguments(core, semantics, &cycle);
+            cycle.obstacle = match strategy {
+                Strategy::Ll => cycle.obstacle.take().or(arguments),
+                _ if structure::is_circular(&flat, &cycle.members) => Some(Obstacle::Circular),
+                Strategy::Lr if arguments.is_some() => arguments,
+                Strategy::Lr => continue,
+                Strategy::General => {
+                    if cycle.obstacle.is_none()
+                        && arguments.is_none()
+                        && may_loop(core, &flat, semantics, &cycle)
+                    {
+                        let factors = cycle.members.iter().any(|&member| core[member].factors);
+                        left_corner::remove_left_recursion(core, &cycle.members, factors);
+                    }
+                    continue;
+                }
+            };
             if cycle.obstacle.is_none() && cycle.rules.iter().map(index_of).all(is_marked) {
                 let factors = cycle.members.iter().any(|&member| core[member].factors);
                 if left_corner::remove_left_recursion(core, &cycle.members, factors) {
@@ -161,10 +176,21 @@ impl<'a> Subject<'a> {
     }
 }
 
+/// Under `#[general]` a loop is the faster, but it would put the parses of `e = e "+" e` in another order.
+fn may_loop(core: &Core, flat: &Flat, semantics: &Semantics<'_>, cycle: &Cycle) -> bool {
+    let mut guards = cycle
+        .members
+        .iter()
+        .flat_map(|&member| &core[member].productions)
+        .filter_map(|production| production.guard);
+    !structure::is_two_sided(flat, &cycle.members)
+        || guards.any(|guard| semantics.codes[guard].purpose == Purpose::OperatorGuard)
+}
+
 /// A loop has one set of arguments, so every rule on a cycle must take the same and pass them on.
 fn changed_arguments(core: &Core, semantics: &Semantics<'_>, cycle: &Cycle) -> Option<Obstacle> {
     cycle.members.iter().find_map(|&member| {
-        let changes_them = |production: &&crate::ir::Production| match production.symbols[0] {
+        let changes_them = |production: &&Production| match production.symbols[0] {
             Symbol::Call(callee, arguments)
                 if core[callee].is_rule() && cycle.members.contains(&callee) =>
             {
@@ -189,7 +215,8 @@ fn misplaced_guards(core: &Core, semantics: &Semantics<'_>) -> Vec<Finding> {
     let elsewhere = core
         .nonterminals
         .iter()
-        .filter(|nonterminal| !matches!(nonterminal.role, Role::Operators | Role::Growth));
+        .filter(|nonterminal| !matches!(nonterminal.role, Role::Operators | Role::Growth))
+        .filter(|nonterminal| nonterminal.strategy != Strategy::Lr || !nonterminal.is_rule());
     let guards = elsewhere
         .flat_map(|nonterminal| &nonterminal.productions)
         .filter_map(|production| production.guard);

@@ -7,6 +7,7 @@
 //! A nonterminal is a rule, which becomes a function, or a helper, which is written out inside the
 //! function that uses it. A helper at the end of a production is a jump, and that makes loops.
 
+use crate::predicate::Predicate;
 use crate::report::Place;
 use crate::syntax::ast::NodeId;
 use crate::util::Kind;
@@ -20,10 +21,15 @@ pub type InstanceId = usize;
 /// An index into the lowering's fragments of Rust code.
 pub type CodeId = usize;
 
+/// An index into [`Core::exits`].
+pub type ExitId = usize;
+
 #[derive(Clone, Default)]
 pub struct Core {
     pub nonterminals: Vec<Nonterminal>,
     pub entries: Vec<NonterminalId>,
+    pub predicates: Vec<Predicate>,
+    pub exits: Vec<Exit>,
 }
 
 #[derive(Clone)]
@@ -40,6 +46,38 @@ pub struct Nonterminal {
     pub unrolled: Vec<Production>,
     /// Whether `#[factor]` applies.
     pub factors: bool,
+    pub strategy: Strategy,
+    /// For an item in a grammar with `#[lr]`, an index into the lowering's notations.
+    pub notation: Option<usize>,
+}
+
+/// A way for the code of an LR state to jump out, with the values that it has matched.
+#[derive(Clone)]
+pub struct Exit {
+    pub values: Vec<Value>,
+    /// Whether each value takes along where its text began.
+    pub has_places: bool,
+    /// If it returns from a state's function, its index among that function's exits.
+    pub index: Option<usize>,
+}
+
+/// What an [`Exit`] carries a value of.
+#[derive(Clone, Copy)]
+pub enum Value {
+    Token(Kind),
+    Rule(InstanceId),
+    Notation(usize),
+    Unused,
+    /// It stays inside one function, so its type need not be spelled.
+    Inferred,
+}
+
+/// How a nonterminal's decisions are made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Strategy {
+    Ll,
+    Lr,
+    General,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +97,13 @@ pub enum Role {
     Operators,
     /// What can be built on a finished left corner of a left-recursive rule.
     Growth,
+    /// A list of one element or more, in left-recursive form. Only an LR automaton has it.
+    Items,
+    /// A function for an LR state. It ends only by an exit.
+    State,
+    /// The first production runs on an empty stack and leaves by an exit. Each of the others receives one,
+    /// and may leave by that of a later one.
+    Joins,
 }
 
 #[derive(Clone)]
@@ -158,6 +203,34 @@ pub enum Mark {
     Commit,
     /// A `nonassoc` operator of this level has been applied.
     Exclude(u8),
+    /// `!x` or `&x`, by its index in [`Core::predicates`].
+    Predicate(usize),
+    /// Jumps to an exit with the whole stack, which has so many values.
+    Leave {
+        exit: ExitId,
+        count: usize,
+    },
+    Receive {
+        exit: ExitId,
+        count: usize,
+    },
+    /// Moves the value `depth` below the top to the top.
+    Raise {
+        depth: usize,
+    },
+    /// The next mark is overdue: its place is right before the text of the value `depth` below the top.
+    Rewind {
+        depth: usize,
+    },
+    /// The overdue marks have made `height` values out of `count`.
+    CatchUp {
+        count: usize,
+        height: usize,
+    },
+    /// The next token begins this labelled rule.
+    Label(InstanceId),
+    /// Predicates have ruled out every way to go on.
+    Fail,
 }
 
 impl Mark {
@@ -165,8 +238,13 @@ impl Mark {
     pub fn effect(self) -> (usize, usize) {
         match self {
             Self::Reduce { items, .. } => (items, 1),
-            Self::Bind { depth, .. } => (depth + 1, depth + 1),
-            Self::Code(_) | Self::Commit | Self::Exclude(_) => (0, 0),
+            Self::Bind { depth, .. } | Self::Raise { depth } | Self::Rewind { depth } => {
+                (depth + 1, depth + 1)
+            }
+            Self::Leave { count, .. } => (count, 1),
+            Self::Receive { count, .. } => (0, count),
+            Self::CatchUp { .. } | Self::Label(_) | Self::Fail => (0, 0),
+            Self::Code(_) | Self::Commit | Self::Exclude(_) | Self::Predicate(_) => (0, 0),
             Self::Spanned | Self::Present(_) | Self::Single(_) | Self::Close | Self::Collected => {
                 (1, 1)
             }
@@ -187,6 +265,13 @@ impl Symbol {
     pub fn callee_mut(&mut self) -> Option<&mut NonterminalId> {
         match self {
             Self::Call(callee, _) | Self::Operand { rule: callee, .. } => Some(callee),
+            _ => None,
+        }
+    }
+
+    pub fn arguments(self) -> Option<CodeId> {
+        match self {
+            Self::Call(_, arguments) | Self::Operand { arguments, .. } => arguments,
             _ => None,
         }
     }
@@ -231,7 +316,19 @@ impl Nonterminal {
             spelling: None,
             unrolled: Vec::new(),
             factors: false,
+            strategy: Strategy::Ll,
+            notation: None,
         }
+    }
+
+    /// A new part of the same rule, with the same strategy.
+    pub fn helper(&self, role: Role, inherits: usize) -> Self {
+        Self { strategy: self.strategy, ..Self::new(role, self.instance, inherits) }
+    }
+
+    /// Whether it is called, and not written out where it is used.
+    pub fn is_function(&self) -> bool {
+        matches!(self.role, Role::Rule | Role::State)
     }
 
     pub fn is_rule(&self) -> bool {
@@ -276,8 +373,8 @@ impl Core {
         0..self.nonterminals.len()
     }
 
-    pub fn rules(&self) -> impl Iterator<Item = NonterminalId> {
-        self.ids().filter(|&id| self[id].is_rule())
+    pub fn functions(&self) -> impl Iterator<Item = NonterminalId> {
+        self.ids().filter(|&id| self[id].is_function())
     }
 
     pub fn call_graph(&self) -> Graph {
@@ -291,7 +388,7 @@ impl Core {
 
     /// The helper that `symbol` calls, if it calls one.
     pub fn helper(&self, symbol: Symbol) -> Option<NonterminalId> {
-        symbol.callee().filter(|&callee| !self[callee].is_rule())
+        symbol.callee().filter(|&callee| !self[callee].is_function())
     }
 
     /// What the analysis takes `symbol` to call. An operand counts as its atom or prefix operator alone:
@@ -344,8 +441,8 @@ impl Core {
         })
     }
 
-    /// Drops what no entry uses, and keeps the order of the rest.
-    pub fn prune(&mut self) {
+    /// Drops what no entry uses, and keeps the order of the rest. Returns which were kept.
+    pub fn prune(&mut self) -> Vec<bool> {
         let reached = graph::reachable(&self.call_graph(), self.entries.iter().copied());
         let ids: Vec<NonterminalId> = reached
             .iter()
@@ -364,5 +461,6 @@ impl Core {
         for entry in &mut self.entries {
             *entry = ids[*entry];
         }
+        reached
     }
 }

@@ -11,16 +11,20 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod allowances;
 mod analysis;
 mod check;
 mod emit;
 mod ir;
 mod lexer;
 mod lower;
+mod lr;
 mod plan;
+mod predicate;
 mod report;
 mod rewrite;
 mod sets;
+mod strategies;
 mod syntax;
 mod util;
 mod wording;
@@ -103,6 +107,8 @@ fn compile<T>(
     let checked = subject.check(&changes, None, &Budget::new(GRAMMAR_BUDGET));
     reports.extend(checked.lowered.reports.iter().cloned());
     reports.extend(wording::word_findings(&subject, &checked, &automaton));
+
+    allowances::apply(&grammar, &mut reports);
 
     // A rule is lowered once for each use of a template or a level, and says the same each time.
     let key = |report: &Report| (report.place.first.start(), report.to_string());

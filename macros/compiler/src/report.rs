@@ -40,7 +40,7 @@ impl From<&proc_macro2::Ident> for Place {
 pub enum Topic {
     /// The grammar is not well formed.
     Malformed,
-    /// A decision is not LL(k).
+    /// A decision is not LL(k), or under `#[lr]`, not LR(k).
     Conflict(Example),
     /// These rules are left-recursive.
     LeftRecursion(Vec<String>),
@@ -54,9 +54,18 @@ pub enum Topic {
     TooComplex,
     /// A warning: no entry point uses this rule.
     Unreachable(String),
-    /// A warning: a token, a mode or an annotation is not needed.
+    /// A warning: no rule uses a token, or no token leads to a mode.
+    Unused,
+    /// A warning: an annotation is not needed.
     Unneeded,
+    /// A warning: a `#[general]` rule has this input with two parses.
+    Ambiguous(Example),
+    /// A warning: under `#[lr]`, the action of a group runs after some that are written after it.
+    LateAction,
 }
+
+/// The names by which `#[allow(grammar::NAME)]` silences warnings.
+pub(crate) const WARNINGS: [&str; 4] = ["unused", "needless", "ambiguous", "late_action"];
 
 /// The inputs that a conflict report shows, as the texts of their tokens.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -89,6 +98,8 @@ pub enum Fix {
         /// The lookahead that they then need, if it is more than the header's.
         k: Option<usize>,
     },
+    /// `#[general]` on the header, and no `#[lr]`.
+    AllGeneral,
     /// `precedence` in place of a rule's alternatives.
     Precedence(String),
     /// `#[greedy]` on a rule.
@@ -142,6 +153,16 @@ impl Report {
         self
     }
 
+    /// Adds a help for each, the best first.
+    pub(crate) fn with_fixes(mut self, fixes: Vec<(Fix, String)>) -> Self {
+        for (fix, help) in fixes {
+            let has_help = self.details.iter().any(|(label, _)| *label == "help");
+            self.fixes.push(fix);
+            self = self.help(if has_help { format!("or {help}") } else { help });
+        }
+        self
+    }
+
     /// Adds the nearest of `names`, if `written` may be a slip for it.
     pub(crate) fn did_you_mean<'a>(
         self,
@@ -161,7 +182,18 @@ impl Report {
 
     /// Whether it stops the build.
     pub fn is_error(&self) -> bool {
-        !matches!(self.topic, Topic::Unreachable(_) | Topic::Unneeded)
+        self.warning_name().is_none()
+    }
+
+    pub(crate) fn warning_name(&self) -> Option<&'static str> {
+        let [unused, needless, ambiguous, late_action] = WARNINGS;
+        match self.topic {
+            Topic::Unreachable(_) | Topic::Unused => Some(unused),
+            Topic::Unneeded => Some(needless),
+            Topic::Ambiguous(_) => Some(ambiguous),
+            Topic::LateAction => Some(late_action),
+            _ => None,
+        }
     }
 }
 

@@ -66,3 +66,25 @@ pub fn of_type<T>(_type: core::marker::PhantomData<T>, value: T) -> T {
 
 /// Stands for `()` where clippy would call that needless.
 pub const UNIT: () = ();
+
+/// What [`Parser::all`](crate::Parser::all) needs once for each parse: a rule's arguments, or a token.
+pub struct Copies<'a, T>(pub &'a T);
+
+impl<T: Clone> Copies<'_, T> {
+    /// A copy.
+    pub fn __copy(self) -> Option<T> {
+        Some(self.0.clone())
+    }
+}
+
+/// See [`Copies`].
+pub trait NoCopy<T> {
+    /// `None`.
+    fn __copy(self) -> Option<T>;
+}
+
+impl<T> NoCopy<T> for Copies<'_, T> {
+    fn __copy(self) -> Option<T> {
+        None
+    }
+}

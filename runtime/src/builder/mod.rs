@@ -19,6 +19,7 @@ use crate::error::cause::Cause;
 use crate::error::{ActionError, Error, wording};
 use crate::guards::{AnswerLog, GuardFunction, Guards, Question};
 use crate::input::Input;
+use crate::interpreter::general::Picks;
 use crate::lexer::external::{External, TokenSource};
 use crate::limits::Limit;
 use crate::recognizer::Grammar;
@@ -100,8 +101,19 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
     /// From `start` to the end of the last token; empty, at that end, if no token has come since.
     #[inline(always)]
     pub fn span_from(&self, start: usize) -> Span {
-        let end = self.cursor.end;
+        self.span_until(start, self.cursor.end)
+    }
+
+    /// The same for the moment when the last token ended at `end`.
+    #[inline(always)]
+    pub fn span_until(&self, start: usize, end: usize) -> Span {
         Span { start: if start < end { start } else { end }, end }
+    }
+
+    /// Where the last token ended.
+    #[inline(always)]
+    pub fn end(&self) -> usize {
+        self.cursor.end
     }
 
     /// The input in `span`.
@@ -185,6 +197,25 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
         NO_CHOICE
     }
 
+    /// Whether the predicate holds that `decide` tests.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn holds(&mut self, decide: impl FnOnce(&mut Cursor<'a>) -> u32) -> bool {
+        self.choose(decide) == 0
+    }
+
+    /// Notes the call at `address`, which may lead to a fork.
+    #[inline(always)]
+    pub fn enter(&mut self, address: Address, level: u8) {
+        self.cursor.enter(address, level);
+    }
+
+    /// That call has returned with `result`.
+    #[inline(always)]
+    pub fn leave<T>(&mut self, result: T) -> T {
+        self.cursor.leave();
+        result
+    }
+
     /// Whether a loop of operators must be entered. `test` is false only if it would apply none.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn may_apply(&self, test: fn(&Cursor<'_>, u8) -> bool, level: u8) -> bool {
@@ -239,10 +270,10 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
         arrives
     }
 
-    /// Notes that the `=>?` action of the alternative that began at `start` has failed.
+    /// Notes that the `=>?` action of the alternative with this span has failed.
     #[cold]
-    pub fn action_failed(&mut self, start: usize, error: ActionError) {
-        let cause = Cause::Action(self.span_from(start), error);
+    pub fn action_failed(&mut self, span: Span, error: ActionError) {
+        let cause = Cause::Action(span, error);
         if REPLAYS { self.replay_failure(cause) } else { *self.failure = Some(Box::new(cause)) }
     }
 
@@ -297,6 +328,32 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
         let failure = self.failure.take().map(|cause| *cause);
         let cause = first_mistake::find(grammar, entry, goal, guards, &self.cursor, failure);
         wording::error(&self.cursor.environment.lexer, cause.unwrap_or_else(|| self.unexplained()))
+    }
+
+    /// The error of one of an input's parses. If only an action or a limit was at fault, also all of its picks.
+    pub(crate) fn explain_one_of_many(
+        &mut self,
+        grammar: &'static Grammar,
+        entry: Address,
+    ) -> (Error, Option<Picks>) {
+        let (environment, mut picks) = (self.cursor.environment, self.cursor.take_picks());
+        let mut cursor = Cursor::new(environment, GuardUse::Ask);
+        picks.rewind();
+        cursor.begin_at(entry, Some(picks));
+        let guards = &mut |question: Question<'_>| {
+            question.ask(self.guards, &mut self.parameters, self.input)
+        };
+        let is_valid = cursor.may_explore()
+            && grammar.recognize_entry(grammar.recognize, entry, &mut cursor, &mut (), guards)
+            && cursor.is_at_end();
+        match self.failure.take_if(|_| is_valid) {
+            Some(cause) => (wording::error(&environment.lexer, *cause), Some(cursor.take_picks())),
+            None => (self.explain(grammar, entry, Goal::FirstMistake), None),
+        }
+    }
+
+    pub(crate) fn into_parameters(self) -> A {
+        self.parameters
     }
 
     /// Only a guard or a scanner that gives two answers to one question leads here.

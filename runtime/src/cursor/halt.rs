@@ -23,6 +23,8 @@ pub(crate) enum Reason {
     Limit(Limit),
     /// It met a stateful guard while it ran ahead of the actions.
     Guard,
+    /// It met a fork that it could not decide.
+    Fork,
 }
 
 impl Cursor<'_> {

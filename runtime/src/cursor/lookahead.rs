@@ -68,7 +68,11 @@ impl Cursor<'_> {
 
     #[inline]
     pub(super) fn ask_now(&mut self, guards: &mut Guards<'_>, guard: Guard) -> bool {
-        let first = (0, self.next_token(), self.after_token);
+        let (mut token, mut position) = (self.next_token(), self.after_token);
+        for _ in 0..guard.distance {
+            token = self.environment.lexer.read_significant(&mut position);
+        }
+        let first = (0, token, position);
         let (mut index, mut token, mut position) = first;
         let span_of = &mut |wanted| {
             if wanted < index {
@@ -81,6 +85,6 @@ impl Cursor<'_> {
             token.span
         };
         let actions = self.speculation.actions().unwrap_or(self.actions);
-        guards(Question { guard, offset: self.position.offset, actions, span_of })
+        guards(Question { guard, offset: first.1.position.offset, actions, span_of })
     }
 }

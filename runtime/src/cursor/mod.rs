@@ -1,10 +1,12 @@
 //! Where generated code stands in the input. It knows none of the user's types, so the token functions and
 //! the decisions that work on it serve both the recogniser and the functions that build values.
 
+mod forks;
 mod halt;
 mod lookahead;
 mod speculation;
 
+pub use forks::Fork;
 pub(crate) use halt::{Halt, Reason};
 pub(crate) use lookahead::GuardUse;
 pub use lookahead::NO_CHOICE;
@@ -12,6 +14,7 @@ pub use lookahead::NO_CHOICE;
 use crate::environment::Environment;
 use crate::lexer::{Position, Token};
 use crate::seldom::Seldom;
+use forks::Forks;
 use llk_grammar_tables::tokens::{END, INVALID, Kind};
 use speculation::Speculation;
 
@@ -38,6 +41,7 @@ pub struct Cursor<'a> {
     /// The offset of the furthest token that a decision has looked at beyond the next.
     peeked: usize,
     speculation: Speculation,
+    forks: Seldom<Forks>,
     /// The recogniser halts after the first token that brings it to this offset.
     pub(crate) breakpoint: usize,
     pub(crate) halt: Seldom<Halt>,
@@ -60,6 +64,7 @@ impl<'a> Cursor<'a> {
             is_lenient: false,
             peeked: 0,
             speculation: Speculation::default(),
+            forks: Seldom::default(),
             breakpoint: usize::MAX,
             halt: Seldom::default(),
         }

@@ -21,6 +21,9 @@ use alloc::vec::Vec;
 use llk_grammar_tables::bytecode::Address;
 use llk_grammar_tables::decisions::Guard;
 
+/// The recogniser's function for one alternative, given the depth that is left.
+pub type Attempt = fn(&mut Cursor<'_>, &mut Guards<'_>, usize) -> Option<()>;
+
 #[derive(Default)]
 pub(super) struct Speculation {
     /// The offset after the furthest one that a finished attempt got to.
@@ -86,7 +89,19 @@ impl Cursor<'_> {
         guards: &mut Guards<'_>,
         depth_left: usize,
         address: Address,
-        recognize: fn(&mut Cursor<'_>, &mut Guards<'_>, usize) -> Option<()>,
+        recognize: Attempt,
+    ) -> bool {
+        self.speculate(guards, depth_left, Some(address), recognize)
+    }
+
+    /// With an `address`, the interpreter takes over if the stack runs out.
+    #[inline]
+    pub(super) fn speculate(
+        &mut self,
+        guards: &mut Guards<'_>,
+        depth_left: usize,
+        address: Option<Address>,
+        recognize: Attempt,
     ) -> bool {
         if self.halt.is_some() {
             return false;
@@ -100,10 +115,15 @@ impl Cursor<'_> {
         self.speculation.outermost = Some(outermost);
 
         let mut matches = false;
-        if self.speculation.store.is_none() || self.prepare_memo(guards, outermost) {
+        if self.speculation.store.is_none()
+            || self.prepare_memo(guards, outermost)
+            || address.is_none()
+        {
             matches = self.run_and_go_back(|cursor| recognize(cursor, guards, depth_left));
         }
-        if self.speculation.store.is_some() || self.halt.is_some() {
+        if let Some(address) = address
+            && (self.speculation.store.is_some() || self.halt.is_some())
+        {
             matches |= self.interpret_if_needed(guards, depth_left, address, outermost);
         }
 

@@ -25,7 +25,10 @@ pub(super) fn diagnose(
     frontier: Option<&Frontier>,
 ) -> (Diagnosis, Cause) {
     let lookahead = reader.tables.lookahead;
-    let mut starts = alloc::vec![history.before_lookahead(stuck.at, lookahead)];
+    // At a fork the thread took only one of the ways that get this far.
+    let start =
+        history.before_lookahead(if reader.tables.has_forks { 0 } else { stuck.at }, lookahead);
+    let mut starts = alloc::vec![start];
     let taken = probe::first_bad_token(reader, &starts, stuck.at);
     let mut furthest = taken;
     if let Some(frontier) = frontier.filter(|frontier| frontier.furthest + lookahead > taken) {

@@ -138,8 +138,8 @@ impl<S: Sink> Policy for FastForward<'_, S> {
     ) -> Flow {
         let choices = deterministic::admitted(reader, thread, decision)?;
         let may_ask = self.cursor.guard_use != GuardUse::Halt;
-        // The interpreter must see for itself how far a `try` gets, since an error may lie there.
-        if choices.clone().any(|choice| choice.tries && choices.len() > 1)
+        // The interpreter must see for itself how far a `try` or a fork gets, since an error may lie there.
+        if choices.clone().any(|choice| choice.forks || choice.tries && choices.len() > 1)
             || !may_ask && deterministic::may_ask_stateful_guard(choices.clone())
         {
             return Err(Stop::Paused);
@@ -162,11 +162,12 @@ impl<S: Sink> Policy for FastForward<'_, S> {
         // However many tokens there were, they count as two, so that the last is not the first.
         thread.at += 1;
         thread.consume();
+        thread.address += matches.filter(|_| cursor.halt.is_none()).unwrap_or(0);
         thread.actions = cursor.actions;
         reader.window.restart(thread.at, cursor.position);
         match matches {
             _ if cursor.halt.is_some() => Err(Stop::Paused),
-            Some(()) => Ok(()),
+            Some(_) => Ok(()),
             None => Err(Stop::Stuck),
         }
     }

@@ -57,7 +57,7 @@ pub(super) struct Progress<'a> {
 }
 
 fn fresh_choices() -> Deterministic {
-    Deterministic { speculator: Speculator::with_frontier(), match_try_at: None }
+    Deterministic { speculator: Speculator::with_frontier(), ..Deterministic::default() }
 }
 
 impl<'a> Progress<'a> {
@@ -138,19 +138,29 @@ impl<'a> Progress<'a> {
                     pause_at: self.next_scouting,
                 };
                 self.stop = run(&mut recording, reader, &mut self.thread);
+                if let Some(cause) = self.choices.script.ambiguity.take() {
+                    self.mistakes.push(cause, self.thread.matched, self.thread.actions);
+                    if matches!(self.goal, Goal::FirstMistake | Goal::Prefix) {
+                        return self.finish();
+                    }
+                }
                 // Explaining a mistake and repairing it will ask guards.
                 if self.stop == Stop::Stuck && reader.tables.has_stateful_guards {
                     self.history.release_before(self.thread.at);
                 }
             }
             Stop::Stuck => self.meet_mistake(reader),
-            Stop::TooDeep(at) => {
-                let cause = Cause::TooDeep(reader.token(at).span, Limit::Depth);
-                self.mistakes.push(cause, self.thread.matched, self.thread.actions);
-                self.finish();
+            Stop::TooDeep(at) => self.give_up(Cause::TooDeep(reader.token(at).span, Limit::Depth)),
+            Stop::TooMuchWork(at) => {
+                self.give_up(Cause::TooDeep(reader.token(at).span, Limit::Work))
             }
             Stop::Accepted | Stop::OutOfSight => self.finish(),
         }
+    }
+
+    fn give_up(&mut self, cause: Cause) {
+        self.mistakes.push(cause, self.thread.matched, self.thread.actions);
+        self.finish();
     }
 
     fn meet_mistake(&mut self, reader: &mut Reader<'_>) {
@@ -212,7 +222,7 @@ impl Policy for Recording<'_> {
         }
         let alternative = self.choices.choose(reader, thread, decision, choices)?;
         self.history.push(Event::Chose(alternative));
-        Ok(())
+        if self.choices.script.ambiguity.is_some() { Err(Stop::Paused) } else { Ok(()) }
     }
 
     fn execute(&mut self, _: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {

@@ -4,12 +4,19 @@ use super::{ActionError, Expected};
 use crate::Span;
 use crate::lexer::{Flaw, Token};
 use crate::limits::Limit;
+use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::vec::Vec;
 
 pub(crate) enum Cause {
-    Syntax { found: Token, expected: Vec<Expected> },
+    Syntax {
+        found: Token,
+        expected: Vec<Expected>,
+    },
     Action(Span, ActionError),
     TooDeep(Span, Limit),
+    /// With both readings.
+    Ambiguous(Span, Box<[String; 2]>),
 }
 
 impl Cause {
@@ -24,7 +31,7 @@ impl Cause {
     pub(crate) fn start(&self) -> usize {
         match self {
             Self::Syntax { found, .. } => found.span.start,
-            Self::Action(span, _) | Self::TooDeep(span, _) => span.start,
+            Self::Action(span, _) | Self::TooDeep(span, _) | Self::Ambiguous(span, _) => span.start,
         }
     }
 }

@@ -9,11 +9,13 @@ pub(crate) mod visible;
 pub(crate) mod wording;
 
 use crate::Span;
+use crate::tables::Tables;
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt::{self, Write};
+use llk_grammar_tables::tokens::{END, Kind};
 
 /// The error of a failed `=>?` action.
 pub type ActionError = Box<dyn core::error::Error + Send + Sync>;
@@ -54,10 +56,12 @@ pub enum ErrorKind {
     UnexpectedEnd,
     /// Text that is no token, or a token marked `#[reject]`.
     InvalidToken,
-    /// The input nests more deeply than the limits allow.
+    /// The input nests more deeply than the limits allow, or takes more work.
     TooDeep,
     /// A `=>?` action returned an error.
     Action,
+    /// The input has two parses, in a rule marked `#[general]`.
+    Ambiguous,
 }
 
 /// Something that could have stood where an [`Error`] is.
@@ -70,6 +74,19 @@ pub enum Expected {
     Named(&'static str),
     /// The end of the input.
     End,
+}
+
+impl Expected {
+    /// The name for a token that is written as `kind`, at the beginning of a rule with this `label`.
+    pub(crate) fn of(tables: &Tables, kind: Kind, label: Option<&'static str>) -> Self {
+        let info = tables.token(kind);
+        match label.or(info.label) {
+            _ if kind == END => Self::End,
+            Some(label) => Self::Named(label),
+            None if tables.is_literal(kind) => Self::Literal(info.name),
+            None => Self::Named(info.name),
+        }
+    }
 }
 
 impl fmt::Display for Expected {

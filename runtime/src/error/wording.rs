@@ -27,6 +27,21 @@ pub(crate) fn error(lexer: &Lexer<'_>, cause: Cause) -> Error {
     Wording { tables: lexer.tables, text: lexer.text }.error(cause, place)
 }
 
+/// For an input whose later parses cannot be built.
+pub(crate) fn no_copies(lexer: &Lexer<'_>) -> Error {
+    let message = "the input has more parses, but to build them the rule's arguments and the tokens must be `Clone`".into();
+    let span = Span { start: 0, end: lexer.text.bytes.len() };
+    Error(Box::new(Details {
+        kind: ErrorKind::Ambiguous,
+        span,
+        line: 1,
+        column: 1,
+        expected: Vec::new(),
+        message,
+        source: None,
+    }))
+}
+
 /// The errors in the order of `causes`. Lines are counted once for them all.
 #[inline]
 pub(crate) fn errors(lexer: &Lexer<'_>, causes: Vec<Cause>) -> Vec<Error> {
@@ -56,6 +71,9 @@ impl<'input> Wording<'input> {
                 let message =
                     Clipped(source.to_string().as_bytes(), ACTION_MESSAGE_LENGTH).to_string();
                 (ErrorKind::Action, span, message, Vec::new(), Some(source.into()))
+            }
+            Cause::Ambiguous(span, readings) => {
+                (ErrorKind::Ambiguous, span, ambiguous(&readings), Vec::new(), None)
             }
             Cause::TooDeep(span, limit) => {
                 (ErrorKind::TooDeep, span, too_deep(limit), Vec::new(), None)
@@ -147,11 +165,24 @@ impl<'input> Wording<'input> {
     }
 }
 
+fn ambiguous([one, other]: &[String; 2]) -> String {
+    match one.as_str() {
+        _ if one != other => format!("ambiguous input: it can be read as `{one}` or as `{other}`"),
+        "" => "ambiguous input: nothing at all can be matched here in two ways".into(),
+        _ => format!(
+            "ambiguous input: `{one}` matches the same rules in two ways, by different alternatives or repetitions"
+        ),
+    }
+}
+
 fn too_deep(limit: Limit) -> String {
     match limit {
         Limit::Depth => "the input is nested too deeply (past `max_depth`)",
         Limit::Stack => "the input is nested too deeply for this thread's stack",
         Limit::Height => "the input makes a tree that is too deep (past `max_height`)",
+        Limit::Work => {
+            "the input can be read in too many ways to explore them all (past `max_work`)"
+        }
         Limit::Nodes => "the input makes a tree of more than four billion nodes",
     }
     .into()

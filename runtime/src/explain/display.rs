@@ -32,6 +32,41 @@ pub(super) fn write_grid(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fm
     Ok(())
 }
 
+/// Writes a wide grid in several blocks, each with the first `fixed` columns.
+#[inline]
+pub(super) fn write_blocks(
+    f: &mut fmt::Formatter<'_>,
+    grid: &[Vec<String>],
+    fixed: usize,
+) -> fmt::Result {
+    let mut first = fixed;
+    while first < grid[0].len() {
+        let mut used = (0..fixed).map(|column| column_width(grid, column)).sum::<usize>();
+        let fitting = (first..grid[0].len()).take_while(|&column| {
+            used += column_width(grid, column) + 3;
+            used <= PAGE_WIDTH
+        });
+        let last = first + fitting.count().max(1);
+        let filled =
+            grid.iter().filter(|line| line[first..last].iter().any(|cell| !cell.is_empty()));
+        let block: Vec<Vec<String>> =
+            filled.map(|line| [&line[..fixed], &line[first..last]].concat()).collect();
+        writeln!(f)?;
+        write_grid(f, &block)?;
+        first = last;
+    }
+    Ok(())
+}
+
+/// As `a {b c}`.
+#[inline]
+pub(super) fn lookahead(sets: &[&[&str]]) -> String {
+    let set = |set: &&[&str]| {
+        if let [only] = set { only.to_string() } else { format!("{{{}}}", set.join(" ")) }
+    };
+    sets.iter().map(set).collect::<Vec<_>>().join(" ")
+}
+
 #[inline]
 fn column_width(rows: &[Vec<String>], column: usize) -> usize {
     rows.iter().map(|row| row[column].width()).max().unwrap_or(0)
@@ -78,6 +113,9 @@ impl Explanation {
             }
         }
         write_grid(f, &sets)?;
+        if self.automaton.is_some() {
+            return Ok(());
+        }
         writeln!(f)?;
         write_grid(f, &predicts)
     }
@@ -103,23 +141,7 @@ impl Explanation {
                 });
             }
         }
-        let mut first = 2;
-        while first < grid[0].len() {
-            let mut used = column_width(&grid, 0) + column_width(&grid, 1);
-            let fitting = (first..grid[0].len()).take_while(|&column| {
-                used += column_width(&grid, column) + 3;
-                used <= PAGE_WIDTH
-            });
-            let last = first + fitting.count().max(1);
-            let filled =
-                grid.iter().filter(|line| line[first..last].iter().any(|cell| !cell.is_empty()));
-            let block: Vec<Vec<String>> =
-                filled.map(|line| [&line[..2], &line[first..last]].concat()).collect();
-            writeln!(f)?;
-            write_grid(f, &block)?;
-            first = last;
-        }
-        Ok(())
+        write_blocks(f, &grid, 2)
     }
 
     #[inline]
@@ -127,16 +149,9 @@ impl Explanation {
         let mut grid = alloc::vec![strings(["rule", "lookahead", "production"])];
         for row in self.table {
             for cell in row.cells.iter().filter(|cell| cell.lookahead.len() > 1) {
-                let sets = cell.lookahead.iter().map(|set| {
-                    if let [only] = set {
-                        only.to_string()
-                    } else {
-                        format!("{{{}}}", set.join(" "))
-                    }
-                });
                 grid.push(alloc::vec![
                     row.name.into(),
-                    sets.collect::<Vec<_>>().join(" "),
+                    lookahead(cell.lookahead),
                     self.cell_text(row, cell)
                 ]);
             }
@@ -154,6 +169,7 @@ impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_sets(f)?;
         self.write_table(f)?;
-        self.write_deep_decisions(f)
+        self.write_deep_decisions(f)?;
+        self.automaton.iter().try_for_each(|automaton| write!(f, "\n{automaton}"))
     }
 }

@@ -1,11 +1,14 @@
 //! Looking inside a grammar marked `#[explain]`.
 
 // Every function in these is `#[inline]`, so that only the crates that call it pay for compiling it.
+mod automaton;
 mod display;
+mod recording;
 mod samples;
 pub(crate) mod sentences;
 mod trace;
 
+pub use automaton::{Automaton, Class, Entry, Item, Move, State};
 pub use sentences::Sentences;
 pub use trace::{Action, Step, Trace};
 
@@ -33,7 +36,13 @@ pub struct Explanation {
     /// The rules as written, with their sets for one token of lookahead.
     pub rules: &'static [RuleSets],
     /// The predictive parse table. Groups, repetitions and rewritten rules have rows of their own.
+    /// Those that are parsed bottom-up have no cells.
     pub table: &'static [Row],
+    /// If the grammar has `#[lr]`, the item sets and their table, unless those are too large.
+    pub automaton: Option<Automaton>,
+    /// Whether the parser has code for an LR automaton.
+    #[doc(hidden)]
+    pub is_bottom_up: bool,
     /// The names of the tokens, by kind.
     #[doc(hidden)]
     pub tokens: &'static [&'static str],

@@ -1,6 +1,7 @@
 //! The steps of a table-driven parse, as a textbook shows them.
 
 use super::display::write_grid;
+use super::recording::{Outcome, Record, Recording};
 use super::{Explanation, Symbol};
 use crate::cursor::GuardUse;
 use crate::driver::{Driver, Event, Goal};
@@ -19,8 +20,8 @@ use llk_grammar_tables::tokens::END;
 /// A longer stack, input or sentential form is displayed only in part.
 const SHOWN: usize = 24;
 
-/// A parse by the predictive stack machine. `Name::rule_parser(input).trace()` returns it, and it
-/// displays as a table of steps and the leftmost derivation.
+/// A parse by the textbook's predictive parser, or if the grammar has `#[lr]`, by its shift/reduce parser.
+/// `Name::rule_parser(input).trace()` returns it, and it displays as a table of steps and the derivation.
 ///
 /// ```
 /// llk_grammar::grammar! {
@@ -36,26 +37,10 @@ const SHOWN: usize = 24;
 #[derive(Clone)]
 pub struct Trace {
     explanation: &'static Explanation,
-    /// Each stack entry and the index of the one below it. Steps share them.
-    stacks: Vec<(Symbol, Option<usize>)>,
+    is_bottom_up: bool,
+    recording: Recording,
     tokens: Vec<String>,
-    records: Vec<Record>,
     error: Option<Error>,
-}
-
-#[derive(Clone)]
-struct Record {
-    top: usize,
-    consumed: usize,
-    outcome: Outcome,
-}
-
-#[derive(Clone, Copy)]
-enum Outcome {
-    Expand(usize, usize),
-    Match,
-    Accept,
-    Fail,
 }
 
 /// One step of a [`Trace`]: the state before it, and what was done.
@@ -65,7 +50,7 @@ pub struct Step<'a> {
     record: &'a Record,
 }
 
-/// What the machine did in a [`Step`].
+/// What the parser did in a [`Step`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Action {
@@ -78,7 +63,16 @@ pub enum Action {
     },
     /// It consumed the token on top of the stack.
     Match(&'static str),
-    /// Both the stack and the input were at their end.
+    /// It put the next token on the stack.
+    Shift(&'static str),
+    /// It replaced the symbols on top of the stack by their rule.
+    Reduce {
+        /// The rule.
+        rule: &'static str,
+        /// The symbols, with groups and repetitions written out.
+        production: Vec<&'static str>,
+    },
+    /// The input was at its end, and was a sentence.
     Accept,
     /// It could not go on; see [`Trace::error`].
     Error,
@@ -93,28 +87,17 @@ impl Trace {
         environment: &Environment<'_>,
         guards: &mut Guards<'_>,
     ) -> Self {
-        let stacks = alloc::vec![
-            (Symbol::Token(END), None),
-            (Symbol::Row(explanation.entry_row(entry)), Some(0))
-        ];
+        let is_bottom_up = explanation.is_bottom_up;
+        let goal = if is_bottom_up { Goal::Tree } else { Goal::FirstMistake };
+        let mut driver = Driver::without_recovery(grammar, environment, entry, goal, GuardUse::Ask);
+        let mut events = core::iter::repeat_with(|| driver.next_in_detail(guards))
+            .take_while(|event| !matches!(event, Event::End));
+        let recording = match is_bottom_up {
+            true => Recording::bottom_up(explanation, entry, grammar.tables.names, &mut events),
+            false => Recording::top_down(explanation, explanation.entry_row(entry), &mut events),
+        };
         let mut trace =
-            Self { explanation, stacks, tokens: Vec::new(), records: Vec::new(), error: None };
-        let mut driver = Driver::without_recovery(
-            grammar,
-            environment,
-            entry,
-            Goal::FirstMistake,
-            GuardUse::Ask,
-        );
-        trace.run(|| {
-            loop {
-                if let event @ (Event::Chose(_) | Event::Took(..) | Event::End) =
-                    driver.next_in_detail(guards)
-                {
-                    return event;
-                }
-            }
-        });
+            Self { explanation, is_bottom_up, recording, tokens: Vec::new(), error: None };
         let lexer = &environment.lexer;
         trace.error = driver.into_causes().pop().map(|cause| wording::error(lexer, cause));
 
@@ -129,44 +112,10 @@ impl Trace {
         trace
     }
 
-    /// `next` gives the interpreter's table lookups and matches, in order.
-    #[inline]
-    fn run(&mut self, mut next: impl FnMut() -> Event) {
-        let (mut top, mut consumed) = (Some(1), 0);
-        while let Some(index) = top {
-            let (symbol, below) = self.stacks[index];
-            let outcome = match symbol {
-                Symbol::Row(row) if !self.explanation.table[row].decides => Outcome::Expand(row, 0),
-                _ => match (symbol, next()) {
-                    (Symbol::Row(row), Event::Chose(production)) => {
-                        Outcome::Expand(row, production as usize)
-                    }
-                    (Symbol::Token(END), Event::Took(..)) => Outcome::Accept,
-                    (Symbol::Token(_), Event::Took(..)) => Outcome::Match,
-                    _ => Outcome::Fail,
-                },
-            };
-            self.records.push(Record { top: index, consumed, outcome });
-            top = below;
-            match outcome {
-                Outcome::Expand(row, production) => {
-                    for &symbol in
-                        self.explanation.table[row].productions[production].symbols.iter().rev()
-                    {
-                        self.stacks.push((symbol, top));
-                        top = Some(self.stacks.len() - 1);
-                    }
-                }
-                Outcome::Match => consumed += 1,
-                Outcome::Accept | Outcome::Fail => break,
-            }
-        }
-    }
-
     /// The steps, in order.
     #[inline]
     pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> {
-        self.records.iter().map(|record| Step { trace: self, record })
+        self.recording.records.iter().map(|record| Step { trace: self, record })
     }
 
     /// The mistake that ended the parse, if one did.
@@ -175,7 +124,8 @@ impl Trace {
         self.error.as_ref()
     }
 
-    /// The sentential forms of the leftmost derivation, from the entry rule on.
+    /// The sentential forms of the leftmost derivation, from the entry rule on. Bottom-up, they are those of
+    /// the rightmost one, and there are none after a mistake.
     #[inline]
     pub fn derivation(&self) -> impl Iterator<Item = String> {
         self.forms().map(|step| step.form(usize::MAX))
@@ -183,11 +133,20 @@ impl Trace {
 
     #[inline]
     fn forms(&self) -> impl Iterator<Item = Step<'_>> {
-        let expansions = self
+        let changes = |step: &Step<'_>| {
+            matches!(step.record.outcome, Outcome::Expand(..) | Outcome::Reduce(..))
+        };
+        let afterwards = self
             .steps()
             .zip(self.steps().skip(1))
-            .filter(|(before, _)| matches!(before.record.outcome, Outcome::Expand(..)));
-        self.steps().take(1).chain(expansions.map(|(_, after)| after))
+            .filter(|(before, _)| changes(before))
+            .map(|(_, after)| after);
+        let mut forms: Vec<Step<'_>> = self.steps().take(1).chain(afterwards).collect();
+        if self.is_bottom_up {
+            forms.retain(|_| self.error.is_none());
+            forms.reverse();
+        }
+        forms.into_iter()
     }
 }
 
@@ -195,9 +154,13 @@ impl<'a> Step<'a> {
     /// The stack, from its top down to `$`.
     #[inline]
     pub fn stack(self) -> impl Iterator<Item = &'static str> + use<'a> {
-        let Trace { stacks, explanation, .. } = self.trace;
-        core::iter::successors(Some(self.record.top), |&index| stacks[index].1)
-            .map(|index| explanation.name(stacks[index].0))
+        self.trace.recording.stack(self.record.top).map(|(_, stacked)| stacked.name)
+    }
+
+    /// Bottom-up, the state on top of the stack. There is none inside a repetition, whose reductions are not shown.
+    #[inline]
+    pub fn state(self) -> Option<usize> {
+        self.trace.recording.stacks[self.record.top].state
     }
 
     /// The text of the tokens not yet consumed, and then `$`.
@@ -222,7 +185,13 @@ impl<'a> Step<'a> {
                         .collect(),
                 }
             }
-            Outcome::Match => Action::Match(explanation.name(self.trace.stacks[self.record.top].0)),
+            Outcome::Match => Action::Match(self.trace.recording.stacks[self.record.top].name),
+            Outcome::Shift(token) => Action::Shift(token),
+            Outcome::Reduce(rule, count) => {
+                let mut production: Vec<_> = self.stack().take(count).collect();
+                production.reverse();
+                Action::Reduce { rule, production }
+            }
             Outcome::Accept => Action::Accept,
             Outcome::Fail => Action::Error,
         }
@@ -230,12 +199,49 @@ impl<'a> Step<'a> {
 
     #[inline]
     fn form(self, most: usize) -> String {
+        let words =
+            if self.trace.is_bottom_up { self.right_form(most) } else { self.left_form(most) };
+        if words.is_empty() { "ε".into() } else { words.join(" ") }
+    }
+
+    #[inline]
+    fn right_form(self, most: usize) -> Vec<&'a str> {
+        let mut words = clip(self.stack(), most);
+        words.pop_if(|last| *last == "$");
+        words.reverse();
+        words.extend(clip(
+            self.trace.tokens[self.record.consumed..].iter().map(String::as_str),
+            most,
+        ));
+        words
+    }
+
+    /// Bottom-up, it grows to the right, with the state after each symbol.
+    #[inline]
+    fn shown_stack(self) -> String {
+        if !self.trace.is_bottom_up {
+            return clip(self.stack(), SHOWN).join(" ");
+        }
+        let words = self.trace.recording.stack(self.record.top).take(SHOWN + 1).enumerate().map(
+            |(index, (_, stacked))| match stacked.state {
+                _ if index == SHOWN => "…".into(),
+                Some(state) => format!("{} {state}", stacked.name),
+                None => stacked.name.into(),
+            },
+        );
+        let mut words: Vec<String> = words.collect();
+        words.reverse();
+        words.join(" ")
+    }
+
+    #[inline]
+    fn left_form(self, most: usize) -> Vec<&'a str> {
         let matched = &self.trace.tokens[..self.record.consumed];
         let mut words: Vec<&str> = (matched.len() > most).then_some("…").into_iter().collect();
         words.extend(matched[matched.len().saturating_sub(most)..].iter().map(String::as_str));
         words.extend(clip(self.stack(), most));
         words.pop_if(|last| *last == "$");
-        if words.is_empty() { "ε".into() } else { words.join(" ") }
+        words
     }
 }
 
@@ -252,9 +258,16 @@ impl fmt::Display for Action {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Expand { rule, production } if production.is_empty() => write!(f, "{rule} → ε"),
-            Self::Expand { rule, production } => write!(f, "{rule} → {}", production.join(" ")),
+            Self::Expand { rule, production } | Self::Reduce { rule, production } => {
+                let verb = if matches!(self, Self::Reduce { .. }) { "reduce " } else { "" };
+                write!(
+                    f,
+                    "{verb}{rule} → {}",
+                    if production.is_empty() { "ε".into() } else { production.join(" ") }
+                )
+            }
             Self::Match(token) => write!(f, "match {token}"),
+            Self::Shift(token) => write!(f, "shift {token}"),
             Self::Accept => f.write_str("accept"),
             Self::Error => f.write_str("error"),
         }
@@ -270,14 +283,16 @@ impl fmt::Display for Trace {
                 (Action::Error, Some(error)) => format!("error: {error}"),
                 (action, _) => action.to_string(),
             };
-            grid.push(alloc::vec![
-                clip(step.stack(), SHOWN).join(" "),
-                clip(step.input(), SHOWN).join(" "),
-                action
-            ]);
+            grid.push(alloc::vec![step.shown_stack(), clip(step.input(), SHOWN).join(" "), action]);
         }
         write_grid(f, &grid)?;
-        writeln!(f, "\nleftmost derivation")?;
+        if self.forms().next().is_some() {
+            writeln!(
+                f,
+                "\n{} derivation",
+                if self.is_bottom_up { "rightmost" } else { "leftmost" }
+            )?;
+        }
         self.forms().enumerate().try_for_each(|(index, step)| {
             writeln!(f, "{} {}", if index == 0 { " " } else { "⇒" }, step.form(SHOWN))
         })

@@ -1,5 +1,6 @@
 //! Does what the generated parser would, but never on a guess.
 
+use super::general::{Script, callers_of};
 use super::reader::{Look, Reader, next_candidate};
 use super::speculation::Speculator;
 use super::thread::Thread;
@@ -17,6 +18,7 @@ pub(crate) struct Deterministic {
     /// A `try` that gets as far as the token with this index counts as matching. Recovery sets it to a
     /// mistake, to meet that again inside the alternative that came nearest to fitting.
     pub match_try_at: Option<usize>,
+    pub script: Script,
 }
 
 /// Consumes a token of kind `wanted`.
@@ -29,15 +31,12 @@ pub(crate) fn take(
     if thread.at >= reader.limit {
         return Err(Stop::OutOfSight);
     }
-    let (tables, token) = (reader.tables, reader.token(thread.at));
-    // An inserted soft keyword must not pass for a name that is not in the input.
-    let is_inserted = token.flaw == Flaw::Inserted;
-    let is_invented = is_inserted && tables.token(wanted).name != tables.token(token.kind).name;
-    if !tables.accepts(wanted, token.kind) || is_invented {
+    if !reader.fits(thread.at, wanted) {
         return Err(Stop::Stuck);
     }
+    let token = reader.token(thread.at);
     thread.consume();
-    thread.matched += usize::from(!is_inserted);
+    thread.matched += usize::from(token.flaw != Flaw::Inserted);
     Ok(token)
 }
 
@@ -55,10 +54,12 @@ pub(crate) fn admitted(
     }
 }
 
-/// Whether choosing among `choices` may ask a stateful guard, be it their own or one inside a `try`.
+/// Whether choosing among `choices` may ask a stateful guard, be it their own or one inside a `try` or a fork.
 #[inline]
 pub(crate) fn may_ask_stateful_guard(mut choices: Choices<'_>) -> bool {
-    choices.any(|choice| choice.tries || choice.guard.is_some_and(|guard| guard.is_stateful))
+    choices.any(|choice| {
+        choice.tries || choice.forks || choice.guard.is_some_and(|guard| guard.is_stateful)
+    })
 }
 
 impl Deterministic {
@@ -74,6 +75,11 @@ impl Deterministic {
         loop {
             let candidate = next_candidate(&mut choices, |guard| Some(reader.ask(guard, thread)));
             let candidate = candidate.ok_or(Stop::Stuck)?;
+            if candidate.choice.forks {
+                let alternative = self.fork(reader, thread)?;
+                thread.enter(alternative);
+                return Ok(alternative);
+            }
             if !candidate.needs_attempt
                 || self.attempt(reader, thread, candidate.choice.alternative)?
             {
@@ -83,6 +89,16 @@ impl Deterministic {
                 return Ok(taken.alternative);
             }
         }
+    }
+
+    fn fork(&mut self, reader: &mut Reader<'_>, thread: &mut Thread) -> Result<u32, Stop> {
+        if let Some(alternative) =
+            self.script.next(reader.token(thread.at).position.offset, thread.address)
+        {
+            return Ok(alternative);
+        }
+        let stack = thread.clone();
+        self.script.explore(reader, &mut self.speculator, thread, &mut callers_of(reader, &stack))
     }
 
     fn attempt(

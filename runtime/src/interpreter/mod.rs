@@ -8,8 +8,11 @@
 //! | [`deterministic`] | takes the alternative that the generated code would |
 //! | [`speculation`] | does the same inside a `try`, and backtracks on failure |
 //! | [`probe`] | takes every alternative that some token could lead to |
+//!
+//! At a fork of a `#[general]` rule, the first and the last turn to [`general`].
 
 pub mod deterministic;
+pub mod general;
 mod kind_sets;
 pub mod probe;
 pub mod reader;
@@ -34,6 +37,8 @@ pub(crate) enum Stop {
     OutOfSight,
     /// The nesting limit was passed at the token with this index.
     TooDeep(usize),
+    /// Exploring a fork took too many steps, by the token with this index.
+    TooMuchWork(usize),
     /// Its policy has a reason of its own.
     Paused,
 }

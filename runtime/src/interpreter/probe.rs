@@ -4,6 +4,7 @@
 //! are a few tokens back. It supposes that the token in question is any of a set of kinds, and at each
 //! decision that looks at it, it divides the set among the alternatives and follows them all.
 
+use super::general;
 use super::kind_sets::{KindSet, KindSets};
 use super::reader::{Reader, next_candidate};
 use super::thread::Thread;
@@ -46,6 +47,15 @@ fn search(
     index: usize,
     is_real: bool,
 ) -> Vec<Expected> {
+    if reader.tables.has_forks {
+        let mut names = Vec::new();
+        for start in starts.iter().filter(|start| start.at <= index) {
+            general::expected(reader, start, index, is_real, &mut names);
+        }
+        names.sort_unstable();
+        names.dedup();
+        return names;
+    }
     let (kind_count, found) = (reader.tables.tokens.len(), reader.token(index).kind);
     let mut sets = KindSets::new(kind_count);
     let (kinds, every_kind) = (sets.add_empty(), 0..=(kind_count - 1) as Kind);
@@ -112,20 +122,9 @@ impl Probe {
         if let Node::Leaf(choices) = table.node(node) {
             return self.take_each(reader, fork, choices, kinds);
         }
-        // The tokens after the one in question could be anything. Equal subtrees are shared.
-        let (mut nodes, mut next) = (alloc::vec![node], 0);
-        while let Some(&node) = nodes.get(next) {
-            next += 1;
-            match table.node(node) {
-                Node::Leaf(choices) => self.take_each(reader, fork, choices, kinds),
-                Node::Branch(branch) => {
-                    for (_, child) in branch.edges() {
-                        if !nodes.contains(&child) {
-                            nodes.push(child);
-                        }
-                    }
-                }
-            }
+        // The tokens after the one in question could be anything.
+        for choices in table.leaves_below(node) {
+            self.take_each(reader, fork, choices, kinds);
         }
     }
 
@@ -136,11 +135,10 @@ impl Probe {
         mut choices: Choices<'_>,
         kinds: &RangeInclusive<Kind>,
     ) {
-        let (table, is_supposed) =
-            (reader.tables.decisions, !self.is_real && thread.at == self.index);
-        while let Some(candidate) = next_candidate(&mut choices, |guard| {
-            (!(is_supposed && guard.reads_next)).then(|| reader.recall(guard, thread))
-        }) {
+        let (table, index, is_real) = (reader.tables.decisions, self.index, self.is_real);
+        while let Some(candidate) =
+            next_candidate(&mut choices, |guard| reader.recall_near(guard, thread, index, is_real))
+        {
             if let Some(taken) = thread.resolve(candidate.choice, table.all(decision)) {
                 let mut next = thread.clone();
                 next.enter(taken.alternative);
@@ -153,7 +151,7 @@ impl Probe {
                 });
                 self.sets.copy(self.path.kinds, kinds, set);
             }
-            if !candidate.is_open {
+            if !candidate.needs_attempt && !candidate.is_uncertain {
                 break;
             }
         }
@@ -170,12 +168,7 @@ impl Policy for Probe {
         }
         let is_possible = |&kind: &Kind| self.sets.overlaps(self.path.kinds, &(kind..=kind));
         if is_possible(&wanted) || info.stand_ins.iter().any(is_possible) {
-            let name = match self.path.label.map(|(label, _)| label).or(info.label) {
-                _ if wanted == END => Expected::End,
-                Some(label) => Expected::Named(label),
-                None if tables.is_literal(wanted) => Expected::Literal(info.name),
-                None => Expected::Named(info.name),
-            };
+            let name = Expected::of(tables, wanted, self.path.label.map(|(label, _)| label));
             if let Err(place) = self.names.binary_search(&name) {
                 self.names.insert(place, name);
             }
@@ -226,6 +219,7 @@ impl Policy for Probe {
                 *label = label.filter(|&(_, height)| height <= thread.registers.height);
                 return Ok(());
             }
+            Op::Exit(_) => *label = label.filter(|&(_, height)| height < thread.registers.height),
             Op::Label(name) if thread.at == self.index && label.is_none() => {
                 *label = Some((reader.tables.names[name as usize], thread.registers.height));
             }

@@ -63,8 +63,8 @@ pub(crate) struct Candidate {
     pub choice: Choice,
     /// Whether it is taken only if its `try` matches. The last resort is taken anyway.
     pub needs_attempt: bool,
-    /// Whether a later one may be taken instead.
-    pub is_open: bool,
+    /// Whether a guard before it could answer either way.
+    pub is_uncertain: bool,
 }
 
 /// Takes the next candidate from `choices`. `ask` gives `None` if a guard could answer either way.
@@ -73,16 +73,19 @@ pub(crate) fn next_candidate(
     choices: &mut Choices<'_>,
     mut ask: impl FnMut(Guard) -> Option<bool>,
 ) -> Option<Candidate> {
+    let mut so_far = Some(true);
     loop {
         let choice = choices.next()?;
-        let answer = choice.guard.map_or(Some(true), &mut ask);
-        if answer != Some(false) {
-            let needs_attempt = choice.tries && choices.len() > 0;
-            return Some(Candidate {
-                choice,
-                needs_attempt,
-                is_open: needs_attempt || answer.is_none(),
-            });
+        if let Some(guard) = choice.guard.filter(|_| so_far != Some(false)) {
+            so_far = ask(guard).and_then(|answer| if answer { so_far } else { Some(false) });
+        }
+        match so_far {
+            _ if choice.is_partial => {}
+            Some(false) => so_far = Some(true),
+            _ => {
+                let needs_attempt = choice.tries && !choice.forks && choices.len() > 0;
+                return Some(Candidate { choice, needs_attempt, is_uncertain: so_far.is_none() });
+            }
         }
     }
 }
@@ -128,28 +131,52 @@ impl<'a> Reader<'a> {
         (index < self.limit).then(|| self.token(index).kind)
     }
 
+    /// Whether the token at `index` will do where `wanted` is written.
+    #[inline]
+    pub(crate) fn fits(&mut self, index: usize, wanted: Kind) -> bool {
+        let (tables, token) = (self.tables, self.token(index));
+        // An inserted soft keyword must not pass for a name that is not in the input.
+        let is_invented = token.flaw == Flaw::Inserted
+            && tables.token(wanted).name != tables.token(token.kind).name;
+        tables.accepts(wanted, token.kind) && !is_invented
+    }
+
+    pub(crate) fn is_real(&self) -> bool {
+        self.is_real
+    }
+
     /// Asks a guard where `thread` stands.
     pub(crate) fn ask(&mut self, guard: Guard, thread: &Thread) -> bool {
         let answer = self.ask_in_passing(guard, thread);
         if self.is_real && guard.is_stateful {
-            self.window.keep_answer(guard.id, thread.at, answer);
+            self.window.keep_answer(guard.id, thread.at + usize::from(guard.distance), answer);
         }
         answer
     }
 
-    /// What a guard said where `thread` stands, or what it says now if the parse never asked it there.
-    pub(crate) fn recall(&mut self, guard: Guard, thread: &Thread) -> bool {
-        self.window
-            .answer(guard.id, thread.at)
-            .unwrap_or_else(|| self.ask_in_passing(guard, thread))
+    /// What a guard said where `thread` stands, or what it says now if the parse never asked it there. `None` if
+    /// it reads a token after `index`, or the one there unless that `is_real`.
+    pub(crate) fn recall_near(
+        &mut self,
+        guard: Guard,
+        thread: &Thread,
+        index: usize,
+        is_real: bool,
+    ) -> Option<bool> {
+        let at = thread.at + usize::from(guard.distance);
+        let is_supposed = at >= index + usize::from(is_real);
+        (!(is_supposed && guard.reads_next)).then(|| {
+            self.window.answer(guard.id, at).unwrap_or_else(|| self.ask_in_passing(guard, thread))
+        })
     }
 
-    fn ask_in_passing(&mut self, guard: Guard, thread: &Thread) -> bool {
-        let offset = self.token(thread.at).position.offset;
+    /// Asks a guard, and keeps no record of it.
+    pub(crate) fn ask_in_passing(&mut self, guard: Guard, thread: &Thread) -> bool {
+        let at = thread.at + usize::from(guard.distance);
+        let offset = self.token(at).position.offset;
         let (window, lexer, edit) = (&mut *self.window, &self.environment.lexer, self.edit);
-        let span_of = &mut |ahead: usize| {
-            edit.token(window, lexer, thread.at + ahead.min(usize::MAX / 2)).span
-        };
+        let span_of =
+            &mut |ahead: usize| edit.token(window, lexer, at + ahead.min(usize::MAX / 2)).span;
         (self.guards)(Question { guard, offset, actions: thread.actions, span_of })
     }
 

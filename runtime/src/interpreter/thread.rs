@@ -106,6 +106,10 @@ impl Thread {
         match op {
             Op::TailCall { to, .. } => return self.address = to,
             Op::Return => return self.leave(),
+            Op::Exit(index) => {
+                self.leave();
+                return self.address += index;
+            }
             Op::CatchElement(_) => self.push(false),
             Op::CatchError(handlers) => {
                 self.push(false);

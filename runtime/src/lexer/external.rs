@@ -5,7 +5,7 @@ use crate::Span;
 use crate::input::{Input, Text};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::ops::Range;
 use llk_grammar_tables::tokens::{END, INVALID, Kind};
 
@@ -13,6 +13,11 @@ use llk_grammar_tables::tokens::{END, INVALID, Kind};
 pub trait TokenSource {
     /// The other lexer, if there is one.
     fn external(&self) -> Option<&dyn ExternalTokens>;
+
+    /// From now on, hands out copies of tokens where it can. False if one has been handed out for good.
+    fn keep_tokens(&self) -> bool {
+        true
+    }
 }
 
 /// An [`External`] of any type of token.
@@ -25,6 +30,9 @@ pub trait ExternalTokens {
 pub struct External<'a, T> {
     text: Text<'a>,
     kind_of: fn(&T) -> Kind,
+    copy: fn(&T) -> Option<T>,
+    keeps_tokens: Cell<bool>,
+    is_spent: Cell<bool>,
     unread: RefCell<Unread<'a, T>>,
     read: RefCell<Vec<Kept<T>>>,
 }
@@ -43,15 +51,30 @@ impl<'a, T> External<'a, T> {
         input: &'a I,
         tokens: impl IntoIterator<Item = (Result<T, E>, Range<usize>), IntoIter: 'a>,
         kind_of: fn(&T) -> Kind,
+        copy: fn(&T) -> Option<T>,
     ) -> Self {
         let unread = tokens.into_iter().map(|(token, range)| (token.ok(), range)).fuse();
         let unread = RefCell::new(Box::new(unread) as Unread<'a, T>);
-        Self { text: input.text(), kind_of, unread, read: RefCell::default() }
+        let (keeps_tokens, is_spent) = Default::default();
+        Self {
+            text: input.text(),
+            kind_of,
+            copy,
+            keeps_tokens,
+            is_spent,
+            unread,
+            read: RefCell::default(),
+        }
     }
 
     /// The token at `offset`, as the other lexer gave it.
     pub(crate) fn take(&self, offset: usize) -> Option<T> {
-        self.read.borrow_mut().get_mut(offset)?.value.take()
+        let mut read = self.read.borrow_mut();
+        let value = &mut read.get_mut(offset)?.value;
+        value.as_ref().filter(|_| self.keeps_tokens.get()).and_then(self.copy).or_else(|| {
+            self.is_spent.set(true);
+            value.take()
+        })
     }
 }
 
@@ -87,5 +110,10 @@ impl<T> TokenSource for External<'_, T> {
     #[inline(always)]
     fn external(&self) -> Option<&dyn ExternalTokens> {
         Some(self)
+    }
+
+    fn keep_tokens(&self) -> bool {
+        self.keeps_tokens.set(true);
+        !self.is_spent.get()
     }
 }

@@ -43,6 +43,8 @@ pub enum Op {
     Jump(Address),
     /// Ends a function.
     Return,
+    /// Ends the function of an LR state. One [`Op::Jump`] for each of its exits comes after its call.
+    Exit(u32),
     /// Begins a rule that has the label with this name.
     Label(u32),
     /// In speculation: if it is known where this rule or loop ends, goes on at this [`Op::Remember`].
@@ -180,7 +182,8 @@ impl Op {
             Self::CatchElement(end) => (21, 0, end),
             Self::CatchError(handlers) => (22, handlers, 0),
             Self::Handler { alternative, to } => (23, alternative, to),
-            Self::EndCatch => (24, 0, 0),
+            Self::Exit(index) => (24, 0, index),
+            Self::EndCatch => (25, 0, 0),
         }
     }
 
@@ -216,6 +219,7 @@ impl Op {
             21 => Self::CatchElement(large),
             22 => Self::CatchError(small),
             23 => Self::Handler { alternative: small, to: large },
+            24 => Self::Exit(large),
             _ => Self::EndCatch,
         }
     }

@@ -21,7 +21,7 @@ pub struct DecisionOffset(pub(crate) u32);
 pub struct NodeOffset(u32);
 
 /// One alternative of a decision.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Choice {
     /// Its index among its decision's alternatives.
     pub alternative: u32,
@@ -31,6 +31,12 @@ pub struct Choice {
     pub tries: bool,
     /// For an operator after its left operand, its level, from 1. Otherwise 0.
     pub level: u8,
+    /// Whether it is only one of several guards that must all be true. The next choice has another.
+    pub is_partial: bool,
+    /// Whether the rest of the input must show if it is the one, or a later one is.
+    pub forks: bool,
+    /// Whether it wins a fork at which later ones let the input parse too.
+    pub is_preferred: bool,
 }
 
 /// The `if` before an alternative.
@@ -42,23 +48,41 @@ pub struct Guard {
     pub reads_next: bool,
     /// Whether an action may change its answer.
     pub is_stateful: bool,
+    /// How many tokens lie between the decision that asks it and its own alternative.
+    pub distance: u8,
 }
 
 impl Choice {
     fn encode(self) -> [u32; 2] {
-        let guard = self.guard.map_or(0, |Guard { id, reads_next, is_stateful }| {
-            id << 3 | u32::from(is_stateful) << 2 | u32::from(reads_next) << 1 | 1
+        let guard = self.guard.map_or(0, |Guard { id, reads_next, is_stateful, distance }| {
+            id << 6
+                | u32::from(distance) << 3
+                | u32::from(is_stateful) << 2
+                | u32::from(reads_next) << 1
+                | 1
         });
-        [self.alternative << 9 | u32::from(self.tries) << 8 | u32::from(self.level), guard]
+        let flags = [self.is_preferred, self.forks, self.is_partial, self.tries];
+        let flagged =
+            flags.into_iter().fold(self.alternative, |word, flag| word << 1 | u32::from(flag));
+        [flagged << 8 | u32::from(self.level), guard]
     }
 
     #[inline]
     fn decode([details, guard]: [u32; 2]) -> Self {
-        let (reads_next, is_stateful) = (guard & 2 != 0, guard & 4 != 0);
+        let (reads_next, is_stateful, distance) =
+            (guard & 2 != 0, guard & 4 != 0, (guard >> 3 & 7) as u8);
         Self {
-            alternative: details >> 9,
-            guard: (guard != 0).then_some(Guard { id: guard >> 3, reads_next, is_stateful }),
+            alternative: details >> 12,
+            guard: (guard != 0).then_some(Guard {
+                id: guard >> 6,
+                reads_next,
+                is_stateful,
+                distance,
+            }),
             tries: details & 1 << 8 != 0,
+            is_partial: details & 1 << 9 != 0,
+            forks: details & 1 << 10 != 0,
+            is_preferred: details & 1 << 11 != 0,
             level: details as u8,
         }
     }
@@ -120,7 +144,7 @@ pub struct Decisions<'a>(Words<'a>);
 
 /// A node of a trie.
 pub enum Node<'a> {
-    /// The choices to consider, in order. All but the last have a guard or a `try`.
+    /// The choices to consider, in order. All but the last have a guard or a `try`, or fork.
     Leaf(Choices<'a>),
     /// The next token of lookahead picks an edge.
     Branch(Branch<'a>),
@@ -168,6 +192,25 @@ impl<'a> Decisions<'a> {
             0 => Node::Leaf(self.list(first)),
             edges => Node::Branch(Branch { table: self, first, count: edges - 1 }),
         }
+    }
+
+    /// The choices of each leaf at or below `node`. Equal subtrees are shared, and visited once.
+    pub fn leaves_below(self, node: NodeOffset) -> Vec<Choices<'a>> {
+        let (mut nodes, mut leaves, mut next) = (alloc::vec![node], Vec::new(), 0);
+        while let Some(&node) = nodes.get(next) {
+            next += 1;
+            match self.node(node) {
+                Node::Leaf(choices) => leaves.push(choices),
+                Node::Branch(branch) => {
+                    for (_, child) in branch.edges() {
+                        if !nodes.contains(&child) {
+                            nodes.push(child);
+                        }
+                    }
+                }
+            }
+        }
+        leaves
     }
 
     #[inline]
@@ -229,9 +272,16 @@ mod tests {
 
     #[test]
     fn a_trie_reads_back_as_it_was_written() {
-        let guard = Some(Guard { id: 70_000, reads_next: true, is_stateful: false });
-        let plain = Choice { alternative: 0, guard: None, tries: false, level: 0 };
-        let gated = Choice { alternative: 19_999, guard, tries: true, level: 250 };
+        let guard = Some(Guard { id: 70_000, reads_next: true, is_stateful: false, distance: 7 });
+        let plain = Choice { is_partial: true, is_preferred: true, ..Choice::default() };
+        let gated = Choice {
+            alternative: 19_999,
+            guard,
+            tries: true,
+            level: 250,
+            forks: true,
+            ..Choice::default()
+        };
         let mut writer = Writer::default();
         let (one, both) = (writer.leaf(&[plain]), writer.leaf(&[gated, plain]));
         let root = writer.branch([(9..=9_999, both), (3..=4, one)].into(), &[plain]);

@@ -1,6 +1,6 @@
 //! Finds the annotations that do nothing, and those that leave no way to an alternative.
 
-use super::decision::{Node, settle};
+use super::decision::Contest;
 use super::{Analysis, Finding};
 use crate::ir::{Annotation, AnnotationId, Core, Mark, Production, Symbol};
 use crate::util::hash::{Map, Set};
@@ -20,17 +20,12 @@ pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
     let (mut findings, mut taken, mut beaten) = (Vec::new(), Set::default(), Vec::new());
     for (nonterminal, decision) in core.nonterminals.iter().zip(&analysis.decisions) {
         let (productions, Some(decision)) = (&nonterminal.productions, decision) else { continue };
-        for node in &decision.nodes {
-            if let Node::Leaf(candidates) = node {
-                for &candidate in candidates {
-                    taken.insert(key(&productions[candidate]));
-                }
-            }
+        for candidate in decision.candidates() {
+            taken.insert(key(&productions[candidate.alternative]));
         }
-        for rivals in &decision.contested {
-            let candidates = settle(nonterminal, rivals).unwrap_or_default();
+        for Contest { rivals, winners } in &decision.contests {
             for (index, winner) in
-                candidates.iter().map(|&candidate| &productions[candidate]).enumerate()
+                rivals[..*winners].iter().map(|&winner| &productions[winner]).enumerate()
             {
                 let losers = rivals[index + 1..].iter().map(|&rival| &productions[rival]);
                 let annotation = if winner.is_gated() { winner.tries } else { winner.greedy };

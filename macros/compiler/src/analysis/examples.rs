@@ -1,8 +1,9 @@
 //! Finds inputs that show a conflict: a shortest way to the decision, and how each side goes on.
 
 use super::Budget;
-use super::contexts::{Contexts, Offsets};
+use super::contexts::Contexts;
 use super::flat::{Flat, Item, Position};
+use super::word::{Offsets, Word};
 use crate::ir::{Core, InstanceId, Mark, NonterminalId, Origin, Symbol};
 use crate::lexer::ERROR;
 use crate::util::Kind;
@@ -56,8 +57,8 @@ impl Witness {
 /// A leftmost derivation in progress.
 #[derive(Clone, Default)]
 struct Derivation {
-    /// The production chosen at each step.
-    choices: Vec<usize>,
+    /// The start of the production chosen at each step.
+    choices: Vec<Position>,
     /// What remains, innermost last.
     stack: Vec<Position>,
     /// Which kind was taken for each token, where a soft keyword gives a choice.
@@ -79,8 +80,33 @@ impl Derivation {
     fn expand(&mut self, flat: &Flat, callee: NonterminalId, production: usize) {
         self.step_over();
         self.top(flat);
-        self.choices.push(production);
-        self.stack.push(flat.starts[callee][production]);
+        self.enter(flat.starts[callee][production]);
+    }
+
+    fn enter(&mut self, start: Position) {
+        self.choices.push(start);
+        self.stack.push(start);
+    }
+
+    /// A shortest one that stands at each of `sites` inside the call before the one before.
+    fn inside(flat: &Flat, sites: &[Position]) -> Option<Self> {
+        let mut derivation = Self::default();
+        for &site in sites {
+            derivation.go_to(flat, site - 1)?;
+            derivation.step_over();
+        }
+        Some(derivation)
+    }
+
+    /// Enters the production of `position`, and derives as little as it can up to there.
+    fn go_to(&mut self, flat: &Flat, position: Position) -> Option<()> {
+        let ((owner, production), mut part) = (flat.owners[position], Self::default());
+        part.enter(flat.starts[owner][production]);
+        part.take_shortest(flat, |part| part.stack == [position])?;
+        self.choices.extend(part.choices);
+        self.tokens.extend(part.tokens);
+        self.stack.push(position);
+        Some(())
     }
 
     fn take(&mut self, kind: Kind) {
@@ -119,31 +145,15 @@ impl Derivation {
 pub fn witness(contexts: &Contexts<'_>, sides: [usize; 2], budget: &Budget) -> Option<Witness> {
     let (core, flat, target) = (contexts.core, contexts.flat, contexts.target);
     let (entry, sites) = shortest_path(contexts, sides, budget)?;
-    let mut before = Derivation::default();
-    for &site in &sites {
-        let (owner, production) = flat.owners[site];
-        let mut part =
-            Derivation { stack: vec![flat.starts[owner][production]], ..Derivation::default() };
-
-        part.take_shortest(flat, |part| part.stack == [site - 1])?;
-        before.choices.push(production);
-        before.choices.extend_from_slice(&part.choices);
-        before.tokens.extend(part.tokens);
-        before.stack.push(site);
-    }
+    let before = Derivation::inside(flat, &sites)?;
     let forks = sides.map(|side| {
         let mut fork = before.clone();
-        fork.choices.push(side);
-        fork.stack.push(flat.starts[target][side]);
+        fork.enter(flat.starts[target][side]);
         fork
     });
-    let twins = ambiguity(flat, forks.clone(), budget);
-    let ambiguous = twins.is_some();
-    let [first, second] = twins
-        .map_or_else(|| forks.map(|fork| through_word(contexts, fork)), |twins| twins.map(Some));
-    let readings = [read(core, flat, entry, first?)?, read(core, flat, entry, second?)?];
+    let witness = complete(core, &contexts.word, entry, forks, budget)?;
 
-    let next = readings[1].tokens.get(before.tokens.len()).copied();
+    let next = witness.readings[1].tokens.get(before.tokens.len()).copied();
     let can_begin =
         |position: Position| next.is_some_and(|next| flat.first_from[position].contains(next));
     let source = sites
@@ -156,13 +166,54 @@ pub fn witness(contexts: &Contexts<'_>, sides: [usize; 2], budget: &Budget) -> O
             && !can_begin(flat.starts[target][sides[side]])
     };
     let follower = [1, 0].into_iter().find(is_empty).map(|side| (side, source));
+    Some(Witness { follower, endless_prefix: has_endless_prefix(core, target, sides), ..witness })
+}
+
+/// For two items of one LR state. Each stack has the return sites from `entry` on, and last the item's position.
+pub fn witness_of_stacks(
+    core: &Core,
+    word: &Word<'_>,
+    entry: NonterminalId,
+    stacks: [Vec<Position>; 2],
+    budget: &Budget,
+) -> Option<Witness> {
+    let flat = word.flat;
+    let derive = |stack: &Vec<Position>| {
+        let (&position, sites) = stack.split_last()?;
+        let mut derivation = Derivation::inside(flat, sites)?;
+        derivation.go_to(flat, position).map(|()| derivation)
+    };
+    let mut forks = [derive(&stacks[0])?, derive(&stacks[1])?];
+    // Where one has a soft keyword and the other a name, it is the keyword.
+    let narrower = |(&one, &other): (&Kind, &Kind)| {
+        if flat.accepted[usize::from(one)].contains(other) { other } else { one }
+    };
+    let tokens: Vec<Kind> = forks[0].tokens.iter().zip(&forks[1].tokens).map(narrower).collect();
+    forks.iter_mut().for_each(|fork| fork.tokens.clone_from(&tokens));
+    complete(core, word, entry, forks, budget)
+}
+
+/// Finishes two derivations of the same tokens: as one input if it can, and else each with the word next.
+fn complete(
+    core: &Core,
+    word: &Word<'_>,
+    entry: NonterminalId,
+    forks: [Derivation; 2],
+    budget: &Budget,
+) -> Option<Witness> {
+    let (flat, prefix) = (word.flat, forks[0].tokens.len());
+    let twins = ambiguity(flat, forks.clone(), budget);
+    let ambiguous = twins.is_some();
+    let [first, second] =
+        twins.map_or_else(|| forks.map(|fork| through_word(word, fork)), |twins| twins.map(Some));
+    let readings = [read(core, flat, entry, first?)?, read(core, flat, entry, second?)?];
     Some(Witness {
         entry: core[entry].instance,
-        prefix: before.tokens.len(),
+        prefix,
         readings,
         ambiguous,
-        follower,
-        endless_prefix: has_endless_prefix(core, target, sides),
+        follower: None,
+        endless_prefix: false,
     })
 }
 
@@ -186,7 +237,7 @@ fn shortest_path(
         }
         came_from.insert(state, from);
         if id == contexts.target
-            && sides.iter().all(|&side| contexts.fits(flat.starts[id][side], 0, context))
+            && sides.iter().all(|&side| contexts.word.fits(flat.starts[id][side], 0, context))
         {
             let steps: Vec<(State, Position)> =
                 std::iter::successors(from, |(state, _)| came_from[state]).collect();
@@ -218,30 +269,30 @@ fn shortest_path(
 }
 
 /// Derives the word, as briefly as a greedy choice can.
-fn through_word(contexts: &Contexts<'_>, mut derivation: Derivation) -> Option<Derivation> {
-    let (flat, start) = (contexts.flat, derivation.tokens.len());
+fn through_word(word: &Word<'_>, mut derivation: Derivation) -> Option<Derivation> {
+    let (flat, start) = (word.flat, derivation.tokens.len());
     loop {
         let offset = derivation.tokens.len() - start;
         match derivation.top(flat) {
-            _ if offset == contexts.word.len() => return Some(derivation),
+            _ if offset == word.kinds.len() => return Some(derivation),
             Item::End => return Some(derivation),
-            Item::Token(_) => derivation.take(contexts.word[offset]),
+            Item::Token(_) => derivation.take(word.kinds[offset]),
+            Item::Call(_) if derivation.choices.len() > MAX_STEPS => return None,
             Item::Call(callee) => {
                 derivation.step_over();
                 let fits = |&production: &usize| {
                     let frames = [flat.starts[callee][production]]
                         .into_iter()
                         .chain(derivation.stack.iter().rev().copied());
-                    frames.fold(1 << offset, |set, position| contexts.ends_from(position, set))
-                        & (contexts.complete() | contexts.outermost())
+                    frames.fold(1 << offset, |set, position| word.ends_from(position, set))
+                        & (word.complete() | word.outermost())
                         != 0
                 };
                 let production =
                     (0..flat.starts[callee].len()).filter(fits).min_by_key(|&production| {
                         flat.shortest_from[flat.starts[callee][production]]
                     })?;
-                derivation.choices.push(production);
-                derivation.stack.push(flat.starts[callee][production]);
+                derivation.enter(flat.starts[callee][production]);
             }
         }
     }
@@ -320,8 +371,9 @@ fn read(
     let mut pending = vec![Symbol::Call(entry, None)];
     let (mut nodes, mut item_starts, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(symbol) = pending.pop() {
-        if let Some(callee) = core.analysed_callee(symbol) {
-            pending.extend(core[callee].productions[choices.next()?].symbols.iter().rev().copied());
+        if symbol.callee().is_some() {
+            let (owner, production) = flat.owners[choices.next()?];
+            pending.extend(core[owner].productions[production].symbols.iter().rev().copied());
             continue;
         }
         let (taken, left) = core.effect(symbol);

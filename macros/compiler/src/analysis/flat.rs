@@ -1,8 +1,10 @@
 //! The grammar without its marks, laid end to end, with nullable, FIRST and FOLLOW.
 
-use crate::ir::{Core, NonterminalId, Symbol};
+use crate::ir::{CodeId, Core, Mark, NonterminalId, Symbol};
 use crate::lexer::{END, ERROR};
+use crate::predicate::Predicate;
 use crate::util::graph::{self, Graph};
+use crate::util::hash::Map;
 use crate::util::{Kind, TokenSet};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -22,6 +24,13 @@ pub enum Item {
     End,
 }
 
+/// What must hold before an item can be matched.
+#[derive(Default)]
+pub struct Gate {
+    pub guard: Option<CodeId>,
+    pub predicates: Vec<Predicate>,
+}
+
 pub struct Flat {
     pub items: Vec<Item>,
     /// For each position, its nonterminal and production.
@@ -39,6 +48,13 @@ pub struct Flat {
     /// For each position, the same for the rest of its production.
     pub shortest_from: Vec<usize>,
     pub first_from: Vec<TokenSet>,
+    pub has_gate: Vec<bool>,
+    pub gates: Map<Position, Gate>,
+    /// For each nonterminal, whether a gate can come before its first token.
+    pub may_meet_gate: Vec<bool>,
+    /// The sets of nonterminals that begin with one another, and for each nonterminal, which it is in.
+    pub left_cycles: Vec<Vec<NonterminalId>>,
+    pub left_cycle_of: Vec<Option<usize>>,
 }
 
 impl Flat {
@@ -56,13 +72,20 @@ impl Flat {
             follow: vec![TokenSet::default(); count],
             shortest_from: Vec::new(),
             first_from: Vec::new(),
+            has_gate: Vec::new(),
+            gates: Map::default(),
+            may_meet_gate: vec![false; count],
+            left_cycles: Vec::new(),
+            left_cycle_of: vec![None; count],
         };
         for &entry in &core.entries {
             flat.is_entry[entry] = true;
         }
         flat.lay_out(core);
         flat.find_shortest();
-        flat.find_first();
+        let left_graph = flat.left_graph();
+        flat.find_first(&left_graph);
+        flat.find_what_comes_first(&left_graph);
         flat.find_follow();
         flat
     }
@@ -98,6 +121,31 @@ impl Flat {
         start..end + 1
     }
 
+    fn is_leading(&self, position: Position) -> bool {
+        let (id, production) = self.owners[position];
+        self.leading(self.starts[id][production]).contains(&position)
+    }
+
+    pub fn gate(&self, position: Position) -> &Gate {
+        &self.gates[&position]
+    }
+
+    /// The nonterminals that `id` can begin with and that can begin with it. It is empty unless `id` is left-recursive.
+    pub fn left_cycle(&self, id: NonterminalId) -> &[NonterminalId] {
+        match self.left_cycle_of[id] {
+            Some(index) => &self.left_cycles[index],
+            None => &[],
+        }
+    }
+
+    /// The positions after the left-recursive calls of `id`.
+    pub fn corner_sites(&self, id: NonterminalId) -> impl Iterator<Item = Position> {
+        self.returns[id].iter().copied().filter(move |&site| {
+            self.left_cycle_of[self.owners[site].0] == self.left_cycle_of[id]
+                && self.is_leading(site - 1)
+        })
+    }
+
     /// Who can be called before any token is read.
     pub fn left_graph(&self) -> Graph {
         let mut graph = vec![Vec::new(); self.starts.len()];
@@ -117,12 +165,14 @@ impl Flat {
         for (id, nonterminal) in core.nonterminals.iter().enumerate() {
             for (index, production) in nonterminal.productions.iter().enumerate() {
                 self.starts[id].push(self.items.len());
+                if production.guard.is_some() {
+                    self.next_gate().guard = production.guard;
+                }
                 for &symbol in &production.symbols {
-                    let item = match symbol {
-                        Symbol::Mark(_) => continue,
-                        Symbol::Token(kind) => Item::Token(kind),
-                        _ => core.analysed_callee(symbol).map_or(Item::Token(ERROR), Item::Call),
-                    };
+                    if let Symbol::Mark(Mark::Predicate(id)) = symbol {
+                        self.next_gate().predicates.push(core.predicates[id].clone());
+                    }
+                    let Some(item) = item(core, symbol) else { continue };
                     self.items.push(item);
                     if let Item::Call(callee) = item {
                         self.returns[callee].push(self.items.len());
@@ -132,6 +182,18 @@ impl Flat {
                 self.owners.resize(self.items.len(), (id, index));
             }
         }
+        self.has_gate = vec![false; self.items.len()];
+        self.gates.keys().iter().for_each(|&position| self.has_gate[position] = true);
+    }
+
+    fn next_gate(&mut self) -> &mut Gate {
+        self.gates.get_or_insert_with(self.items.len(), |_| Gate::default())
+    }
+
+    /// The fewest tokens that `symbols` derive.
+    pub fn shortest_of(&self, core: &Core, symbols: &[Symbol]) -> usize {
+        let items = symbols.iter().filter_map(|&symbol| item(core, symbol));
+        items.fold(0, |length, item| NEVER.min(length + self.length(item)))
     }
 
     fn length(&self, item: Item) -> usize {
@@ -186,7 +248,19 @@ impl Flat {
         }
     }
 
-    fn find_first(&mut self) {
+    fn find_what_comes_first(&mut self, left_graph: &Graph) {
+        self.left_cycles = graph::cycles(left_graph);
+        for (index, members) in self.left_cycles.iter().enumerate() {
+            members.iter().for_each(|&member| self.left_cycle_of[member] = Some(index));
+        }
+        if !self.gates.keys().is_empty() {
+            let gated = self.gates.keys().iter().filter(|&&position| self.is_leading(position));
+            let owners = gated.map(|&position| self.owners[position].0);
+            self.may_meet_gate = graph::reachable(&graph::reversed(left_graph), owners);
+        }
+    }
+
+    fn find_first(&mut self, left_graph: &Graph) {
         for (id, starts) in self.starts.iter().enumerate() {
             for &start in starts {
                 if let Item::Token(kind) = self.items[self.leading(start).end - 1] {
@@ -194,7 +268,7 @@ impl Flat {
                 }
             }
         }
-        graph::propagate(&self.left_graph(), &mut self.first);
+        graph::propagate(left_graph, &mut self.first);
         self.first_from = vec![TokenSet::default(); self.items.len()];
         for position in (0..self.items.len()).rev() {
             self.first_from[position] = match self.items[position] {
@@ -225,5 +299,13 @@ impl Flat {
             }
         }
         graph::propagate(&inherits, &mut self.follow);
+    }
+}
+
+fn item(core: &Core, symbol: Symbol) -> Option<Item> {
+    match symbol {
+        Symbol::Mark(_) => None,
+        Symbol::Token(kind) => Some(Item::Token(kind)),
+        _ => Some(core.analysed_callee(symbol).map_or(Item::Token(ERROR), Item::Call)),
     }
 }

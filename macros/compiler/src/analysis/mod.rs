@@ -1,22 +1,35 @@
 //! Sets, decisions and findings. The analysis knows ids and places, but no Rust, and words no message.
 
 mod annotations;
+mod conditions;
 mod contexts;
 mod decision;
 mod examples;
+mod explorer;
+mod findings;
 mod flat;
+mod forks;
 mod lookahead;
+mod settling;
 pub mod structure;
+mod word;
 
-use crate::util::{Kind, TokenSet};
 pub use annotations::check_annotations;
-pub use decision::{Decision, Node};
-pub use examples::{Reading, Witness};
-pub use flat::Flat;
+pub use conditions::Condition;
+pub use decision::{Candidate, Decision, InnerGuard, Node};
+pub use examples::{Reading, Witness, witness_of_stacks};
+pub use explorer::{Callers, Explorer};
+pub use findings::{Conflict, Cycle, Finding, Hider, Intent, LrSide, Obstacle, Piece};
+pub use flat::{Flat, Position};
+pub use forks::absorb_tries;
+pub use lookahead::{Clash, Outcome, explore};
+pub use settling::Ways;
+pub use word::{Offsets, Word};
 
-use crate::ir::{Annotation, CodeId, Core, InstanceId, NonterminalId, Origin};
+use crate::ir::{Core, NonterminalId, Strategy};
+use crate::util::{Kind, TokenSet};
+use conditions::UNCONDITIONAL;
 use contexts::Contexts;
-use lookahead::{Clash, Explorer, Outcome};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -24,6 +37,10 @@ use std::rc::Rc;
 /// in an unoptimised build.
 pub const GRAMMAR_BUDGET: usize = 12_000_000;
 const DECISION_BUDGET: usize = 1_500_000;
+/// A `#[general]` decision that takes more steps than this looks at one token only, and explores the rest.
+const GENERAL_DECISION_BUDGET: usize = 300_000;
+/// For finding an input that a `#[general]` decision can read in two ways.
+const AMBIGUITY_BUDGET: usize = 60_000;
 
 /// How many lookahead strings one round of splitting tells contexts apart by.
 const SPLITS_PER_ROUND: usize = 32;
@@ -53,39 +70,6 @@ impl Budget {
     }
 }
 
-/// Something wrong with a grammar, or needless in it.
-pub enum Finding {
-    /// These rules need one another and nothing else ends them.
-    Dead(Vec<InstanceId>),
-    EmptyRepetition(Rc<Origin>),
-    LeftRecursion(structure::Cycle),
-    Conflict(Conflict),
-    /// The budget ran out on the decision that this is an alternative of.
-    TooComplex(Rc<Origin>),
-    /// An annotation on the first alternative leaves no way to the second.
-    Shadowed(Annotation, Rc<Origin>, Rc<Origin>),
-    /// No mistake can lead to the `error` in this alternative.
-    StrandedError(Rc<Origin>),
-    /// A guard stands after something that is no left operand.
-    MisplacedGuard(CodeId),
-    Unneeded(Annotation),
-    /// The rule with this index has `#[left_recursive]` and is not.
-    NotLeftRecursive(usize),
-}
-
-pub struct Conflict {
-    pub instance: InstanceId,
-    /// The two alternatives, in order.
-    pub sides: [Rc<Origin>; 2],
-    /// How many more alternatives the same lookahead fits.
-    pub others: usize,
-    /// Whether the later one has a guard or a `try`, which would help if it came first.
-    pub later_is_gated: bool,
-    /// Lookahead that fits both.
-    pub word: Vec<Kind>,
-    pub witness: Option<Witness>,
-}
-
 /// What to analyse, and how thoroughly.
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
@@ -103,33 +87,57 @@ pub struct Analysis {
     /// For each nonterminal that has a decision, unless it failed or was out of focus.
     pub decisions: Vec<Option<Rc<Decision>>>,
     pub findings: Vec<Finding>,
+    /// If the core has the code of an LR automaton, the core and the decisions that it was made from.
+    pub before_ascent: Option<(Core, Vec<Option<Rc<Decision>>>)>,
+}
+
+impl Analysis {
+    /// Drops what no entry uses.
+    pub fn prune(&mut self) {
+        let mut kept = self.core.prune().into_iter();
+        self.decisions.retain(|_| kept.next() == Some(true));
+    }
 }
 
 /// Makes every decision. One that fails only because callers are lumped together (it is LL(k) but
 /// not strong LL(k)) gets a copy of its rule for each sort of caller, and is tried again.
 pub fn decide(core: Core, scope: Scope<'_>) -> Analysis {
-    let mut analysis =
-        Analysis { decisions: vec![None; core.nonterminals.len()], core, findings: Vec::new() };
+    let mut analysis = Analysis {
+        decisions: vec![None; core.nonterminals.len()],
+        core,
+        findings: Vec::new(),
+        before_ascent: None,
+    };
+    let mut may_split_general = true;
     loop {
         let flat = Flat::new(&analysis.core, scope.accepted);
+        let callers = Callers::of(&flat);
         let mut round = Round {
             core: &analysis.core,
             flat: &flat,
             scope,
-            explorer: Explorer::new(&flat),
+            explorer: Explorer::new(&flat, &callers),
+            may_split_general,
             findings: Vec::new(),
             splits: Vec::new(),
         };
         for (id, decision) in
             analysis.decisions.iter_mut().enumerate().filter(|(_, decision)| decision.is_none())
         {
-            *decision = round.decide(id).map(Rc::new);
+            *decision = round.decide(id).map(|mut decision| {
+                decision.follow = flat.left_cycle(id).is_empty().then(|| flat.follow[id].clone());
+                Rc::new(decision)
+            });
         }
         let Round { mut findings, splits, .. } = round;
+        // A decision that forks is not made again, so its warning must be kept.
+        analysis.findings.extend(findings.extract_if(.., |finding| !finding.is_error()));
         let Some(&(culprit, _)) = splits.first() else {
-            analysis.findings = findings;
+            analysis.findings.append(&mut findings);
             return analysis;
         };
+        let is_general =
+            splits.iter().any(|&(id, _)| analysis.core[id].strategy == Strategy::General);
         let contexts: Vec<Contexts<'_>> = splits
             .into_iter()
             .map(|(id, word)| Contexts::new(&analysis.core, &flat, id, word))
@@ -138,9 +146,12 @@ pub fn decide(core: Core, scope: Scope<'_>) -> Analysis {
             .ok()
             .filter(|(core, _)| core.nonterminals.len() > analysis.decisions.len());
         let Some((core, originals)) = split else {
+            if is_general && std::mem::take(&mut may_split_general) {
+                continue;
+            }
             findings
                 .push(Finding::TooComplex(analysis.core[culprit].productions[0].origin.clone()));
-            analysis.findings = findings;
+            analysis.findings.append(&mut findings);
             return analysis;
         };
         analysis.decisions = originals
@@ -156,6 +167,8 @@ struct Round<'a> {
     flat: &'a Flat,
     scope: Scope<'a>,
     explorer: Explorer<'a>,
+    /// If not, a `#[general]` decision forks where its callers could have been told apart.
+    may_split_general: bool,
     findings: Vec<Finding>,
     /// Decisions, each with lookahead that means different things for different callers.
     splits: Vec<(NonterminalId, Vec<Kind>)>,
@@ -167,12 +180,14 @@ impl Round<'_> {
         let in_focus = self.scope.focus.is_none_or(|rules| {
             nonterminal.productions.iter().any(|production| rules.contains(&production.origin.rule))
         });
-        if !nonterminal.decides() || !in_focus {
+        if !nonterminal.decides() || !in_focus || nonterminal.strategy == Strategy::Lr {
             return None;
         }
-        self.scope
-            .budget
-            .share(DECISION_BUDGET, |budget| self.decide_within(id, budget))
+        let (budget, is_general) = (self.scope.budget, nonterminal.strategy == Strategy::General);
+        let most = if is_general { GENERAL_DECISION_BUDGET } else { DECISION_BUDGET };
+        budget
+            .share(most, |budget| self.decide_within(id, budget))
+            .or_else(|exhausted| if is_general { self.fork(id, 1, budget) } else { Err(exhausted) })
             .unwrap_or_else(|Exhausted| {
                 // Once the whole budget is gone, every later decision would fail too.
                 if self.scope.budget.spend(0).is_ok()
@@ -188,13 +203,44 @@ impl Round<'_> {
             })
     }
 
+    fn explore(
+        &mut self,
+        id: NonterminalId,
+        ways: Ways<'_>,
+        k: usize,
+        budget: &Budget,
+    ) -> Result<Outcome, Exhausted> {
+        let path =
+            |(index, _)| self.explorer.path(index, self.flat.starts[id][index], id, UNCONDITIONAL);
+        let paths: Vec<_> = self.core[id].choices().map(path).collect();
+        explore(&mut self.explorer, ways, &paths, k, budget)
+    }
+
+    /// Leaves what `k` tokens do not settle to be explored when parsing.
+    fn fork(
+        &mut self,
+        id: NonterminalId,
+        k: usize,
+        budget: &Budget,
+    ) -> Result<Option<Decision>, Exhausted> {
+        Ok(Some(
+            self.explore(id, Ways { may_fork: true, ..Ways::of(&self.core[id]) }, k, budget)?
+                .decision,
+        ))
+    }
+
     fn decide_within(
         &mut self,
         id: NonterminalId,
         budget: &Budget,
     ) -> Result<Option<Decision>, Exhausted> {
+        let (ways, is_general) =
+            (Ways::of(&self.core[id]), self.core[id].strategy == Strategy::General);
+        if is_general && !self.may_split_general {
+            return self.fork(id, self.scope.k, budget);
+        }
         let Outcome { decision, clashes, context_dependent } =
-            self.explorer.explore(&self.core[id], id, self.scope.k, budget)?;
+            self.explore(id, ways, self.scope.k, budget)?;
         if clashes.is_empty() {
             // An annotation must not settle what the caller's context could.
             for Clash { word, alternatives } in context_dependent {
@@ -217,7 +263,7 @@ impl Round<'_> {
             let rivals = contexts
                 .viable_sets(alternatives, budget)?
                 .into_iter()
-                .filter_map(|viable| decision::settle(&self.core[id], &viable).err())
+                .filter_map(|viable| ways.settle(&viable).err())
                 .min();
             real.extend(rivals.map(|rivals| (contexts, rivals)));
         }
@@ -225,6 +271,9 @@ impl Round<'_> {
             for clash in clashes {
                 self.request_split(id, clash.word);
             }
+        } else if is_general {
+            self.warn_of_ambiguity(id, real);
+            return self.fork(id, self.scope.k, budget);
         }
         // Alternatives that clash with one another in any way are one cause.
         while let Some((_, first)) = real.first() {
@@ -233,7 +282,8 @@ impl Round<'_> {
                 rivals.iter().filter(|rival| first.contains(rival)).count() > 1
             });
             real = rest;
-            self.report(id, same_cause);
+            self.findings
+                .extend(self.conflict(id, same_cause, self.scope.budget).map(Finding::Conflict));
         }
         Ok(None)
     }
@@ -244,33 +294,58 @@ impl Round<'_> {
         }
     }
 
-    fn report(&mut self, id: NonterminalId, candidates: Vec<(Contexts<'_>, Vec<usize>)>) {
+    /// Examples take no heed of guards and predicates, so where there are any, none can be trusted.
+    fn warn_of_ambiguity(
+        &mut self,
+        id: NonterminalId,
+        mut candidates: Vec<(Contexts<'_>, Vec<usize>)>,
+    ) {
+        candidates.retain(|(_, rivals)| self.core[id].productions[rivals[0]].greedy.is_none());
+        if self.flat.gates.keys().is_empty() {
+            let conflict = self
+                .scope
+                .budget
+                .share(AMBIGUITY_BUDGET, |budget| self.conflict(id, candidates, budget));
+            let is_shown = |conflict: &Conflict| {
+                conflict
+                    .witness
+                    .as_ref()
+                    .is_some_and(|witness| witness.ambiguous && witness.is_real())
+            };
+            self.findings.extend(conflict.filter(is_shown).map(Finding::Ambiguous));
+        }
+    }
+
+    fn conflict(
+        &self,
+        id: NonterminalId,
+        candidates: Vec<(Contexts<'_>, Vec<usize>)>,
+        budget: &Budget,
+    ) -> Option<Conflict> {
         let pair = candidates.iter().map(|(_, rivals)| [rivals[0], rivals[1]]).min();
         let of_pair =
             candidates.into_iter().filter(|(_, rivals)| Some([rivals[0], rivals[1]]) == pair);
         let witnessed = of_pair.map(|(contexts, rivals)| {
             let witness = if self.scope.focus.is_none() {
-                examples::witness(&contexts, [rivals[0], rivals[1]], self.scope.budget)
+                examples::witness(&contexts, [rivals[0], rivals[1]], budget)
             } else {
                 None
             };
-            (witness, contexts.word, rivals)
+            (witness, contexts.word.kinds, rivals)
         });
-        let Some((witness, word, rivals)) = witnessed.min_by_key(|(witness, ..)| {
+        let (witness, word, rivals) = witnessed.min_by_key(|(witness, ..)| {
             witness.as_ref().map_or((usize::MAX, true, 0), Witness::rank)
-        }) else {
-            return;
-        };
-        let productions = &self.core[id].productions;
-        let sides = [0, 1].map(|side| productions[rivals[side]].origin.clone());
-        let later_is_gated = productions[rivals[1]].is_gated();
-        self.findings.push(Finding::Conflict(Conflict {
+        })?;
+        let sides = [0, 1].map(|side| self.core[id].productions[rivals[side]].origin.clone());
+        let later_tries = self.core[id].productions[rivals[1]].tries.is_some();
+        Some(Conflict {
             instance: self.core[id].instance,
             sides,
+            later_tries,
             others: rivals.len() - 2,
-            later_is_gated,
             word,
             witness,
-        }));
+            items: None,
+        })
     }
 }

@@ -2,44 +2,11 @@
 //!
 //! Each is then blocked with a symbol that never matches, so that the rest can still be checked.
 
-use super::Finding;
+use super::findings::{Cycle, Finding, Hider, Obstacle};
 use super::flat::{Flat, Item};
 use crate::ir::{Core, InstanceId, NonterminalId, Origin, Role, Symbol, Way};
 use crate::util::graph::{self, Graph};
 use std::rc::Rc;
-
-/// Nonterminals that can call one another without reading a token.
-pub struct Cycle {
-    pub members: Vec<NonterminalId>,
-    /// The rules among them.
-    pub rules: Vec<InstanceId>,
-    /// One shortest way round: each rule, and its alternative that leads on.
-    pub path: Vec<(InstanceId, Rc<Origin>)>,
-    /// Why it cannot become a loop.
-    pub obstacle: Option<Obstacle>,
-}
-
-pub enum Obstacle {
-    /// In this alternative, these nonterminals come first and can match nothing.
-    Hidden(Rc<Origin>, Vec<Hider>),
-    /// In this alternative, code runs first.
-    CodeFirst(Rc<Origin>),
-    /// It goes through this list.
-    List(Rc<Origin>),
-    /// It goes through the atoms of this `precedence` rule.
-    Precedence(InstanceId),
-    /// A rule can derive just itself.
-    Circular,
-    /// In this alternative, the recursive call changes the arguments.
-    Arguments(Rc<Origin>),
-    /// The loop would be too large.
-    TooLarge,
-}
-
-pub enum Hider {
-    Rule(InstanceId),
-    Item(Rc<Origin>),
-}
 
 fn restricted(graph: &Graph, keep: impl Fn(NonterminalId) -> bool) -> Graph {
     graph
@@ -153,6 +120,32 @@ pub fn left_recursion(core: &Core, flat: &Flat) -> Vec<Cycle> {
     graph::cycles(&graph).into_iter().map(describe).collect()
 }
 
+/// Whether some of `members` can derive just itself, even with the help of what matches nothing.
+pub fn is_circular(flat: &Flat, members: &[NonterminalId]) -> bool {
+    let mut bare: Graph = vec![Vec::new(); flat.starts.len()];
+    for &id in members {
+        bare[id].extend(
+            flat.corner_sites(id)
+                .filter(|&site| flat.is_nullable_from(site))
+                .map(|site| flat.owners[site].0),
+        );
+    }
+    !graph::cycles(&bare).is_empty()
+}
+
+/// Whether some of `members` can end with one of them too, as in `e = e "+" e`. That is always ambiguous.
+pub fn is_two_sided(flat: &Flat, members: &[NonterminalId]) -> bool {
+    let callers = |sites: &Vec<usize>| {
+        sites
+            .iter()
+            .filter(|&&site| flat.is_nullable_from(site))
+            .map(|&site| flat.owners[site].0)
+            .collect()
+    };
+    let on_cycle = graph::on_cycle(&flat.returns.iter().map(callers).collect::<Graph>());
+    members.iter().any(|&id| on_cycle[id])
+}
+
 fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obstacle> {
     if let Some(&id) = members.iter().find(|&&id| core[id].role == Role::Operand) {
         return Some(Obstacle::Precedence(core[id].instance));
@@ -160,10 +153,9 @@ fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obsta
     if let Some(&id) = members.iter().find(|&&id| core[id].role == Role::List) {
         return Some(Obstacle::List(core[id].productions[0].origin.clone()));
     }
-    let mut bare: Graph = vec![Vec::new(); flat.starts.len()];
     for &id in members {
         for (index, offset) in leading_into(flat, id, members) {
-            let (production, start) = (&core[id].productions[index], flat.starts[id][index]);
+            let production = &core[id].productions[index];
             if offset > 0 {
                 let hider = |callee: NonterminalId| {
                     if core[callee].is_rule() {
@@ -180,10 +172,7 @@ fn obstacle(core: &Core, flat: &Flat, members: &[NonterminalId]) -> Option<Obsta
             if production.symbols[0].is_mark() {
                 return Some(Obstacle::CodeFirst(production.origin.clone()));
             }
-            bare[id].extend(
-                production.symbols[0].callee().filter(|_| flat.is_nullable_from(start + 1)),
-            );
         }
     }
-    (!graph::cycles(&bare).is_empty()).then_some(Obstacle::Circular)
+    is_circular(flat, members).then_some(Obstacle::Circular)
 }

@@ -1,8 +1,9 @@
 //! The back end for the interpreter: the plan as instructions, and its decisions as tries.
 
-use crate::analysis::Node;
+use crate::analysis::{Candidate, Node};
+use crate::ir::ExitId;
 use crate::lexer::END;
-use crate::plan::{self, Check, Decision, Function, Plan, Purpose, Step, Switch};
+use crate::plan::{self, Check, Decision, Function, Joins, Plan, Purpose, Step, Switch};
 use llk_grammar_tables::bytecode::{self, Address, Call, Instruction, Op, TreeOp};
 use llk_grammar_tables::decisions::{Choice, DecisionOffset, Writer};
 
@@ -25,16 +26,25 @@ struct Assembler<'a> {
     heads: Vec<Address>,
     /// The innermost catch that is open.
     catch: Option<Address>,
+    /// The jumps to exits whose arms are still to come.
+    leaves: Vec<(ExitId, Address)>,
 }
 
 impl Bytecode {
     pub fn new(plan: &Plan) -> Self {
         let mut writer = Writer::default();
         let tries =
-            plan.decisions.iter().map(|decision| write_trie(&mut writer, decision)).collect();
+            plan.decisions.iter().map(|decision| write_trie(&mut writer, plan, decision)).collect();
         let sites = vec![0; plan.site_count];
-        let mut assembler =
-            Assembler { plan, code: Vec::new(), tries, sites, heads: Vec::new(), catch: None };
+        let mut assembler = Assembler {
+            plan,
+            code: Vec::new(),
+            tries,
+            sites,
+            heads: Vec::new(),
+            catch: None,
+            leaves: Vec::new(),
+        };
         let entries = plan.entries.iter().map(|&function| assembler.entry(function)).collect();
         let functions: Vec<Address> =
             plan.functions.iter().map(|function| assembler.function(function)).collect();
@@ -42,7 +52,8 @@ impl Bytecode {
         let Assembler { mut code, sites, heads, .. } = assembler;
         for address in 0..code.len() {
             if let Op::Call(call) = code[address].op {
-                let is_last = returns_without_input(&code, address + 1);
+                let is_last = plan.functions[call.to as usize].exits.is_empty()
+                    && returns_without_input(&code, address + 1);
                 code[address].op =
                     Op::Call(Call { to: functions[call.to as usize], is_last, ..call });
             }
@@ -70,13 +81,31 @@ fn returns_without_input(code: &[Instruction], mut address: usize) -> bool {
     }
 }
 
-fn write_trie(writer: &mut Writer, decision: &Decision) -> DecisionOffset {
-    let choices = |indices: &[usize]| -> Vec<Choice> {
-        let choice = |&index: &usize| {
-            let plan::Alternative { guard, attempt, level } = decision.alternatives[index];
-            Choice { alternative: index as u32, guard, tries: attempt.is_some(), level }
-        };
-        indices.iter().map(choice).collect()
+fn write_trie(writer: &mut Writer, plan: &Plan, decision: &Decision) -> DecisionOffset {
+    let choices = |candidates: &[Candidate]| -> Vec<Choice> {
+        let mut choices = Vec::new();
+        for candidate in candidates {
+            let plan::Alternative { attempt, level, is_preferred, .. } =
+                decision.alternatives[candidate.alternative];
+            let mut guards = plan.guards_of(decision, candidate);
+            let (alternative, guard, tries, forks) =
+                (candidate.alternative as u32, guards.pop(), attempt.is_some(), candidate.forks);
+            choices.extend(guards.into_iter().map(|guard| Choice {
+                guard: Some(guard),
+                is_partial: true,
+                ..Choice::default()
+            }));
+            choices.push(Choice {
+                alternative,
+                guard,
+                tries,
+                level,
+                is_partial: false,
+                forks,
+                is_preferred,
+            });
+        }
+        choices
     };
     let (trie, mut offsets) = (&decision.trie, Vec::new());
     for node in &trie.nodes[..=trie.root] {
@@ -96,7 +125,7 @@ fn write_trie(writer: &mut Writer, decision: &Decision) -> DecisionOffset {
             }
         });
     }
-    let all: Vec<usize> = (0..decision.alternatives.len()).collect();
+    let all: Vec<Candidate> = (0..decision.alternatives.len()).map(Candidate::plain).collect();
     writer.decision(offsets[trie.root], &choices(&all))
 }
 
@@ -182,6 +211,19 @@ impl Assembler<'_> {
                 self.sites[inner.site] = self.here();
                 return self.memoised_if(inner.is_memoised, &inner.body);
             }
+            Step::Joins(ref joins) => return self.joins(joins),
+            Step::Leave(exit) => match self.plan.exits[exit].index {
+                Some(index) => Op::Exit(index as u32),
+                None => {
+                    let jump = self.reserve();
+                    return self.leaves.push((exit, jump));
+                }
+            },
+            Step::Predicate(decision) => {
+                self.push(Op::Decide { decision: self.tries[decision], repeats: false });
+                Op::Jump(self.here() + 1)
+            }
+            Step::Label(name) => Op::Label(name),
             Step::Continue(site) => Op::Jump(self.sites[site]),
             Step::Element(ref body) => {
                 let catch = self.reserve();
@@ -213,7 +255,8 @@ impl Assembler<'_> {
         self.catch = inside;
         let handlers: Vec<Address> = (0..count).map(|_| self.reserve()).collect();
         let repeats = self.plan.decisions[switch.decision].purpose == Purpose::Repetition;
-        self.push(Op::Decide { decision: self.tries[switch.decision], repeats });
+        let address = self.push(Op::Decide { decision: self.tries[switch.decision], repeats });
+        switch.site.iter().for_each(|&site| self.sites[site] = address);
         let jumps: Vec<Address> = switch.arms.iter().map(|_| self.reserve()).collect();
 
         let mut exits = Vec::new();
@@ -229,8 +272,34 @@ impl Assembler<'_> {
             self.block(block);
             exits.push(self.reserve());
         }
-        for exit in exits {
-            self.fill(exit, Op::Jump(self.here()));
+        self.meet(exits, outside);
+    }
+
+    fn joins(&mut self, joins: &Joins) {
+        let (catch, earlier) = (self.catch, self.leaves.len());
+        self.block(&joins.head);
+        let table: Vec<Address> =
+            joins.exits.iter().filter(|_| joins.is_call).map(|_| self.reserve()).collect();
+        let mut ends = Vec::new();
+        for (index, (&exit, arm)) in joins.exits.iter().zip(&joins.arms).enumerate() {
+            let jumps = match table.get(index) {
+                Some(&jump) => vec![jump],
+                None => self
+                    .leaves
+                    .extract_if(earlier.., |(wanted, _)| *wanted == exit)
+                    .map(|(_, jump)| jump)
+                    .collect(),
+            };
+            self.meet(jumps, catch);
+            self.block(arm);
+            ends.push(self.reserve());
         }
+        self.meet(ends, catch);
+    }
+
+    /// Makes `jumps` lead here, which is inside `catch`.
+    fn meet(&mut self, jumps: Vec<Address>, catch: Option<Address>) {
+        jumps.into_iter().for_each(|jump| self.fill(jump, Op::Jump(self.here())));
+        self.catch = catch;
     }
 }

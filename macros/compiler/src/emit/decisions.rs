@@ -9,9 +9,9 @@ use super::context::Context;
 use super::first_bytes::FirstBytes;
 use super::snippets::{byte, byte_pattern, name, number, ranges};
 use super::sorted_bytes::{Demand, SortedBytes};
-use crate::analysis::Node;
+use crate::analysis::{Candidate, Node};
 use crate::lexer::END;
-use crate::plan::{Decision, DecisionId, FunctionId, Part, Purpose};
+use crate::plan::{Decision, DecisionId, FunctionId, Part, Purpose, Switch};
 use crate::util::TokenSet;
 use llk_grammar_tables::decisions::Guard;
 use proc_macro2::{Ident, TokenStream};
@@ -30,19 +30,25 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn for_decision(self, decision: &Decision) -> TokenStream {
+    pub fn for_switch(self, context: &Context<'_>, switch: &Switch) -> TokenStream {
         let Self { cursor, guards, depth, level, excluded } = self;
-        those_needed(decision, [cursor, guards, depth, level, excluded])
+        let address = number(switch.site.map_or(0, |site| context.bytecode.sites[site] as usize));
+        those_needed(
+            &context.plan.decisions[switch.decision],
+            [cursor, guards, depth, level, excluded, quote!(#address)],
+        )
     }
 }
 
-fn those_needed(decision: &Decision, all: [TokenStream; 5]) -> TokenStream {
+fn those_needed(decision: &Decision, all: [TokenStream; 6]) -> TokenStream {
+    let forks = decision.trie.forks();
     let is_needed = [
         true,
         decision.is_gated(),
-        decision.has_try(),
-        matches!(decision.purpose, Purpose::Operator { .. }),
+        decision.has_try() || forks,
+        matches!(decision.purpose, Purpose::Operator { .. }) || forks,
         decision.purpose == Purpose::Operator { has_nonassoc: true },
+        forks,
     ];
     let needed =
         all.into_iter().zip(is_needed).filter_map(|(item, is_needed)| is_needed.then_some(item));
@@ -73,9 +79,9 @@ pub fn see_end_of_prefix(context: &Context<'_>) -> bool {
                 && !decision.is_gated()
                 && decision.purpose != Purpose::Operator { has_nonassoc: true }
                 && chooser.default.is_some()
-                && chooser.sort_bytes(chooser.edges, chooser.default.as_slice(), true).is_none_or(|sorted| sorted.is_exact)
+                && chooser.sort_bytes(chooser.edges, true, true).is_none_or(|sorted| sorted.is_exact)
         };
-        !decision.has_try() && (!decision.trie.nodes.iter().any(reads_end) || is_plain())
+        !decision.has_try() && !decision.trie.forks() && (!decision.trie.nodes.iter().any(reads_end) || is_plain())
     })
 }
 
@@ -89,9 +95,9 @@ struct Chooser<'a> {
     default: Option<usize>,
 }
 
-fn guard_literal(Guard { id, reads_next, is_stateful }: Guard) -> TokenStream {
-    let id = number(id as usize);
-    quote!(Guard { id: #id, reads_next: #reads_next, is_stateful: #is_stateful })
+fn guard_literal(Guard { id, reads_next, is_stateful, distance }: Guard) -> TokenStream {
+    let (id, distance) = (number(id as usize), number(distance.into()));
+    quote!(Guard { id: #id, reads_next: #reads_next, is_stateful: #is_stateful, distance: #distance })
 }
 
 /// A `ByteMap`, in which the bytes that are in no entry get `default`.
@@ -115,7 +121,8 @@ impl<'a> Chooser<'a> {
         let mut chooser = Self { context, id, decision, edges: &[], default: None };
         if let Node::Branch { edges, fallback } = &decision.trie.nodes[decision.trie.root] {
             let mut leaves = edges.iter().filter_map(|&(_, child)| chooser.plain_leaf(child));
-            (chooser.default, chooser.edges) = (leaves.find(|&index| *fallback == [index]), edges);
+            (chooser.default, chooser.edges) =
+                (leaves.find(|&index| *fallback == [Candidate::plain(index)]), edges);
         }
         chooser
     }
@@ -129,6 +136,7 @@ impl<'a> Chooser<'a> {
                 quote!(depth: usize),
                 quote!(level: u8),
                 quote!(excluded: u8),
+                quote!(address: Address),
             ],
         );
         let polls = self.decision.polls.as_ref().map(|polls| {
@@ -167,8 +175,10 @@ impl<'a> Chooser<'a> {
         // For each node, one more than the tightest level that it can take.
         let mut bounds: Vec<usize> = Vec::new();
         for node in &self.decision.trie.nodes {
-            let bound = |&index: &usize| match &self.decision.alternatives[index] {
-                alternative if alternative.is_gated() => u8::MAX.into(),
+            let bound = |candidate: &Candidate| match &self.decision.alternatives
+                [candidate.alternative]
+            {
+                alternative if alternative.is_gated() || !candidate.is_plain() => u8::MAX.into(),
                 alternative => usize::from(alternative.level) + usize::from(alternative.level != 0),
             };
             let highest = match node {
@@ -206,7 +216,7 @@ impl<'a> Chooser<'a> {
             let arms = self.edges.iter().filter(needs_arm).map(|edge| self.arm_by_kind(edge, 1));
             quote!(match next_kind(p) { #(#arms)* _ => #otherwise })
         };
-        let Some(sorted) = self.sort_bytes(self.edges, fallback, true) else {
+        let Some(sorted) = self.sort_bytes(self.edges, !fallback.is_empty(), true) else {
             return by_kind(None);
         };
         let whole_token =
@@ -244,28 +254,34 @@ impl<'a> Chooser<'a> {
         quote!(match p.byte() { #arms #whole_token _ => #otherwise })
     }
 
-    /// Sorts the first bytes for the node that has these `edges` and this `fallback`.
+    /// Sorts the first bytes for the node that has these `edges`.
     fn sort_bytes(
         &self,
         edges: &[(TokenSet, usize)],
-        fallback: &[usize],
+        has_fallback: bool,
         is_root: bool,
     ) -> Option<SortedBytes> {
         let demand = |(_, child): &(TokenSet, usize)| match self.plain_leaf(*child) {
             leaf if is_root && leaf.is_some() && leaf == self.default => Demand::Nothing,
-            Some(_) if !self.decision.is_speculated || fallback.is_empty() => Demand::Guess,
+            Some(_) if !self.decision.is_speculated || !has_fallback => Demand::Guess,
             // Guards, attempts and further lookahead must not run on a wrong token.
             _ => Demand::Certainty,
         };
         let edges: Vec<_> = edges.iter().map(|edge| (&edge.0, demand(edge))).collect();
-        Some(SortedBytes::new(self.context.first_bytes.as_ref()?, &edges))
+        let first_bytes = self
+            .context
+            .first_bytes
+            .as_ref()
+            .filter(|_| self.decision.purpose != Purpose::Predicate)?;
+        Some(SortedBytes::new(first_bytes, &edges))
     }
 
     /// The alternative that a node takes without asking anything more.
     fn plain_leaf(&self, node: usize) -> Option<usize> {
         match &self.decision.trie.nodes[node] {
-            Node::Leaf(candidates) if candidates.len() == 1 => {
-                Some(candidates[0]).filter(|&only| self.decision.alternatives[only].guard.is_none())
+            Node::Leaf(candidates) if candidates.len() == 1 && candidates[0].is_plain() => {
+                Some(candidates[0].alternative)
+                    .filter(|&only| self.decision.alternatives[only].guard.is_none())
             }
             _ => None,
         }
@@ -290,7 +306,7 @@ impl<'a> Chooser<'a> {
         };
         let otherwise = self.fallback(if self.decision.is_speculated { fallback } else { &[] });
         let (look, arms) = match self
-            .sort_bytes(edges, fallback, false)
+            .sort_bytes(edges, !fallback.is_empty(), false)
             .filter(|sorted| sorted.unsettled.is_empty())
         {
             Some(sorted) => (quote!(|p| p.byte()), self.arms_by_byte(&sorted, edges, depth + 1)),
@@ -323,7 +339,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// For a token that is on no edge. The `candidates` can end before it.
-    fn fallback(&self, candidates: &[usize]) -> TokenStream {
+    fn fallback(&self, candidates: &[Candidate]) -> TokenStream {
         let choice = self.leaf(candidates);
         if candidates.is_empty() {
             choice
@@ -332,22 +348,54 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    fn leaf(&self, candidates: &[usize]) -> TokenStream {
-        let Some((&index, later)) = candidates.split_first() else { return quote!(NO_CHOICE) };
-        let (alternative, taken) = (&self.decision.alternatives[index], self.enter(index));
-        let guard = alternative.guard.map(guard_literal).map(|guard| quote!(p.ask(guards, #guard)));
+    fn leaf(&self, candidates: &[Candidate]) -> TokenStream {
+        let Some((first, later)) = candidates.split_first() else { return quote!(NO_CHOICE) };
+        let taken = if first.forks { self.fork(candidates) } else { self.enter(first.alternative) };
+        let guards =
+            self.context.plan.guards_of(self.decision, first).into_iter().map(guard_literal);
         // The last resort is taken without an attempt.
-        let attempt = alternative.attempt.filter(|_| !later.is_empty()).map(|function| {
-            let address = number(self.context.bytecode.functions[function] as usize);
-            let name = self.context.recognize_function(function);
-            quote!(p.attempt(guards, depth, #address, |p, guards, depth| #name(p, &mut (), guards, depth)))
-        });
-        let conditions: Vec<TokenStream> = guard.into_iter().chain(attempt).collect();
+        let attempt = self.decision.alternatives[first.alternative]
+            .attempt
+            .filter(|_| !later.is_empty() && !first.forks)
+            .map(|function| {
+                let (address, attempt) = (
+                    number(self.context.bytecode.functions[function] as usize),
+                    self.attempt(function),
+                );
+                quote!(p.attempt(guards, depth, #address, #attempt))
+            });
+        let conditions: Vec<TokenStream> =
+            guards.map(|guard| quote!(p.ask(guards, #guard))).chain(attempt).collect();
         if conditions.is_empty() {
             return taken;
         }
         let otherwise = self.leaf(later);
         quote!(if #(#conditions)&&* { #taken } else { #otherwise })
+    }
+
+    fn attempt(&self, function: FunctionId) -> TokenStream {
+        let name = self.context.recognize_function(function);
+        quote!(|p, guards, depth| #name(p, &mut (), guards, depth))
+    }
+
+    fn fork(&self, candidates: &[Candidate]) -> TokenStream {
+        let way = |(position, candidate): (usize, &Candidate)| {
+            let (index, alternative) =
+                (number(candidate.alternative), &self.decision.alternatives[candidate.alternative]);
+            let is_open = candidate.forks || position + 1 == candidates.len();
+            let attempt = self.attempt(alternative.trial.filter(|_| {
+                is_open && alternative.guard.is_none() && candidate.guards.is_empty()
+            })?);
+            Some(quote!((#index, #attempt)))
+        };
+        let ways: Vec<TokenStream> =
+            candidates.iter().enumerate().map(way).collect::<Option<_>>().unwrap_or_default();
+        let excluded = if self.decision.purpose == (Purpose::Operator { has_nonassoc: true }) {
+            quote!(excluded)
+        } else {
+            quote!(excluded: 0)
+        };
+        quote!(p.fork(guards, Fork { address, depth, level, #excluded }, &[#(#ways),*]))
     }
 
     /// An operator that binds too loosely is left for a caller.

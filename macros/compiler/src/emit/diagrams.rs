@@ -1,10 +1,10 @@
 //! Railroad diagrams for rustdoc.
 
 use crate::syntax::Detail;
-use crate::syntax::ast::{Alternative, Count, Form, Grammar, Rule, Term};
+use crate::syntax::ast::{Alternative, Count, Form, Grammar, Item, Rule, Term};
 use railroad::{
-    Choice, Diagram, Empty, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd, SimpleStart,
-    Terminal,
+    Choice, Comment, Diagram, Empty, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd,
+    SimpleStart, Terminal,
 };
 
 /// The colours are rustdoc's own, so the diagrams follow its theme.
@@ -41,8 +41,14 @@ fn diagram(rule: &Rule) -> String {
 
 fn choice<'a>(alternatives: impl IntoIterator<Item = &'a Alternative>) -> Drawing {
     let sequence = |alternative: &Alternative| {
-        Box::new(Sequence::new(alternative.terms().map(|(_, item)| term(item)).collect()))
-            as Drawing
+        let items = alternative.items.iter().filter_map(|item| match item {
+            Item::Term(_, item) => Some(term(item)),
+            Item::Lookahead(lookahead) => {
+                Some(Box::new(Comment::new(lookahead.spelled(Detail::Shape))) as Drawing)
+            }
+            Item::Code(_) | Item::Commit => None,
+        });
+        Box::new(Sequence::new(items.collect())) as Drawing
     };
     let mut ways: Vec<Drawing> = alternatives.into_iter().map(sequence).collect();
     if ways.len() == 1 { ways.remove(0) } else { Box::new(Choice::new(ways)) }

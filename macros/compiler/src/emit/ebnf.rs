@@ -1,7 +1,9 @@
 //! Puts the grammar into the rustdoc of its type.
 
 use crate::syntax::Detail;
-use crate::syntax::ast::{Alternative, Body, Count, Fixity, Form, Grammar, Rule, Term, TokenForm};
+use crate::syntax::ast::{
+    Alternative, Body, Count, Fixity, Form, Grammar, Item, Rule, Term, TokenForm,
+};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -70,7 +72,15 @@ fn choice(alternatives: &[Alternative]) -> String {
 }
 
 fn sequence(alternative: &Alternative) -> String {
-    let terms: Vec<String> = alternative.terms().map(|(_, item)| term(item, false)).collect();
+    let terms: Vec<String> = alternative
+        .items
+        .iter()
+        .filter_map(|item| match item {
+            Item::Term(_, item) => Some(term(item, false)),
+            Item::Lookahead(lookahead) => Some(lookahead.spelled(Detail::Shape)),
+            Item::Code(_) | Item::Commit => None,
+        })
+        .collect();
     if terms.is_empty() { "ε".into() } else { terms.join(" ") }
 }
 

@@ -147,7 +147,9 @@ fn parser(context: &Context<'_>, function: FunctionId, address: &Literal) -> Tok
     let (plain, replaying) =
         (quote!(__Rules::<#generics false>), quote!(__Rules::<#generics true>));
     let source = match grammar.external {
-        Some(_) => quote!(__llk::External::new(input, tokens, #plain::__kind_of)),
+        Some(_) => {
+            quote!(__llk::External::new(input, tokens, #plain::__kind_of, |__token| __llk::Copies(__token).__copy()))
+        }
         None => quote!(()),
     };
     let guards = if context.plan.guards.is_empty() {
@@ -176,6 +178,7 @@ fn parser(context: &Context<'_>, function: FunctionId, address: &Literal) -> Tok
         };
         let __job = __setup.job(
             (#(#own,)*),
+            |__arguments| __llk::Copies(__arguments).__copy(),
             |__p, __depth, __arguments| #plain::#call,
             |__p, __depth, __arguments| #replaying::#call,
             || __engine::recognize,

@@ -1,9 +1,10 @@
 //! Writes the data behind `Name::explain()`.
 
 use super::context::Context;
-use crate::analysis::{Decision, Flat, Node};
+use super::explain_lr;
+use crate::analysis::{Decision, Flat};
 use crate::check::Checked;
-use crate::ir::{Core, NonterminalId, Symbol};
+use crate::ir::{Core, Mark, NonterminalId, Strategy, Symbol};
 use crate::sets::{RuleSets, named, rule_sets, token_names};
 use crate::util::TokenSet;
 use crate::util::hash::Map;
@@ -28,7 +29,11 @@ fn sets_of_rule(
 }
 
 pub fn explanation(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
-    let (core, subject) = (&checked.analysis.core, context.subject);
+    let (analysis, subject) = (&checked.analysis, context.subject);
+    let (core, decisions) = analysis
+        .before_ascent
+        .as_ref()
+        .map_or((&analysis.core, &analysis.decisions), |(core, decisions)| (core, decisions));
     let mut ids: Vec<NonterminalId> =
         core.ids().filter(|&id| core[id].is_rule() || core[id].decides()).collect();
     let key = |&id: &NonterminalId| (core[id].instance, !core[id].is_rule());
@@ -39,7 +44,7 @@ pub fn explanation(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream 
     }
     let table = Table {
         core,
-        decisions: &checked.analysis.decisions,
+        decisions,
         flat: Flat::new(core, &subject.accepted),
         token_names: token_names(subject),
         rows: row_numbers,
@@ -59,6 +64,16 @@ pub fn explanation(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream 
             rows.push(table.row(id, &format!("{name}{suffix}")));
         }
     }
+    rows.extend(context.semantics.predicates.iter().zip(&core.predicates).map(|(name, predicate)| {
+        let depth = predicate.sequences.iter().map(Vec::len).max().unwrap_or(0);
+        let productions = quote!(&[__llk::explain::Production { symbols: &[], guarded: false }]);
+        quote!(__llk::explain::Row { name: #name, depth: #depth, productions: #productions, cells: &[], decides: true })
+    }));
+    let is_bottom_up = analysis.before_ascent.is_some();
+    let automaton =
+        is_bottom_up.then(|| explain_lr::automaton(context, core, &table.token_names)).flatten();
+    let automaton =
+        automaton.map_or_else(|| quote!(__llk::None), |automaton| quote!(__Some(#automaton)));
     let entries = core.entries.iter().zip(&context.bytecode.entries).map(|(entry, &address)| {
         let row = table.rows[entry];
         quote!((#address, #row))
@@ -69,6 +84,8 @@ pub fn explanation(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream 
         static __EXPLANATION: __llk::explain::Explanation = __llk::explain::Explanation {
             rules: &[#(#rules),*],
             table: &[#(#rows),*],
+            automaton: #automaton,
+            is_bottom_up: #is_bottom_up,
             tokens: &[#(#tokens),*],
             entries: &[#(#entries),*],
         };
@@ -83,12 +100,16 @@ impl Table<'_> {
             let guarded = production.guard.is_some();
             quote!(__llk::explain::Production { symbols: &[#(#symbols),*], guarded: #guarded })
         });
-        let mut cells = Vec::new();
         let decision = self.decisions[id].as_deref();
-        match decision {
-            Some(decision) => self.cells(decision, decision.root, &mut Vec::new(), &mut cells),
-            None => cells.push(self.cell(&[&self.flat.predict(id, 0)], &[0])),
-        }
+        let cells: Vec<TokenStream> = match decision {
+            Some(decision) => decision
+                .rows()
+                .iter()
+                .map(|(lookahead, alternatives)| self.cell(lookahead, alternatives))
+                .collect(),
+            None if self.core[id].strategy == Strategy::Lr => Vec::new(),
+            None => vec![self.cell(&[&self.flat.predict(id, 0)], &[0])],
+        };
         let (depth, decides) = (decision.map_or(0, Decision::depth), decision.is_some());
         quote!(__llk::explain::Row { name: #name, depth: #depth, productions: &[#(#productions),*], cells: &[#(#cells),*], decides: #decides })
     }
@@ -97,30 +118,16 @@ impl Table<'_> {
         for &symbol in symbols {
             match (symbol, symbol.callee().map(|callee| (callee, self.rows.get(&callee)))) {
                 (Symbol::Token(kind), _) => out.push(quote!(__llk::explain::Symbol::Token(#kind))),
+                // The rows of predicates come after all the others.
+                (Symbol::Mark(Mark::Predicate(id)), _) => {
+                    let row = self.rows.keys().len() + id;
+                    out.push(quote!(__llk::explain::Symbol::Row(#row)));
+                }
                 (_, Some((_, Some(row)))) => out.push(quote!(__llk::explain::Symbol::Row(#row))),
                 (_, Some((helper, None))) => {
                     self.write_out(&self.core[helper].productions[0].symbols, out)
                 }
                 _ => {}
-            }
-        }
-    }
-
-    fn cells<'d>(
-        &self,
-        decision: &'d Decision,
-        node: usize,
-        path: &mut Vec<&'d TokenSet>,
-        cells: &mut Vec<TokenStream>,
-    ) {
-        match &decision.nodes[node] {
-            Node::Leaf(alternatives) => cells.push(self.cell(path, alternatives)),
-            Node::Branch { edges, .. } => {
-                for (tokens, child) in edges {
-                    path.push(tokens);
-                    self.cells(decision, *child, path, cells);
-                    path.pop();
-                }
             }
         }
     }

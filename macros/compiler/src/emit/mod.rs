@@ -18,6 +18,7 @@ mod diagrams;
 mod ebnf;
 mod entries;
 mod explain;
+mod explain_lr;
 mod first_bytes;
 mod lexer;
 mod recognizer;
@@ -66,7 +67,7 @@ pub fn generate(
         #grammar_type
         #declarations
         const _: () = {
-            use #runtime::__private::{self as __llk, BoxError as _, Lend as _};
+            use #runtime::__private::{self as __llk, BoxError as _, Lend as _, NoCopy as _};
             use __llk::{Failed as __Failed, Some as __Some, Value as __Value, call as __call};
             #body
             #(#warnings)*

@@ -4,7 +4,7 @@
 use super::context::Context;
 use super::decisions::{self, Arguments};
 use super::snippets::{always_inline, label, number};
-use crate::plan::{Call, Check, Decision, Function, FunctionId, Loop, Part, Step, Switch};
+use crate::plan::{Call, Check, Decision, Function, FunctionId, Joins, Loop, Part, Step, Switch};
 use llk_grammar_tables::bytecode::{Address, TreeOp};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -51,10 +51,11 @@ pub fn functions(context: &Context<'_>) -> TokenStream {
         .map(|id| {
             let call = call(context, id, is_gated, [quote!(depth), quote!(level)]);
             let address = address(context.bytecode.functions[id]);
-            quote!(#address => #call,)
+            let exit = (plan.functions[id].part != Part::State).then(|| quote!(.map(|()| 0)));
+            quote!(#address => #call #exit,)
         });
     quote! {
-        pub fn recognize<S: Sink>(address: Address, p: &mut Cursor, sink: &mut S, guards: &mut Guards, depth: usize, level: u8) -> Option<()> {
+        pub fn recognize<S: Sink>(address: Address, p: &mut Cursor, sink: &mut S, guards: &mut Guards, depth: usize, level: u8) -> Option<u32> {
             match address { #(#arms)* _ => None }
         }
         #(#functions)*
@@ -104,18 +105,23 @@ impl Writer<'_> {
         let guards = self.is_gated.then(|| quote!(guards: &mut Guards,));
         let level = function.takes_level.then(|| quote!(, level: u8));
         let excluded = self.excludes_levels.then(|| quote!(let mut excluded = 0;));
+        let (ty, end) = if function.part == Part::State {
+            (quote!(u32), None)
+        } else {
+            (quote!(()), Some(quote!(Some(()))))
+        };
         quote! {
             #inline
-            fn #name(p: &mut Cursor, sink: &mut impl Sink, #guards depth: usize #level) -> Option<()> {
+            fn #name(p: &mut Cursor, sink: &mut impl Sink, #guards depth: usize #level) -> Option<#ty> {
                 #excluded
                 #body
-                Some(())
+                #end
             }
         }
     }
 
     fn recall(&self, key: Address) -> TokenStream {
-        let level = if self.function.takes_level { quote!(level) } else { quote!(0) };
+        let level = self.own_level();
         let (key, excluded) =
             (address(key), if self.excludes_levels { quote!(excluded) } else { quote!(0) });
         quote!(p.recall(#key, #level, #excluded)?)
@@ -157,7 +163,19 @@ impl Writer<'_> {
                 let address = address(context.bytecode.sites[expect.site]);
                 quote!(p.expect(sink, #take, #kind, #address)?;)
             }
-            Step::Call(call) => self.call(call),
+            Step::Call(call) => self.call(call, |call| quote!(#call;)),
+            Step::Joins(joins) => return self.joins(joins),
+            Step::Leave(exit) => {
+                let (index, label) =
+                    (context.plan.exits[*exit].index.map(number), label(&format!("exit_{exit}")));
+                let statements = index
+                    .map_or_else(|| quote!(break #label;), |index| quote!(return Some(#index);));
+                return Code { statements, completes: false };
+            }
+            Step::Predicate(decision) => {
+                let choose = context.choose_function(*decision);
+                quote!(if #choose(p) != 0 { return None; })
+            }
             Step::TailCall { .. } => {
                 return Code { statements: quote!(continue 'rule;), completes: false };
             }
@@ -183,14 +201,59 @@ impl Writer<'_> {
                 let level = number((*level).into());
                 quote!(excluded = #level;)
             }
-            Step::EndCatch | Step::Tree(_) | Step::Value(_) | Step::Collected | Step::Commit => {
-                TokenStream::new()
-            }
+            Step::EndCatch
+            | Step::Tree(_)
+            | Step::Value(_)
+            | Step::Collected
+            | Step::Commit
+            | Step::Label(_) => TokenStream::new(),
         };
         Code { statements, completes: true }
     }
 
-    fn call(&self, &Call { function, level, check, site, .. }: &Call) -> TokenStream {
+    fn joins(&self, joins: &Joins) -> Code {
+        let arms: Vec<Code> = joins.arms.iter().map(|arm| self.block(arm)).collect();
+        let completes = arms.iter().any(|arm| arm.completes);
+        if let (true, [Step::Call(call)]) = (joins.is_call, &joins.head[..]) {
+            let (indices, bodies) =
+                ((0..arms.len()).map(number), arms.iter().map(|arm| &arm.statements));
+            let call = self.call(call, |call| quote!(let exit = #call;));
+            return Code {
+                statements: quote!(#call match exit { #(#indices => { #bodies })* _ => return None }),
+                completes,
+            };
+        }
+        let (done, mut statements) = (
+            label(&format!("done_{}", joins.exits.first().unwrap_or(&0))),
+            self.block(&joins.head).statements,
+        );
+        let mut is_left = false;
+        for (index, (exit, Code { statements: arm, completes })) in
+            joins.exits.iter().zip(&arms).enumerate()
+        {
+            let (label, end) = (
+                label(&format!("exit_{exit}")),
+                (*completes && index + 1 < arms.len()).then(|| quote!(break #done;)),
+            );
+            is_left |= end.is_some();
+            statements = quote!(#label: { #statements } #arm #end);
+        }
+        Code {
+            statements: if is_left { quote!(#done: { #statements }) } else { statements },
+            completes,
+        }
+    }
+
+    fn own_level(&self) -> TokenStream {
+        if self.function.takes_level { quote!(level) } else { quote!(0) }
+    }
+
+    /// `statement` makes one of the call, whose value is the callee's.
+    fn call(
+        &self,
+        &Call { function, level, check, site, .. }: &Call,
+        statement: impl FnOnce(TokenStream) -> TokenStream,
+    ) -> TokenStream {
         let (check, depth) = match check {
             Check::Nothing => (None, quote!(depth)),
             Check::Stack => (Some(quote!(p.check_stack()?;)), quote!(depth)),
@@ -199,11 +262,17 @@ impl Writer<'_> {
         let level = level
             .map(|level| number(level.into()))
             .map_or_else(|| quote!(level), |level| quote!(#level));
-        let call = call(self.context, function, self.is_gated, [depth, level]);
+        let (given_level, call) =
+            (level.clone(), call(self.context, function, self.is_gated, [depth, level]));
         let address = address(self.context.bytecode.sites[site]);
-        let call = quote!(#check #call.called_at(p, #address)?;);
+        let (mut call, own_level) =
+            (statement(quote!(#call.called_at(p, #address)?)), self.own_level());
+        if self.context.plan.functions[function].may_fork {
+            call = quote!(p.enter(#address, #own_level); #call p.leave(););
+        }
+        let call = quote!(#check #call);
         match decisions::operator_test(self.context, function) {
-            Some(test) => quote!(if #test(p, level) { #call }),
+            Some(test) => quote!(if #test(p, #given_level) { #call }),
             None => call,
         }
     }
@@ -214,11 +283,11 @@ impl Writer<'_> {
             cursor: quote!(p),
             guards: quote!(guards),
             depth: quote!(depth),
-            level: quote!(level),
+            level: self.own_level(),
             excluded: quote!(::core::mem::take(&mut excluded)),
         };
         let choose = self.context.choose_function(switch.decision);
-        let arguments = arguments.for_decision(&self.context.plan.decisions[switch.decision]);
+        let arguments = arguments.for_switch(self.context, switch);
         let arms: Vec<Code> = switch.arms.iter().map(|arm| self.block(arm)).collect();
         let (indices, bodies) =
             ((0..arms.len()).map(number), arms.iter().map(|arm| &arm.statements));

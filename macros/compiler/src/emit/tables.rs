@@ -27,6 +27,7 @@ pub fn tables(context: &Context<'_>) -> TokenStream {
         plan.decisions.iter().map(|decision| decision.trie.depth()).max().unwrap_or(1).max(1),
     );
     let (names, has_stateful_guards) = (&plan.names, plan.has_stateful_guards());
+    let has_forks = plan.has_forks();
     let has_simple_gaps = has_simple_gaps(context);
     let sees_end_of_prefix = decisions::see_end_of_prefix(context);
     let constants = vocabulary.kinds().map(|(kind, _)| {
@@ -47,6 +48,7 @@ pub fn tables(context: &Context<'_>) -> TokenStream {
                 names: &[#(#names),*],
                 lookahead: #lookahead,
                 has_stateful_guards: #has_stateful_guards,
+                has_forks: #has_forks,
             },
             begin,
             recognize,

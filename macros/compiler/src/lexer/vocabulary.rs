@@ -161,7 +161,7 @@ impl Vocabulary {
                 used.contains(kind) || token.counts_as.iter().any(|&other| used.contains(other));
             if !is_used && matches!(token.role, TokenRole::Literal | TokenRole::Pattern) {
                 reports.push(Report::new(
-                    Topic::Unneeded,
+                    Topic::Unused,
                     token.span,
                     format!("no rule uses {}", token.described()),
                 ));
@@ -170,7 +170,7 @@ impl Vocabulary {
         for (mode, name) in (1..=u8::MAX).zip(&grammar.modes) {
             if self.tokens.iter().all(|token| token.mode_change != ModeChange::Push(mode)) {
                 reports.push(Report::new(
-                    Topic::Unneeded,
+                    Topic::Unused,
                     name,
                     format!("no token enters the mode `{name}` with `#[push({name})]`"),
                 ));
@@ -241,12 +241,12 @@ impl Builder<'_> {
 
     fn add_undeclared_literals(&mut self) {
         let mut literals = Vec::new();
-        for (_, term) in self
+        for term in self
             .grammar
             .rules
             .iter()
             .flat_map(|rule| rule.body.alternatives())
-            .flat_map(|alternative| alternative.terms())
+            .flat_map(|alternative| alternative.all_terms())
         {
             term.walk(&mut |term| {
                 if let Form::Literal(literal) = &term.form {

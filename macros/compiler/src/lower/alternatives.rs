@@ -1,11 +1,13 @@
 //! Lowers alternatives and their items.
 
 use super::types::Ty;
-use super::{Build, Code, Lowering, Purpose, Reduction};
+use super::{Build, Code, Lowering, Notation, Purpose, Reduction};
 use crate::ir::{AnnotationId, CodeId, Mark, Origin, Production, Role, Symbol, Way};
 use crate::report::{Place, Report};
 use crate::syntax::Detail;
-use crate::syntax::ast::{Alternative, Binding, Ending, Form, Item, NodeId, Output, Term};
+use crate::syntax::ast::{
+    Alternative, Binding, Count, Ending, Form, Item, NodeId, Output, Repeat, Term,
+};
 use crate::util::rust::{names_in, plain};
 use proc_macro2::{Group, Ident};
 use quote::ToTokens;
@@ -76,6 +78,7 @@ impl Lowering<'_> {
             let mut lowered = Vec::new();
             match item {
                 Item::Commit => lowered.push(Symbol::Mark(Mark::Commit)),
+                Item::Lookahead(lookahead) => lowered.push(self.predicate(lookahead)),
                 Item::Code(code) if self.is_ebnf_repetition(code) => lowered.push(Symbol::Error),
                 Item::Code(code) => {
                     lowered.push(Symbol::Mark(Mark::Code(self.code(code, &[], Purpose::Statement))))
@@ -255,6 +258,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn term(&mut self, term: &Term, used: bool, symbols: &mut Vec<Symbol>) {
+        let first_code = self.mentioned.len();
         let symbol = match &term.form {
             Form::Literal(literal) => self
                 .vocabulary
@@ -273,19 +277,69 @@ impl Lowering<'_> {
                 let group = self.helper(Role::Group, 0);
                 self.out.core[group].productions =
                     self.choice(alternatives, Position::Group { used });
-                self.spelled_call(group, term, used)
+                self.spelled_call(group, term, used, first_code)
             }
             Form::Repeat(repeat) => {
                 let helper = self.repetition(term, repeat, used);
-                self.spelled_call(helper, term, used)
+                self.spelled_call(helper, term, used, first_code)
             }
         };
         symbols.push(symbol);
     }
 
-    fn spelled_call(&mut self, helper: usize, term: &Term, used: bool) -> Symbol {
+    /// The code in `term` is that from `first_code` on.
+    fn spelled_call(
+        &mut self,
+        helper: usize,
+        term: &Term,
+        used: bool,
+        first_code: usize,
+    ) -> Symbol {
+        if self.uses_lr {
+            let notation = self.notation(term, first_code);
+            self.out.core[helper].notation = Some(self.out.semantics.notations.len());
+            self.out.semantics.notations.push(notation);
+        }
         self.out.core[helper].spelling = Some((term.spelled(Detail::Exact).into(), used));
         Symbol::Call(helper, None)
+    }
+
+    fn notation(&mut self, term: &Term, first_code: usize) -> Notation {
+        let parameters = self.instance().parameters.iter().map(|(name, _)| name);
+        let outer: Vec<String> = self
+            .scope
+            .iter()
+            .flat_map(|(binding, _)| binding.names())
+            .chain(parameters)
+            .map(plain)
+            .collect();
+        // A name that the code's own alternative binds hides the outer one.
+        let is_open = |&id: &CodeId| {
+            let code = &self.out.semantics.codes[id];
+            let inner =
+                code.scope.iter().skip(self.scope.len()).flat_map(|(binding, _)| binding.names());
+            let inner: Vec<String> = inner.chain(&code.given).map(plain).collect();
+            code.names.iter().any(|name| outer.contains(name) && !inner.contains(name))
+        };
+        let is_closed = !self.mentioned[first_code..].iter().any(is_open);
+        let mut notation = Notation {
+            text: term.spelled(Detail::Shape),
+            ty: self.type_of(term),
+            is_closed,
+            is_greedy: false,
+            repeated: String::new(),
+            one_or_more: String::new(),
+        };
+        if let Form::Repeat(repeat) = &term.form {
+            let plain =
+                Repeat { count: Count::AtLeastOne, trailing: false, ..Repeat::clone(repeat) };
+            let plain = Term { form: Form::Repeat(Box::new(plain)), ..*term };
+            (notation.repeated, notation.one_or_more) =
+                (plain.spelled(Detail::Exact), plain.spelled(Detail::Shape));
+            notation.is_greedy = repeat.greedy.is_some()
+                || self.changes.greedy == Some(AnnotationId::GreedyItem(term.id));
+        }
+        notation
     }
 
     pub(super) fn code(&mut self, tokens: &Group, given: &[Ident], purpose: Purpose) -> CodeId {

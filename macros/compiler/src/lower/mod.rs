@@ -4,6 +4,7 @@
 mod alternatives;
 mod names;
 mod precedence;
+mod predicates;
 mod repetitions;
 mod templates;
 pub mod trees;
@@ -30,6 +31,7 @@ pub struct Changes {
     pub factor: Vec<usize>,
     pub without_factor: bool,
     pub left_recursive: Vec<usize>,
+    pub is_all_general: bool,
     pub precedence: Option<usize>,
     pub greedy: Option<AnnotationId>,
     /// An alternative, or an item whose element gets the `try`.
@@ -109,6 +111,20 @@ pub enum Build {
     Tree(usize, usize),
 }
 
+/// A group, an option or a list as it is written. An LR automaton writes these out, or shares them.
+pub struct Notation {
+    pub text: String,
+    pub ty: Ty,
+    /// Whether its code mentions no binding from before it, and no parameter of its rule.
+    pub is_closed: bool,
+    /// Whether it has a `#[greedy]` of its own.
+    pub is_greedy: bool,
+    /// For a list, its element and separator, exactly as spelled.
+    pub repeated: String,
+    /// For a list, its text with a `+`.
+    pub one_or_more: String,
+}
+
 /// Everything about a grammar's values. The analysis looks at none of it.
 #[derive(Default)]
 pub struct Semantics<'a> {
@@ -116,6 +132,9 @@ pub struct Semantics<'a> {
     pub codes: Vec<Code>,
     pub reductions: Vec<Reduction>,
     pub bindings: Vec<Binding>,
+    /// The text of each of the core's predicates.
+    pub predicates: Vec<String>,
+    pub notations: Vec<Notation>,
     pub trees: Trees,
     /// The tokens from another lexer whose value is not their text.
     pub token_types: Map<Kind, Ty>,
@@ -160,6 +179,7 @@ struct Lowering<'a> {
     code_ids: Map<(InstanceId, String), CodeId>,
     binding_ids: Map<(InstanceId, String), usize>,
     factors_anywhere: bool,
+    uses_lr: bool,
     /// Each use of a fragment that can see bindings, in order.
     mentioned: Vec<CodeId>,
     /// The instance being lowered.
@@ -191,6 +211,7 @@ pub fn lower<'a>(
         code_ids: Map::default(),
         binding_ids: Map::default(),
         factors_anywhere,
+        uses_lr: grammar.uses_lr(),
         mentioned: Vec::new(),
         current: 0,
         scope: Vec::new(),

@@ -147,7 +147,9 @@ impl Lowering<'_> {
 
     fn substitute_all(&mut self, alternatives: &mut [Alternative], arguments: &[(Ident, Term)]) {
         for item in alternatives.iter_mut().flat_map(|alternative| &mut alternative.items) {
-            if let Item::Term(binding, term) = item {
+            if let Item::Lookahead(lookahead) = item {
+                self.substitute(&mut lookahead.term, arguments);
+            } else if let Item::Term(binding, term) = item {
                 let was_literal = matches!(term.form, Form::Literal(_));
                 self.substitute(term, arguments);
                 // A parameter gives a value whatever its argument is, unlike a bare literal.

@@ -31,7 +31,7 @@ impl<'a> Calls<'a> {
     pub fn new(core: &'a Core, semantics: &Semantics<'_>) -> Self {
         let mut helpers = core.call_graph();
         for callees in &mut helpers {
-            callees.retain(|&callee| !core[callee].is_rule());
+            callees.retain(|&callee| !core[callee].is_function());
         }
         let mut calls = Self {
             core,
@@ -43,7 +43,7 @@ impl<'a> Calls<'a> {
             helpers,
         };
         let callers = graph::reversed(&calls.helpers);
-        for rule in core.rules() {
+        for rule in core.functions() {
             let is_unit = matches!(semantics.instances[core[rule].instance].ty.shape(), Ty::Unit);
             calls.find_tail_calls(&callers, rule, rule, &|symbol| {
                 passes_value_on(semantics, symbol, is_unit)
@@ -93,7 +93,10 @@ impl<'a> Calls<'a> {
         passes: &dyn Fn(Symbol) -> bool,
     ) {
         let core = self.core;
-        for (index, production) in core[part].choices() {
+        // The head of joins is followed by their arms.
+        for (index, production) in
+            core[part].choices().skip((core[part].role == Role::Joins).into())
+        {
             let Some(at) = production.symbols.iter().rposition(|&symbol| !passes(symbol)) else {
                 continue;
             };
@@ -102,7 +105,7 @@ impl<'a> Calls<'a> {
                     self.tail_calls.insert((part, index, at));
                 }
                 Symbol::Call(helper, _)
-                    if core[helper].role == Role::Group
+                    if matches!(core[helper].role, Role::Group | Role::Joins)
                         && callers[helper].len() == 1
                         && !core[part].has_fallback() =>
                 {
@@ -116,9 +119,10 @@ impl<'a> Calls<'a> {
     fn place_checks(&mut self) {
         let (core, mut unbounded_calls) = (self.core, Vec::new());
         let mut graph = self.callees.clone();
-        for rule in core.rules() {
+        for rule in core.functions() {
             for (call, symbol) in self.symbols(rule) {
-                let is_real = |&callee: &usize| core[callee].is_rule() && !self.is_tail_call(call);
+                let is_real =
+                    |&callee: &usize| core[callee].is_function() && !self.is_tail_call(call);
                 let Some(callee) = symbol.callee().filter(is_real) else { continue };
                 self.callees[rule].push(callee);
                 if callee != rule || !binds_tighter(&core[call.0].productions[call.1], symbol) {

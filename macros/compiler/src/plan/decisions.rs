@@ -2,14 +2,15 @@
 
 use super::calls::Calls;
 use super::form::{Polls, Purpose};
-use crate::analysis::Flat;
+use crate::analysis::{Decision, Flat};
 use crate::ir::{Core, Mark, NonterminalId, Role, Symbol};
 use crate::lexer::END;
 use crate::util::{TokenSet, graph};
 use llk_grammar_tables::decisions::Guard;
 
-pub fn purpose(core: &Core, calls: &Calls<'_>, id: NonterminalId) -> Purpose {
+pub fn purpose(core: &Core, calls: &Calls<'_>, id: NonterminalId, trie: &Decision) -> Purpose {
     match core[id].role {
+        _ if trie.is_predicate => Purpose::Predicate,
         Role::More => Purpose::Repetition,
         Role::Growth => Purpose::Growth,
         Role::Operators => {

@@ -2,8 +2,9 @@
 //!
 //! Steps work on the imagined stack of values that [`crate::ir`] describes, and a block leaves one value.
 
-use crate::analysis::Decision as Trie;
-use crate::ir::{CodeId, InstanceId, Mark};
+use crate::analysis::{Candidate, Decision as Trie};
+use crate::ir::{CodeId, Exit, ExitId, InstanceId, Mark};
+use crate::util::graph::Graph;
 use crate::util::{Kind, TokenSet};
 use llk_grammar_tables::bytecode::TreeOp;
 use llk_grammar_tables::decisions::Guard;
@@ -26,6 +27,7 @@ pub struct Plan {
     pub names: Vec<String>,
     /// Each once. Its id is that of its code.
     pub guards: Vec<Guard>,
+    pub exits: Vec<Exit>,
     pub site_count: usize,
     /// The tokens that are all of one alternative among several, such as `null`.
     pub sole_tokens: TokenSet,
@@ -51,6 +53,10 @@ pub struct Function {
     pub is_recursive: bool,
     pub is_inlined: bool,
     pub is_memoised: bool,
+    /// Whether it can get to a fork, which must then know that it has been called.
+    pub may_fork: bool,
+    /// For an LR state, the ways in which it ends.
+    pub exits: Vec<ExitId>,
     pub body: Block,
 }
 
@@ -63,11 +69,13 @@ pub enum Part {
     Alternatives,
     /// The other operators. It is given the left operand.
     Operators,
-    /// What a `try` must match to be taken. No values are built for it.
+    /// What a `try`, or one way of a fork, must match to be taken. No values are built for it.
     Attempt,
+    /// A state of an LR automaton.
+    State,
 }
 
-/// A [`Step::Switch`], [`Step::Loop`] or [`Step::Continue`] is the last of its block, and takes the whole stack.
+/// A switch, a loop, joins or a jump is the last of its block, and takes the whole stack.
 pub type Block = Vec<Step>;
 
 #[derive(PartialEq)]
@@ -89,6 +97,13 @@ pub enum Step {
     Loop(Loop),
     /// Goes back to the start of the loop with this site.
     Continue(Site),
+    Joins(Joins),
+    /// Goes to the arm for this exit, or returns from a state's function by it.
+    Leave(ExitId),
+    /// `!x` or `&x`: fails unless this decision gives 0.
+    Predicate(DecisionId),
+    /// The next token begins the rule that has the label with this name.
+    Label(u32),
     /// One element of the list on top of the stack. It is a catch: recovery may drop it.
     Element(Block),
     /// From here on, the handlers of the enclosing switch cannot take over.
@@ -144,6 +159,19 @@ pub struct Switch {
     pub arms: Vec<Block>,
     /// The `error` alternatives, each from after its `error`. If there are any, the switch is a catch.
     pub handlers: Vec<Block>,
+    /// Present if the decision forks.
+    pub site: Option<Site>,
+}
+
+/// Code of an LR automaton: a `head` that runs on an empty stack and ends by an exit, and an arm for each exit.
+#[derive(PartialEq)]
+pub struct Joins {
+    pub head: Block,
+    /// Whether the head is just a call of a state's function. If not, an arm may leave for a later one.
+    pub is_call: bool,
+    pub exits: Vec<ExitId>,
+    /// Each begins with the whole stack, and on top of it the values that its exit carries.
+    pub arms: Vec<Block>,
 }
 
 #[derive(PartialEq)]
@@ -170,6 +198,8 @@ pub enum Purpose {
     Choice,
     /// Whether a list goes on.
     Repetition,
+    /// Whether a predicate holds. It must never guess.
+    Predicate,
     /// What to build on the left corner of a left-recursive rule.
     Growth,
     /// Which operator of `precedence` to apply. The last alternative applies none.
@@ -178,10 +208,15 @@ pub enum Purpose {
     },
 }
 
+#[derive(Default)]
 pub struct Alternative {
     pub guard: Option<Guard>,
     /// For a `try`, the function that tells whether it matches.
     pub attempt: Option<FunctionId>,
+    /// For a way of a fork, the function that tells whether it matches and the next token can follow it.
+    pub trial: Option<FunctionId>,
+    /// Whether it wins a fork at which later ones let the input parse too.
+    pub is_preferred: bool,
     /// For an operator after its left operand, its level, from 1. Otherwise 0.
     pub level: u8,
 }
@@ -196,6 +231,32 @@ pub struct Polls {
 impl Plan {
     pub fn has_stateful_guards(&self) -> bool {
         self.guards.iter().any(|guard| guard.is_stateful)
+    }
+
+    /// For each function, those that it calls.
+    pub fn call_graph(&self) -> Graph {
+        let mut graph = vec![Vec::new(); self.functions.len()];
+        for (function, callees) in self.functions.iter().zip(&mut graph) {
+            walk(&function.body, &mut |step| {
+                if let Step::Call(call) = step {
+                    callees.push(call.function);
+                }
+            });
+        }
+        graph
+    }
+
+    pub fn has_forks(&self) -> bool {
+        self.decisions.iter().any(|decision| decision.trie.forks())
+    }
+
+    /// All the guards that must be true for `candidate`, in the order in which they are asked.
+    pub fn guards_of(&self, decision: &Decision, candidate: &Candidate) -> Vec<Guard> {
+        let inner = candidate.guards.iter().filter_map(|inner| {
+            let guard = self.guards.iter().find(|guard| guard.id as usize == inner.code)?;
+            Some(Guard { distance: inner.distance, ..*guard })
+        });
+        decision.alternatives[candidate.alternative].guard.into_iter().chain(inner).collect()
     }
 
     /// Calls `visit` on every step of every function.
@@ -230,9 +291,11 @@ impl Function {
 }
 
 impl Decision {
-    /// Whether making it may involve a guard or a `try`.
+    /// Whether making it may involve a guard, a `try` or a fork.
     pub fn is_gated(&self) -> bool {
-        self.polls.is_some() || self.alternatives.iter().any(Alternative::is_gated)
+        self.polls.is_some()
+            || self.alternatives.iter().any(Alternative::is_gated)
+            || self.trie.candidates().any(|candidate| !candidate.is_plain())
     }
 
     pub fn has_try(&self) -> bool {
@@ -254,6 +317,7 @@ impl Step {
                 (std::slice::from_ref(body), &[])
             }
             Self::Switch(switch) => (&switch.arms, &switch.handlers),
+            Self::Joins(joins) => (std::slice::from_ref(&joins.head), &joins.arms),
             _ => (&[], &[]),
         };
         first.iter().chain(second)
@@ -265,6 +329,7 @@ impl Step {
                 (std::slice::from_mut(body), &mut [])
             }
             Self::Switch(switch) => (&mut switch.arms, &mut switch.handlers),
+            Self::Joins(joins) => (std::slice::from_mut(&mut joins.head), &mut joins.arms),
             _ => (&mut [], &mut []),
         };
         first.iter_mut().chain(second)
@@ -273,7 +338,8 @@ impl Step {
     /// Whether control can get past it, and does not always jump elsewhere.
     pub fn completes(&self) -> bool {
         match self {
-            Self::TailCall { .. } | Self::Continue(_) => false,
+            Self::TailCall { .. } | Self::Continue(_) | Self::Leave(_) => false,
+            Self::Joins(joins) => joins.arms.iter().any(|arm| completes(arm)),
             Self::Scope { .. } | Self::Loop(_) | Self::Switch(_) => {
                 self.blocks().any(|block| completes(block))
             }
@@ -281,7 +347,18 @@ impl Step {
         }
     }
 
-    /// Whether it can jump to a loop that is outside it.
+    /// Whether it can take an exit whose arm is outside it.
+    pub fn leaves(&self) -> bool {
+        let (mut inside, mut leaves) = (Vec::new(), false);
+        walk(std::slice::from_ref(self), &mut |step| match step {
+            Self::Joins(joins) if !joins.is_call => inside.extend(&joins.exits),
+            Self::Leave(exit) => leaves |= !inside.contains(&exit),
+            _ => {}
+        });
+        leaves
+    }
+
+    /// Whether it can jump to a place that is outside it.
     pub fn jumps_out(&self) -> bool {
         let (mut loops, mut jumps_out) = (Vec::new(), false);
         walk(std::slice::from_ref(self), &mut |step| match step {
@@ -290,7 +367,7 @@ impl Step {
             Self::TailCall { .. } => jumps_out = true,
             _ => {}
         });
-        jumps_out
+        jumps_out || self.leaves()
     }
 }
 
@@ -303,7 +380,12 @@ pub fn completes(block: &[Step]) -> bool {
 pub fn walk<'a>(block: &'a [Step], visit: &mut dyn FnMut(&'a Step)) {
     for step in block {
         visit(step);
-        if let Step::Scope { .. } | Step::Switch(_) | Step::Loop(_) | Step::Element(_) = step {
+        if let Step::Scope { .. }
+        | Step::Switch(_)
+        | Step::Loop(_)
+        | Step::Element(_)
+        | Step::Joins(_) = step
+        {
             step.blocks().for_each(|inner| walk(inner, visit));
         }
     }

@@ -39,7 +39,7 @@ pub fn describe(grammar: &Grammar, semantics: &Semantics<'_>, id: CodeId) -> Gua
         code.tokens.stream(),
         &mut |token| matches!(token, TokenTree::Ident(word) if !is_harmless(plain(word))),
     );
-    Guard { id: id as u32, reads_next: !code.given.is_empty(), is_stateful }
+    Guard { id: id as u32, reads_next: !code.given.is_empty(), is_stateful, distance: 0 }
 }
 
 /// Whether no action can change it, as with `bool` or `&[&str]`.

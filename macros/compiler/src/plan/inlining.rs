@@ -30,8 +30,8 @@ impl<'a> Inlining<'a> {
             (vec![false; core.nonterminals.len()], calls.is_recursive.clone());
         let mut inlining = Self { core, semantics, calls, is_inlined, is_recursive };
         let mut copies: Vec<usize> = graph::reversed(&calls.callees).iter().map(Vec::len).collect();
-        let mut candidates: Vec<NonterminalId> = core.rules().collect();
-        for rule in core.rules() {
+        let mut candidates: Vec<NonterminalId> = core.functions().collect();
+        for rule in core.functions() {
             if let Some([operand, _]) = inlining.split_parts(rule) {
                 inlining.is_recursive[operand] = calls.is_recursive[rule];
                 copies[operand] = copies[rule];
@@ -100,7 +100,7 @@ impl<'a> Inlining<'a> {
                 && !calls.symbols(id).iter().any(|&(at, _)| calls.is_tail_call(at))
             {
                 let callees = symbols.iter().filter_map(|(_, symbol)| symbol.callee());
-                graph[id] = callees.filter(|&callee| core[callee].is_rule()).collect();
+                graph[id] = callees.filter(|&callee| core[callee].is_function()).collect();
                 own_sizes[id] = Some(symbols.len());
             }
         }

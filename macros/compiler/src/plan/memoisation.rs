@@ -2,21 +2,14 @@
 //! rules that recurse or backtrack themselves, and the loops.
 
 use super::form::{Block, Part, Plan, Step, contains, walk};
-use crate::util::graph::{self, Graph};
+use crate::util::graph;
 
 pub fn place_memos(plan: &mut Plan) {
+    let callees = plan.call_graph();
     let Plan { functions, decisions, .. } = plan;
     let attempts = (0..functions.len()).filter(|&id| functions[id].part == Part::Attempt);
     if attempts.clone().next().is_none() {
         return;
-    }
-    let mut callees: Graph = vec![Vec::new(); functions.len()];
-    for (function, callees) in functions.iter().zip(&mut callees) {
-        walk(&function.body, &mut |step| {
-            if let Step::Call(call) = step {
-                callees.push(call.function);
-            }
-        });
     }
     let is_speculated = graph::reachable(&callees, attempts);
 
@@ -24,7 +17,10 @@ pub fn place_memos(plan: &mut Plan) {
         let has_try = contains(&function.body, &|step| *step == Step::Commit);
         if is_speculated {
             function.is_memoised = function.part == Part::Rule
-                && (function.is_recursive || has_try || function.has_tail_calls());
+                && (function.is_recursive
+                    || has_try
+                    || function.may_fork
+                    || function.has_tail_calls());
             walk(&function.body, &mut |step| {
                 if let Step::Switch(switch) = step {
                     decisions[switch.decision].is_speculated = true;
@@ -40,8 +36,10 @@ pub fn place_memos(plan: &mut Plan) {
 
 fn memoise_loops(block: &mut Block) {
     for step in block {
+        // A memo says where a loop ends, but not by which exit.
+        let leaves = matches!(step, Step::Loop(_)) && step.leaves();
         if let Step::Loop(inner) = step {
-            inner.is_memoised = true;
+            inner.is_memoised = !leaves;
         }
         step.blocks_mut().for_each(memoise_loops);
     }

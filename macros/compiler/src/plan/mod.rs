@@ -19,6 +19,7 @@ pub use form::*;
 pub use print::print;
 
 use crate::check::{Checked, Subject};
+use crate::util::graph;
 
 /// The plan of a grammar that has no errors.
 pub fn build(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
@@ -26,6 +27,20 @@ pub fn build(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
     for function in &mut plan.functions {
         tail_calls::defer_what_follows(&mut function.body);
     }
+    mark_ways_to_forks(&mut plan);
     memoisation::place_memos(&mut plan);
     plan
+}
+
+fn mark_ways_to_forks(plan: &mut Plan) {
+    if plan.has_forks() {
+        let is_fork = |step: &Step| matches!(step, Step::Switch(Switch { site: Some(_), .. }));
+        let forking =
+            (0..plan.functions.len()).filter(|&id| contains(&plan.functions[id].body, &is_fork));
+        let may_fork = graph::reachable(&graph::reversed(&plan.call_graph()), forking);
+        plan.functions
+            .iter_mut()
+            .zip(may_fork)
+            .for_each(|(function, may_fork)| function.may_fork = may_fork);
+    }
 }

@@ -1,7 +1,7 @@
 //! A plan as text, for tests and for whoever works on a back end.
 
 use super::form::*;
-use crate::analysis::Node;
+use crate::analysis::{Candidate, Node};
 use crate::ir::Mark;
 use crate::lexer::Vocabulary;
 use crate::util::TokenSet;
@@ -71,6 +71,17 @@ impl Printer<'_> {
                 );
             }
             Step::Continue(site) => format!("continue {site}"),
+            Step::Joins(joins) => {
+                self.nested(depth, "joins", &joins.head);
+                return joins
+                    .exits
+                    .iter()
+                    .zip(&joins.arms)
+                    .for_each(|(exit, arm)| self.nested(depth, &format!("on exit {exit}:"), arm));
+            }
+            Step::Leave(exit) => format!("exit {exit}"),
+            Step::Predicate(decision) => format!("require {}", self.plan.decisions[*decision].name),
+            Step::Label(name) => format!("label {:?}", self.plan.names[*name as usize]),
             Step::Element(body) => return self.nested(depth, "element", body),
             Step::EndCatch => "end catch".into(),
             Step::Act { is_fallible } => format!("act{}", notes(&[(*is_fallible, "may fail")])),
@@ -115,7 +126,8 @@ impl Printer<'_> {
     fn node(&mut self, decision: &Decision, node: usize, path: &str) {
         match &decision.trie.nodes[node] {
             Node::Leaf(candidates) => {
-                let candidate = |&index: &usize| {
+                let candidate = |candidate: &Candidate| {
+                    let index = candidate.alternative;
                     let alternative = &decision.alternatives[index];
                     let level = format!("level {}", alternative.level);
                     let attempt = alternative
@@ -123,6 +135,8 @@ impl Printer<'_> {
                         .map(|attempt| format!("if {}", self.plan.functions[attempt].name));
                     let notes = notes(&[
                         (alternative.guard.is_some(), "if its guard"),
+                        (!candidate.guards.is_empty(), "if a guard inside"),
+                        (candidate.forks, "if the input then parses"),
                         (attempt.is_some(), attempt.as_deref().unwrap_or_default()),
                         (alternative.level > 0, &level),
                     ]);
@@ -153,7 +167,9 @@ fn describe(mark: Mark) -> String {
         Mark::Push(_) => "push",
         Mark::Close | Mark::Collected => "close list",
         Mark::Discard => "discard",
-        Mark::Commit | Mark::Exclude(_) => "nothing",
+        Mark::Raise { depth } => return format!("raise {depth}"),
+        Mark::Rewind { depth } => return format!("as before {depth}"),
+        _ => "nothing",
     }
     .into()
 }

@@ -5,15 +5,18 @@ use super::decisions::{self, Polling};
 use super::form::*;
 use super::inlining::Inlining;
 use super::{guards, tokens};
-use crate::analysis::{Analysis, Node};
+use crate::analysis::{Analysis, Decision as Trie, Node};
 use crate::check::{Checked, Subject};
-use crate::ir::{CodeId, Core, Mark, NonterminalId, Role, Symbol};
+use crate::ir::{CodeId, Core, ExitId, Mark, NonterminalId, Production, Role, Symbol};
 use crate::lower::{Build, Semantics};
-use crate::util::hash::Set;
+use crate::predicate::Predicate;
+use crate::util::TokenSet;
+use crate::util::hash::{Map, Set};
 use crate::util::names::UniqueNames;
 use crate::util::rust::{is_path_keyword, plain};
 use llk_grammar_tables::bytecode::TreeOp;
 use std::ops::Range;
+use std::rc::Rc;
 
 struct Unfolding<'a> {
     analysis: &'a Analysis,
@@ -31,6 +34,13 @@ struct Unfolding<'a> {
     known_names: Set<String>,
     /// The helpers that can be jumped back to from here, each with its site if it has been.
     loops: Vec<(NonterminalId, Option<Site>)>,
+    /// The exits that have an arm around here, the innermost last. `None` stands for a catch.
+    exits: Vec<Option<ExitId>>,
+    /// Whether the marks being written are overdue, so that the tree is not ready for them.
+    is_overdue: bool,
+    /// The decision for each predicate that has been met.
+    predicates: Map<Predicate, DecisionId>,
+    kind_count: usize,
     /// Whether the function being written is a [`Part::Attempt`].
     is_attempt: bool,
     /// Whether every action gets a [`Step::Act`].
@@ -49,6 +59,7 @@ pub fn unfold(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
             .into_iter()
             .map(|id| guards::describe(subject.grammar, semantics, id))
             .collect(),
+        exits: core.exits.clone(),
         sole_tokens: tokens::sole_tokens(core),
         has_operators: tokens::has_operators(core),
         ..Plan::default()
@@ -67,14 +78,20 @@ pub fn unfold(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
         decision_names: UniqueNames::default(),
         known_names: Set::default(),
         loops: Vec::new(),
+        exits: Vec::new(),
+        is_overdue: false,
+        predicates: Map::default(),
+        kind_count: subject.accepted.len(),
         is_attempt: false,
         counts_actions: plan.has_stateful_guards(),
         plan,
     };
-    for rule in core.rules() {
-        unfolding.functions[rule] = Some(unfolding.declare(rule, Part::Rule, ""));
+    for rule in core.functions() {
+        let (part, suffix) =
+            if core[rule].role == Role::State { (Part::State, "_state") } else { (Part::Rule, "") };
+        unfolding.functions[rule] = Some(unfolding.declare(rule, part, suffix));
     }
-    core.rules().for_each(|rule| unfolding.rule(rule));
+    core.functions().for_each(|rule| unfolding.rule(rule));
     unfolding.plan.entries =
         core.entries.iter().filter_map(|&rule| unfolding.functions[rule]).collect();
     unfolding.plan
@@ -123,9 +140,9 @@ impl Unfolding<'_> {
         let is_attempt = self.plan.functions[function].part == Part::Attempt;
         let outer =
             (std::mem::take(&mut self.loops), std::mem::replace(&mut self.is_attempt, is_attempt));
-        let mut body = Block::new();
+        let (mut body, exits) = (Block::new(), std::mem::take(&mut self.exits));
         write(self, &mut body);
-        (self.loops, self.is_attempt) = outer;
+        ((self.loops, self.is_attempt), self.exits) = (outer, exits);
         self.plan.functions[function].body = body;
         &mut self.plan.functions[function]
     }
@@ -134,7 +151,7 @@ impl Unfolding<'_> {
         let Some(id) = self.functions[rule] else { return };
         let label =
             self.semantics.instances[self.core[rule].instance].rule.attributes.label.clone();
-        let label = label.map(|label| self.name_index(label));
+        let label = label.filter(|_| self.core[rule].is_rule()).map(|label| self.name_index(label));
         let is_node = |&(_, symbol): &_| {
             matches!(symbol, Symbol::Mark(Mark::Reduce { reduction, .. })
                 if matches!(self.semantics.reductions[reduction].build, Build::Tree(..)))
@@ -162,14 +179,19 @@ impl Unfolding<'_> {
         let (first, is_inlined) =
             (self.declare(rule, Part::Alternatives, "_operand"), self.inlining.is_inlined[operand]);
         self.define(first, |this, body| this.nonterminal(body, operand)).is_inlined = is_inlined;
-        let second = self.functions[operators].unwrap_or_else(|| {
-            let function = self.declare(rule, Part::Operators, "_operators");
+        let second = self.operators(operators);
+        body.extend([self.call_of_part(first, Some(0)), self.call_of_part(second, None)]);
+    }
+
+    /// The function for the operators of a `precedence` rule.
+    fn operators(&mut self, operators: NonterminalId) -> FunctionId {
+        self.functions[operators].unwrap_or_else(|| {
+            let function = self.declare(operators, Part::Operators, "_operators");
+            self.functions[operators] = Some(function);
             self.define(function, |this, body| this.nonterminal(body, operators)).takes_level =
                 true;
             function
-        });
-        self.functions[operators] = Some(second);
-        body.extend([self.call_of_part(first, Some(0)), self.call_of_part(second, None)]);
+        })
     }
 
     fn call_of_part(&mut self, function: FunctionId, level: Option<u8>) -> Step {
@@ -201,6 +223,19 @@ impl Unfolding<'_> {
         });
         function
     }
+
+    /// `None` if the way cannot be tried by itself: it needs an operator level, or it is left-recursive.
+    fn trial(&mut self, id: NonterminalId, index: usize, trie: &Trie) -> Option<FunctionId> {
+        let is_operators = |id: NonterminalId| self.core[id].role == Role::Operators;
+        let needs_level = self.calls.symbols(id).iter().any(|&((part, ..), _)| is_operators(part));
+        let follows = Predicate::one_of(trie.follow.clone().filter(|_| !needs_level)?);
+        let function = self.declare(id, Part::Attempt, "_trial");
+        self.define(function, |this, body| {
+            this.symbols(body, (id, index), 0..this.core[id].productions[index].symbols.len());
+            body.push(Step::Predicate(this.predicate(&follows)));
+        });
+        Some(function)
+    }
 }
 
 /// Control flow.
@@ -227,11 +262,55 @@ impl Unfolding<'_> {
     }
 
     fn choice(&mut self, block: &mut Block, id: NonterminalId) {
+        if self.core[id].role == Role::Joins {
+            return self.joins(block, id);
+        }
         let Some(decision) = self.decision(id) else { return self.production(block, id, 0) };
         let mut arms: Vec<Block> =
             (0..self.core[id].productions.len()).map(|index| self.arm(id, index)).collect();
         let handlers = arms.split_off(self.plan.decisions[decision].alternatives.len());
-        block.push(Step::Switch(Switch { decision, arms, handlers }));
+        let site = self.plan.decisions[decision].trie.forks().then(|| self.site());
+        block.push(Step::Switch(Switch { decision, arms, handlers, site }));
+    }
+
+    fn joins(&mut self, block: &mut Block, id: NonterminalId) {
+        let productions = &self.core[id].productions;
+        let exit_of = |first: Symbol| {
+            if let Symbol::Mark(Mark::Receive { exit, .. }) = first { Some(exit) } else { None }
+        };
+        let exits: Vec<ExitId> =
+            productions[1..].iter().filter_map(|arm| exit_of(arm.symbols[0])).collect();
+        let state = productions[0].symbols[0]
+            .callee()
+            .filter(|&callee| self.core[callee].role == Role::State);
+        let outer = self.exits.len();
+        match state.and_then(|state| self.functions[state]) {
+            Some(function) => self.plan.functions[function].exits.clone_from(&exits),
+            None => self.exits.extend(exits.iter().rev().copied().map(Some)),
+        }
+        let mut blocks = (0..productions.len()).map(|index| {
+            self.exits.truncate(outer + exits.len() - index);
+            let mut block = Block::new();
+            self.production(&mut block, id, index);
+            block
+        });
+        let (head, arms) = (blocks.next().unwrap_or_default(), blocks.collect());
+        block.push(Step::Joins(Joins { head, is_call: state.is_some(), exits, arms }));
+    }
+
+    fn predicate(&mut self, predicate: &Predicate) -> DecisionId {
+        let fresh = self.plan.decisions.len();
+        if *self.predicates.get_or_insert_with(predicate.clone(), |_| fresh) == fresh {
+            self.plan.decisions.push(Decision {
+                name: self.decision_names.take("lookahead"),
+                trie: Rc::new(Trie::of_predicate(predicate, None, self.kind_count)),
+                alternatives: vec![Alternative::default()],
+                purpose: Purpose::Predicate,
+                is_speculated: false,
+                polls: None,
+            });
+        }
+        self.predicates[predicate]
     }
 
     fn arm(&mut self, id: NonterminalId, index: usize) -> Block {
@@ -251,7 +330,7 @@ impl Unfolding<'_> {
         let trie = self.analysis.decisions[id].clone()?;
         if self.decisions[id].is_none() {
             let (decision, purpose) =
-                (self.plan.decisions.len(), decisions::purpose(self.core, self.calls, id));
+                (self.plan.decisions.len(), decisions::purpose(self.core, self.calls, id, &trie));
             let suffix = match (purpose, self.core[id].role) {
                 (Purpose::Repetition, _) => "_more",
                 (Purpose::Operator { .. } | Purpose::Growth, _) => "_operator",
@@ -261,26 +340,34 @@ impl Unfolding<'_> {
             };
             let name = self.decision_names.take(&(self.rule_name(id) + suffix));
             let polls = self.polling.as_ref().and_then(|polling| polling.polls(id));
-            let alternatives = Vec::new();
+            let alternative = |(_, production): (usize, &Production)| Alternative {
+                guard: self
+                    .plan
+                    .guards
+                    .iter()
+                    .copied()
+                    .find(|guard| Some(guard.id as usize) == production.guard),
+                is_preferred: production.greedy.is_some(),
+                level: production.level,
+                ..Alternative::default()
+            };
+            let alternatives = self.core[id].choices().map(alternative).collect();
             self.plan.decisions.push(Decision {
                 name,
-                trie,
+                trie: trie.clone(),
                 alternatives,
                 purpose,
                 is_speculated: false,
                 polls,
             });
             self.decisions[id] = Some(decision);
+            let forking = trie.ways_of_forks();
             for (index, production) in self.core[id].choices() {
                 let attempt = production.tries.map(|_| self.attempt(id, index));
-                let guard = self
-                    .plan
-                    .guards
-                    .iter()
-                    .copied()
-                    .find(|guard| Some(guard.id as usize) == production.guard);
-                let alternative = Alternative { guard, attempt, level: production.level };
-                self.plan.decisions[decision].alternatives.push(alternative);
+                let trial =
+                    forking.contains(&index).then(|| self.trial(id, index, &trie)).flatten();
+                let alternative = &mut self.plan.decisions[decision].alternatives[index];
+                (alternative.attempt, alternative.trial) = (attempt, trial);
             }
         }
         self.decisions[id]
@@ -291,8 +378,10 @@ impl Unfolding<'_> {
         let (mut from, count) = (0, production.symbols.len());
         if self.core[id].has_fallback() && !production.is_fallback() {
             from = self.end_of_catch(id, index);
+            self.exits.push(None);
             self.symbols(block, (id, index), 0..from);
-            block.push(Step::EndCatch);
+            self.exits.pop();
+            block.extend(completes(block).then_some(Step::EndCatch));
         }
         match production.symbols[from..].last().and_then(|&last| self.core.helper(last)) {
             Some(helper) => {
@@ -313,6 +402,11 @@ impl Unfolding<'_> {
     }
 
     fn helper(&mut self, block: &mut Block, helper: NonterminalId) {
+        if self.core[helper].role == Role::Operators {
+            // An LR state has opened the rule, and matched its operand.
+            let function = self.operators(helper);
+            return block.push(self.call_of_part(function, Some(0)));
+        }
         let (outer, mut body) = (std::mem::take(&mut self.loops), Block::new());
         self.nonterminal(&mut body, helper);
         self.loops = outer;
@@ -339,9 +433,7 @@ impl Unfolding<'_> {
         for at in range {
             match symbols[at] {
                 Symbol::Token(kind) => {
-                    let looks = |trie: &crate::analysis::Decision| {
-                        matches!(trie.nodes[trie.root], Node::Branch { .. })
-                    };
+                    let looks = |trie: &Trie| matches!(trie.nodes[trie.root], Node::Branch { .. });
                     let is_seen = at == 0
                         && !self.is_attempt
                         && self.analysis.decisions[id].as_deref().is_some_and(looks);
@@ -373,7 +465,8 @@ impl Unfolding<'_> {
         level: u8,
         arguments: Option<CodeId>,
     ) {
-        let Some(function) = self.functions[callee].filter(|_| self.core[callee].is_rule()) else {
+        let Some(function) = self.functions[callee].filter(|_| self.core[callee].is_function())
+        else {
             return self.helper(block, callee);
         };
         if arguments.is_some() {
@@ -407,6 +500,38 @@ impl Unfolding<'_> {
             Mark::Commit => return block.push(Step::Commit),
             Mark::Exclude(level) => return block.push(Step::Exclude(level)),
             Mark::Collected => return block.push(Step::Collected),
+            Mark::Predicate(id) => {
+                return block.push(Step::Predicate(self.predicate(&self.core.predicates[id])));
+            }
+            Mark::Fail => {
+                let decision = self.predicate(&Predicate::one_of(TokenSet::default()));
+                return block.push(Step::Switch(Switch {
+                    decision,
+                    arms: Vec::new(),
+                    handlers: Vec::new(),
+                    site: None,
+                }));
+            }
+            Mark::Label(rule) => {
+                let label = self.semantics.instances[rule].rule.attributes.label.clone();
+                return block.extend(label.map(|label| Step::Label(self.name_index(label))));
+            }
+            Mark::Receive { .. } => return,
+            Mark::Leave { exit, .. } => {
+                let crossed = self.exits.iter().rev().take_while(|&&open| open != Some(exit));
+                block.extend(crossed.filter(|open| open.is_none()).map(|_| Step::EndCatch));
+                return block.push(Step::Leave(exit));
+            }
+            Mark::Raise { .. } | Mark::Rewind { .. } => {
+                self.is_overdue = true;
+                None
+            }
+            // Groups make no nodes, so any joins will do that leave as many items.
+            Mark::CatchUp { count, height } => {
+                self.is_overdue = false;
+                block.extend(join(count).map(Step::Tree));
+                return block.extend((1..height).map(|_| Step::Tree(TreeOp::Join(0))));
+            }
             Mark::Reduce { reduction, items } => {
                 let reduction = &self.semantics.reductions[reduction];
                 if let Build::Action(action, _) = &reduction.build {
@@ -431,6 +556,6 @@ impl Unfolding<'_> {
             | Mark::Close => None,
         };
         block.push(Step::Value(mark));
-        block.extend(tree.map(Step::Tree));
+        block.extend(tree.filter(|_| !self.is_overdue).map(Step::Tree));
     }
 }

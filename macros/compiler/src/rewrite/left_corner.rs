@@ -46,7 +46,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
             core.add(Nonterminal {
                 productions: seeds.clone(),
                 factors,
-                ..Nonterminal::new(Role::Group, member.instance, 0)
+                ..member.helper(Role::Group, 0)
             })
         })
         .collect();
@@ -54,12 +54,7 @@ pub fn remove_left_recursion(core: &mut Core, members: &[NonterminalId], factors
     for (goal, &id) in members.iter().enumerate().filter(|&(goal, _)| written[goal].is_rule()) {
         let states: Vec<NonterminalId> = members
             .iter()
-            .map(|_| {
-                core.add(Nonterminal {
-                    factors,
-                    ..Nonterminal::new(Role::Growth, written[goal].instance, 1)
-                })
-            })
+            .map(|_| core.add(Nonterminal { factors, ..written[goal].helper(Role::Growth, 1) }))
             .collect();
         let mut start = Vec::new();
         for (index, member) in written.iter().enumerate() {

@@ -20,10 +20,7 @@ fn add_remainder(
         .flat_map(|production| core.reach_below(&production.symbols))
         .max()
         .unwrap_or(0);
-    core.add(Nonterminal {
-        productions,
-        ..Nonterminal::new(Role::Group, core[parent].instance, inherits)
-    })
+    core.add(Nonterminal { productions, ..core[parent].helper(Role::Group, inherits) })
 }
 
 /// `production` with `expansion` in place of its first symbol.
@@ -35,7 +32,7 @@ fn with_head(production: &Production, expansion: &Production) -> Production {
 
 /// Whether `id` is of a size, and a depth, that code can be generated for. A helper is written out
 /// wherever it is used, except inside itself, where it is a jump back.
-fn unfolds_within_bounds(core: &Core, id: NonterminalId) -> bool {
+pub fn unfolds_within_bounds(core: &Core, id: NonterminalId) -> bool {
     const MAX_NESTING: usize = 200;
     fn spend(
         core: &Core,

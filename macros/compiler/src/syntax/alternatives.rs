@@ -1,6 +1,6 @@
 //! Parses alternatives: `try`, guards, items, bindings and endings.
 
-use super::ast::{Action, Alternative, Binding, Ending, Form, Guard, Item, Term};
+use super::ast::{Action, Alternative, Binding, Ending, Form, Guard, Item, Lookahead, Term};
 use super::attributes::{self, Site};
 use super::header::rust_name;
 use super::tokens::{Parsed, Tokens};
@@ -124,6 +124,14 @@ impl Parser {
                 }
                 tokens.skip();
                 alternative.items.push(Item::Commit);
+            } else if tokens.is_symbol(0, "!") || tokens.is_symbol(0, "&") {
+                let is_negated = tokens.is_symbol(0, "!");
+                tokens.skip();
+                let term = self.term(tokens, None)?;
+                alternative
+                    .items
+                    .push(Item::Lookahead(Lookahead { is_negated, term: self.filled(term) }));
+                written = true;
             } else if let Some(code) = tokens.eat_group(Delimiter::Brace) {
                 alternative.items.push(Item::Code(code));
                 written = true;

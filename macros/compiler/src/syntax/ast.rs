@@ -86,16 +86,22 @@ pub struct Attributes {
     pub bytes: Option<Span>,
     pub explain: Option<Span>,
     pub factor: Option<Span>,
+    pub general: Option<Span>,
     pub greedy: Option<Span>,
     pub ignore_case: Option<Span>,
     pub keep_bom: Option<Span>,
     pub left_recursive: Option<Span>,
+    pub lr: Option<Span>,
     pub pop: Option<Span>,
     pub label: Option<String>,
     pub reject: Option<String>,
     pub push: Option<Ident>,
     pub scan: Option<TokenStream>,
     pub soft: Vec<Ident>,
+    /// The warnings that it silences.
+    pub allows: Vec<Ident>,
+    /// Where the first of them stands.
+    pub first: Option<Span>,
     /// Rust's own attributes, doc comments included.
     pub rust: Vec<RustAttribute>,
 }
@@ -213,6 +219,14 @@ pub enum Item {
     Code(Group),
     /// `~`
     Commit,
+    Lookahead(Lookahead),
+}
+
+/// `!term` or `&term`
+#[derive(Clone)]
+pub struct Lookahead {
+    pub is_negated: bool,
+    pub term: Term,
 }
 
 #[derive(Clone)]
@@ -282,6 +296,11 @@ pub enum Count {
 }
 
 impl Grammar {
+    pub fn uses_lr(&self) -> bool {
+        self.header.attributes.lr.is_some()
+            || self.rules.iter().any(|rule| rule.attributes.lr.is_some())
+    }
+
     pub fn uses_factor(&self) -> bool {
         self.header.attributes.factor.is_some()
             || self.rules.iter().any(|rule| rule.attributes.factor.is_some())
@@ -292,6 +311,14 @@ impl Alternative {
     pub fn terms(&self) -> impl DoubleEndedIterator<Item = (Option<&Binding>, &Term)> {
         self.items.iter().filter_map(|item| {
             if let Item::Term(binding, term) = item { Some((binding.as_ref(), term)) } else { None }
+        })
+    }
+
+    /// Those too that are only looked at.
+    pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
+        self.items.iter().filter_map(|item| match item {
+            Item::Term(_, term) | Item::Lookahead(Lookahead { term, .. }) => Some(term),
+            Item::Code(_) | Item::Commit => None,
         })
     }
 
@@ -364,8 +391,8 @@ impl Term {
             Form::Name(reference) => reference.templates.iter().for_each(|term| term.walk(visit)),
             Form::Group(alternatives) => alternatives
                 .iter()
-                .flat_map(Alternative::terms)
-                .for_each(|(_, term)| term.walk(visit)),
+                .flat_map(Alternative::all_terms)
+                .for_each(|term| term.walk(visit)),
             Form::Spanned(inner) => inner.walk(visit),
             Form::Repeat(repeat) => [&repeat.element]
                 .into_iter()

@@ -4,7 +4,7 @@ use super::ast::{Attributes, RustAttribute};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use crate::report::Report;
-use proc_macro2::{Delimiter, Group, Ident, Span};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 /// Where attributes stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +29,8 @@ const KNOWN: &[(&str, &[Site], &str)] = &[
     ("keep_bom", &[Header], "the header"),
     ("factor", &[Header, Rule, TreeRule], "a rule or the header"),
     ("left_recursive", &[Header, Rule, TreeRule], "a rule or the header"),
+    ("lr", &[Header, Rule, TreeRule], "a rule or the header"),
+    ("general", &[Header, Rule, TreeRule], "a rule or the header"),
     ("greedy", &[Rule, TreeRule], "a rule, or a `?`, `*` or `+` item"),
     ("ignore_case", &[Header, Token, Skip], "a token or the header"),
     ("label", &[Token, Skip, ExternalToken, Rule, TreeRule], "a token or a rule"),
@@ -68,7 +70,8 @@ pub fn take_one(tokens: &mut Tokens) -> Option<Group> {
 }
 
 pub fn interpret(bodies: &[Group], site: Site, reports: &mut Vec<Report>) -> Attributes {
-    let mut attributes = Attributes::default();
+    let mut attributes =
+        Attributes { first: bodies.first().map(Group::span), ..Attributes::default() };
     for body in bodies {
         if let Err(report) = attributes.add(body, site) {
             reports.push(*report);
@@ -83,6 +86,20 @@ impl Attributes {
         tokens.eat("::");
         let name = tokens.expect_ident("the name of an attribute")?;
         let text = name.to_string();
+        if text == "allow"
+            && let Some(list) = tokens.group_at(0, Delimiter::Parenthesis)
+        {
+            let (ours, others) = split_lints(list);
+            if !ours.is_empty() {
+                self.allows.extend(ours);
+                let mut rest = Group::new(Delimiter::Bracket, quote::quote!(#name(#others)));
+                rest.set_span(body.span());
+                self.rust.extend(
+                    (!others.is_empty()).then_some(RustAttribute { name: text, body: rest }),
+                );
+                return Ok(());
+            }
+        }
         let Some((_, sites, places)) = KNOWN.iter().find(|(known, ..)| *known == text) else {
             return self.add_rust(RustAttribute { name: text, body: body.clone() }, &name, site);
         };
@@ -101,6 +118,8 @@ impl Attributes {
             "ignore_case" => self.ignore_case = flag,
             "keep_bom" => self.keep_bom = flag,
             "left_recursive" => self.left_recursive = flag,
+            "lr" => self.lr = flag,
+            "general" => self.general = flag,
             "pop" => self.pop = flag,
             "label" => self.label = Some(string_value(&mut tokens)?),
             "reject" => self.reject = Some(string_value(&mut tokens)?),
@@ -118,6 +137,10 @@ impl Attributes {
                 arguments(&mut tokens, "`(NAME)`")?
                     .list(|list| list.expect_ident("the name of a token"))?,
             ),
+        }
+        if self.lr.is_some() && self.general.take().is_some() {
+            let report = Report::malformed(&name, "`#[lr]` and `#[general]` cannot stand together");
+            return Err(Box::new(report.help("`#[general]` takes every grammar that `#[lr]` does; `#[lr]` proves that it is not ambiguous")));
         }
         tokens.expect_end("`]`")
     }
@@ -147,6 +170,24 @@ impl Attributes {
             suggestion
         }))
     }
+}
+
+/// The names after `grammar::` in the list of an `#[allow]`, and the lints that are left for rustc.
+fn split_lints(list: &Group) -> (Vec<Ident>, TokenStream) {
+    let tokens: Vec<TokenTree> = list.stream().into_iter().collect();
+    let (mut ours, mut others) = (Vec::new(), TokenStream::new());
+    for lint in tokens
+        .split_inclusive(|token| matches!(token, TokenTree::Punct(comma) if comma.as_char() == ','))
+    {
+        match lint {
+            [TokenTree::Ident(tool), _, _, TokenTree::Ident(name), ..] if tool == "grammar" => {
+                ours.push(name.clone())
+            }
+            [TokenTree::Ident(key), ..] if key == "reason" && others.is_empty() => {}
+            _ => others.extend(lint.iter().cloned()),
+        }
+    }
+    (ours, others)
 }
 
 fn string_value(tokens: &mut Tokens) -> Parsed<String> {

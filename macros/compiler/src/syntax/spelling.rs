@@ -1,6 +1,6 @@
 //! Writes parts of a grammar out again.
 
-use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Rule, Term};
+use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Lookahead, Rule, Term};
 use quote::ToTokens;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,10 +87,24 @@ impl Term {
     }
 }
 
+impl Lookahead {
+    pub fn spelled(&self, detail: Detail) -> String {
+        format!("{}{}", if self.is_negated { '!' } else { '&' }, self.term.spelled(detail))
+    }
+}
+
 impl Alternative {
     pub fn spelled(&self, detail: Detail) -> String {
         if detail == Detail::Shape {
-            let terms: Vec<String> = self.terms().map(|(_, term)| term.spelled(detail)).collect();
+            let terms: Vec<String> = self
+                .items
+                .iter()
+                .filter_map(|item| match item {
+                    Item::Term(_, term) => Some(term.spelled(detail)),
+                    Item::Lookahead(lookahead) => Some(lookahead.spelled(detail)),
+                    Item::Code(_) | Item::Commit => None,
+                })
+                .collect();
             return if terms.is_empty() { "()".into() } else { terms.join(" ") };
         }
         let mut words: Vec<String> = self.tries.iter().map(|_| "try".into()).collect();
@@ -106,6 +120,7 @@ impl Alternative {
             }
             Item::Code(code) => code.to_string(),
             Item::Commit => "~".into(),
+            Item::Lookahead(lookahead) => lookahead.spelled(detail),
         }));
         match &self.ending {
             Ending::None => {}

@@ -176,7 +176,7 @@ fn not_an_item(tokens: &Tokens) -> Box<Report> {
         }
         Some(TokenTree::Punct(punct)) => match punct.as_char() {
             ',' => "items in a sequence need nothing between them; a comma in the input is written `\",\"`".into(),
-            '&' | '!' => "there are no lookahead predicates; use `try`, or a guard: `if |next| { … }`".into(),
+            '&' | '!' => "`!x` and `&x` have no value, and stand by themselves in a sequence: `(!\"end\" NAME)*`".into(),
             '<' => "a rule is named without angle brackets, and a value is bound with `name:item`".into(),
             '$' => "a `pub` rule always matches up to the end of the input; the text of an alternative is `=> |span, text| { … }`".into(),
             '*' | '+' | '?' if matches!(tokens.previous(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace) => {

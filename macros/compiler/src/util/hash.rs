@@ -32,6 +32,23 @@ impl<K: Hash + Eq, V> Map<K, V> {
         Some(&self.values[self.keys.position(hash(key), key)?])
     }
 
+    pub fn into_values(self) -> Vec<V> {
+        self.values
+    }
+
+    pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
+        Some(&mut self.values[self.keys.index_of(key)?])
+    }
+
+    /// The index of `key` in the order of insertion.
+    pub fn index_or_insert_with(&mut self, key: K, make: impl FnOnce() -> V) -> usize {
+        let index = self.keys.number(key);
+        if index == self.values.len() {
+            self.values.push(make());
+        }
+        index
+    }
+
     pub fn insert(&mut self, key: K, value: V) {
         match self.values.get_mut(self.keys.number(key)) {
             Some(known) => *known = value,
@@ -69,6 +86,15 @@ impl<K> Default for Set<K> {
 }
 
 impl<K: Hash + Eq> Set<K> {
+    /// In the order of insertion.
+    pub fn members(&self) -> &[K] {
+        &self.members
+    }
+
+    pub fn index_of(&self, member: &K) -> Option<usize> {
+        self.position(hash(member), member)
+    }
+
     pub fn contains(&self, member: &K) -> bool {
         self.position(hash(member), member).is_some()
     }

@@ -46,6 +46,13 @@ impl TokenSet {
         false
     }
 
+    pub fn intersection(&self, other: &Self) -> Self {
+        let mut words: Vec<u64> =
+            self.0.iter().zip(&other.0).map(|(one, other)| one & other).collect();
+        while words.pop_if(|word| *word == 0).is_some() {}
+        Self(words)
+    }
+
     pub fn retain(&mut self, keep: impl Fn(Kind) -> bool) {
         *self = self.kinds().into_iter().filter(|&kind| keep(kind)).collect();
     }

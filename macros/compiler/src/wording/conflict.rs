@@ -79,7 +79,16 @@ impl Reporter<'_> {
             report = report.note(format!("the alternatives are\n  {}", lines.join("\n  ")));
         }
         if let Some(witness) = conflict.witness.as_ref().filter(|witness| witness.is_real()) {
-            report = report.note(self.shown_inputs(conflict, witness, sort));
+            report = report.note(match sort {
+                Sort::Duplicates => {
+                    let (entry, input) = (
+                        self.instance_name(witness.entry),
+                        self.marked_input(&witness.readings[0], witness.prefix),
+                    );
+                    format!("both match at the • in this input of `{entry}`:\n  {input}")
+                }
+                _ => self.shown_inputs(conflict, witness, self.ways(conflict)),
+            });
             if let Some(note) =
                 self.follower(conflict, witness).filter(|_| sort != Sort::Duplicates)
             {
@@ -91,6 +100,22 @@ impl Reporter<'_> {
             return report.help("remove one of them, or put a guard on the first to choose between them: `if { … }`");
         }
         self.add_fixes(report, finding, conflict, sort)
+    }
+
+    /// The warning for a `#[general]` rule.
+    pub(super) fn ambiguous(&self, conflict: &Conflict) -> Option<Report> {
+        let (witness, rule) = (conflict.witness.as_ref()?, self.rule_name(conflict.sides[0].rule));
+        let headline =
+            format!("`{rule}` is ambiguous: for some inputs, parsing gives an `Ambiguous` error");
+        let report = Report::new(
+            Topic::Ambiguous(self.example(conflict, witness)),
+            place_of(&conflict.sides),
+            headline,
+        );
+        let help = format!(
+            "put `#[greedy]` on `{rule}` to let the first reading win, or get every parse with `.all()`"
+        );
+        Some(report.note(self.shown_inputs(conflict, witness, self.ways(conflict))).help(help))
     }
 
     fn headline(&self, conflict: &Conflict, sort: Sort) -> String {
@@ -123,7 +148,7 @@ impl Reporter<'_> {
         format!("conflict in `{rule}`: {problem}")
     }
 
-    fn example(&self, conflict: &Conflict, witness: &Witness) -> Example {
+    pub(super) fn example(&self, conflict: &Conflict, witness: &Witness) -> Example {
         let texts = |tokens: &[_]| tokens.iter().map(|&kind| self.sample(kind)).collect::<Vec<_>>();
         Example {
             entry: self.instance_name(witness.entry),
@@ -148,21 +173,24 @@ impl Reporter<'_> {
         }
     }
 
-    fn shown_inputs(&self, conflict: &Conflict, witness: &Witness, sort: Sort) -> String {
+    fn ways(&self, conflict: &Conflict) -> [String; 2] {
+        conflict.sides.each_ref().map(|side| self.way(side))
+    }
+
+    /// `ways` say what each side does.
+    pub(super) fn shown_inputs(
+        &self,
+        conflict: &Conflict,
+        witness: &Witness,
+        ways: [String; 2],
+    ) -> String {
         let Witness { readings, prefix, .. } = witness;
         let entry = self.instance_name(witness.entry);
         let table = |inputs: [String; 2]| {
             let width = inputs.iter().map(|input| input.chars().count()).max().unwrap_or(0);
-            [0, 1]
-                .map(|side| {
-                    format!("\n  {:width$}    {}", inputs[side], self.way(&conflict.sides[side]))
-                })
-                .concat()
+            [0, 1].map(|side| format!("\n  {:width$}    {}", inputs[side], ways[side])).concat()
         };
         let marked = readings.each_ref().map(|reading| self.marked_input(reading, *prefix));
-        if sort == Sort::Duplicates {
-            return format!("both match at the • in this input of `{entry}`:\n  {}", marked[0]);
-        }
         if witness.ambiguous {
             let parses = [0, 1]
                 .map(|side| self.bracketed_input(&readings[side], &readings[1 - side], *prefix));
@@ -203,10 +231,9 @@ impl Reporter<'_> {
         ))
     }
 
-    /// Causes that the alternatives do not show.
-    fn hints(&self, conflict: &Conflict) -> Vec<String> {
+    pub(super) fn soft_keyword_hint(&self, conflict: &Conflict) -> Option<String> {
         let vocabulary = self.subject.vocabulary;
-        let soft = conflict.word.iter().map(|&kind| &vocabulary[kind]).find_map(|token| {
+        conflict.word.iter().map(|&kind| &vocabulary[kind]).find_map(|token| {
             let other = token
                 .counts_as
                 .iter()
@@ -218,7 +245,11 @@ impl Reporter<'_> {
                 other.name,
                 token.span.start().line
             ))
-        });
+        })
+    }
+
+    /// Causes that the alternatives do not show.
+    fn hints(&self, conflict: &Conflict) -> Vec<String> {
         let rule = &self.subject.grammar.rules[conflict.sides[1].rule];
         let is_operator =
             conflict.sides[1].way == Way::Finish && matches!(rule.body, Body::Precedence(_));
@@ -228,7 +259,7 @@ impl Reporter<'_> {
         let first_words = conflict.sides.each_ref().map(|side| side.text.split(' ').next());
         let unmerged = (is_factored && conflict.sides.iter().all(|side| is_alternative(side)) && first_words[0] == first_words[1])
             .then(|| "`#[factor]` merges items only as far as their arguments, and any code before them, are the same too".into());
-        soft.into_iter().chain(level).chain(unmerged).collect()
+        self.soft_keyword_hint(conflict).into_iter().chain(level).chain(unmerged).collect()
     }
 
     fn add_fixes(
@@ -267,9 +298,8 @@ impl Reporter<'_> {
                 .into_iter()
                 .flatten(),
         );
-        if conflict.later_is_gated {
-            report = report
-                .note("a guard or a `try` settles a conflict only with the alternatives after it");
+        if conflict.later_tries {
+            report = report.note("a `try` settles a conflict only with the alternatives after it");
         }
         if fixes.is_empty() {
             report = report.note(if self.budget.spend(0).is_ok() {
@@ -278,11 +308,7 @@ impl Reporter<'_> {
                 "fixes were not tried, since the work budget is spent; mend the other errors first"
             });
         }
-        for (index, (fix, help)) in fixes.into_iter().enumerate() {
-            report.fixes.push(fix);
-            report = report.help(if index == 0 { help } else { format!("or {help}") });
-        }
-        report
+        report.with_fixes(fixes)
     }
 
     fn factor_fix(&self, finding: &Finding, conflict: &Conflict) -> Option<(Fix, String)> {

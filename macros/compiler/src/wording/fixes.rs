@@ -29,11 +29,14 @@ impl Cause {
             Finding::LeftRecursion(cycle) => {
                 (Vec::new(), cycle.rules.iter().map(index_of).collect::<Vec<_>>())
             }
-            Finding::Conflict(conflict) => {
+            Finding::Conflict(conflict) | Finding::Ambiguous(conflict) => {
                 (vec![&conflict.sides[0], &conflict.sides[1]], Vec::new())
             }
             Finding::Shadowed(_, _, origin)
             | Finding::EmptyRepetition(origin)
+            | Finding::TooManyStates(origin)
+            | Finding::UntypedList(origin)
+            | Finding::LateAction(origin)
             | Finding::TooComplex(origin)
             | Finding::StrandedError(origin) => (vec![origin], Vec::new()),
             Finding::MisplacedGuard(_) | Finding::Unneeded(_) | Finding::NotLeftRecursive(_) => {
@@ -80,10 +83,17 @@ impl Reporter<'_> {
         if self.budget.spend(0).is_err() {
             return Trial::Unknown;
         }
-        let steps = TRIAL_BUDGET + TRIAL_BUDGET_EACH * self.checked.lowered.core.nonterminals.len();
+        // An LR automaton is built whole, whatever the rules in question.
+        let each = TRIAL_BUDGET_EACH * if self.subject.grammar.uses_lr() { 10 } else { 1 };
+        let steps = TRIAL_BUDGET + each * self.checked.lowered.core.nonterminals.len();
         let again =
             self.budget.share(steps, |budget| self.subject.check(changes, Some(rules), budget));
-        if again.analysis.findings.iter().any(|finding| matches!(finding, Finding::TooComplex(_))) {
+        if again
+            .analysis
+            .findings
+            .iter()
+            .any(|finding| matches!(finding, Finding::TooComplex(_) | Finding::TooManyStates(_)))
+        {
             return Trial::Unknown;
         }
         let known: Vec<Cause> = self
@@ -93,8 +103,12 @@ impl Reporter<'_> {
             .iter()
             .filter_map(|finding| Cause::of(finding, self.checked))
             .collect();
-        let mut remaining =
-            again.analysis.findings.iter().filter_map(|finding| Cause::of(finding, &again));
+        let mut remaining = again
+            .analysis
+            .findings
+            .iter()
+            .filter(|finding| finding.is_error())
+            .filter_map(|finding| Cause::of(finding, &again));
         let is_ours = |other: Cause| {
             other == *cause
                 || !known.contains(&other) && other.rules.iter().any(|rule| rules.contains(rule))

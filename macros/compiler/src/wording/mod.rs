@@ -3,6 +3,7 @@
 mod conflict;
 mod fixes;
 mod inputs;
+mod lr;
 mod recursion;
 mod warnings;
 
@@ -58,7 +59,20 @@ pub(crate) fn word_findings(
 impl Reporter<'_> {
     fn report(&self, finding: &Finding) -> Option<Report> {
         Some(match finding {
-            Finding::Conflict(conflict) => self.conflict(finding, conflict),
+            Finding::Conflict(conflict) => match &conflict.items {
+                Some(sides) => self.lr_conflict(finding, conflict, sides),
+                None => self.conflict(finding, conflict),
+            },
+            Finding::Ambiguous(conflict) => self.ambiguous(conflict)?,
+            Finding::TooManyStates(origin) => Report::new(Topic::TooComplex, origin.place, format!("the LR automaton for `{}` is too large with `k = {}`", self.rule_name(origin.rule), self.subject.grammar.header.k))
+                .note("its alternatives begin alike in so many ways that the analysis ran out of its work budget")
+                .help("lower `k` in the header, put `#[lr]` only on the rules that need it, or use `#[general]`"),
+            Finding::UntypedList(origin) => Report::malformed(origin.place, "the type of a list in this alternative must be known")
+                .note("under `#[lr]` it is handed from one function to another before the alternative is known, and its elements come from an action")
+                .help("make its element a rule with `-> Type`"),
+            Finding::LateAction(origin) => Report::new(Topic::LateAction, origin.place, "the action of a group in this alternative runs late")
+                .note("under `#[lr]` it must wait until the alternative is known, and by then the actions of rules after it may have run")
+                .help("if the order matters, make the group a rule that the alternatives share"),
             Finding::LeftRecursion(cycle) => self.left_recursion(finding, cycle),
             Finding::Dead(rules) => self.dead(rules),
             Finding::EmptyRepetition(origin) => empty_repetition(origin),

@@ -1,8 +1,7 @@
 //! Words left recursion: the cycle, what hides it, and how it can become a loop or why it cannot.
 
 use super::{Fix, Report, Reporter, Topic, clipped, name_list};
-use crate::analysis::Finding;
-use crate::analysis::structure::{Cycle, Hider, Obstacle};
+use crate::analysis::{Cycle, Finding, Hider, Obstacle};
 use crate::lower::Changes;
 
 /// The most steps of a cycle that are shown.

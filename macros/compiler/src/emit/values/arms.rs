@@ -67,8 +67,9 @@ impl Writer<'_> {
     ) -> TokenStream {
         let inherited = std::mem::take(&mut sequence.stack);
         let start = self.start_of(sequence, &inherited);
-        let may_bundle =
-            inherited.len() == 1 && self.context.semantics.token_types.keys().is_empty();
+        let may_bundle = inherited.len() == 1
+            && !self.context.plan.has_forks()
+            && self.context.semantics.token_types.keys().is_empty();
         let (mut arms, mut last_arms, mut groups) =
             (Vec::new(), Vec::new(), Vec::<Group<'_>>::new());
         for (index, arm) in switch.arms.iter().enumerate() {
@@ -112,10 +113,10 @@ impl Writer<'_> {
             cursor: quote!(__p),
             guards: quote!(__guards),
             depth: quote!(__depth),
-            level: quote!(__level),
+            level: self.own_level(),
             excluded: quote!(__excluded),
         };
-        let arguments = arguments.for_decision(decision);
+        let arguments = arguments.for_switch(self.context, switch);
         let choice = if decision.is_gated() {
             quote!(__p.choose_gated(|__p, __guards| __engine::#choose(#arguments)))
         } else {
@@ -163,6 +164,7 @@ impl Writer<'_> {
                     )
             }
             Step::Scope { inherits, .. } => height + 1 - inherits,
+            Step::Joins(_) | Step::Switch(_) | Step::Loop(_) => 1,
             Step::Value(mark) => height + mark.effect().1 - mark.effect().0,
             _ => height,
         })

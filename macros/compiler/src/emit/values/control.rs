@@ -80,6 +80,12 @@ impl Writer<'_> {
             }
             Step::Loop(inner) => return Some(self.repeat(sequence, inner)),
             Step::Continue(site) => return Some(self.next_round(sequence, *site)),
+            Step::Joins(joins) => return Some(self.joins(sequence, joins)),
+            Step::Leave(exit) => return Some(self.leave(sequence, *exit)),
+            Step::Predicate(decision) => {
+                let choose = self.context.choose_function(*decision);
+                sequence.push(quote!(if !__p.holds(__engine::#choose) { #fail }));
+            }
             Step::Element(body) => self.element(sequence, body),
             Step::Act { is_fallible: true } => sequence.push(quote!(if !__p.may_act() { #fail })),
             Step::Act { is_fallible: false } => sequence.push(quote!(__p.act();)),
@@ -89,7 +95,7 @@ impl Writer<'_> {
                 sequence.push(quote!(if !__p.keeps_list(#list.is_empty()) { #fail }));
             }
             Step::Exclude(level) => sequence.push(quote!(__excluded = #level;)),
-            Step::EndCatch | Step::Tree(_) | Step::Commit => {}
+            Step::EndCatch | Step::Tree(_) | Step::Commit | Step::Label(_) => {}
         }
         None
     }
@@ -102,7 +108,9 @@ impl Writer<'_> {
         self.splits_frames
             && match &steps[at] {
                 // For the last item, a frame of its own would add more than it saves.
-                Step::Scope { inherits: 0, .. } => steps[at + 1..].iter().any(is_composite),
+                Step::Scope { inherits: 0, .. } => {
+                    steps[at + 1..].iter().any(is_composite) && !steps[at].jumps_out()
+                }
                 Step::Loop(_) => steps[..at].iter().any(has_call) && !steps[at].jumps_out(),
                 _ => false,
             }
@@ -152,7 +160,7 @@ impl Writer<'_> {
         quote!(continue #label)
     }
 
-    fn fresh_label(&mut self, purpose: &str) -> syn::Lifetime {
+    pub fn fresh_label(&mut self, purpose: &str) -> syn::Lifetime {
         let local = self.local(purpose);
         label(&self.locals[local].name.to_string())
     }

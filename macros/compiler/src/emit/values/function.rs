@@ -1,6 +1,7 @@
 //! A function's signature, its beginning and end, and its calls.
 
 use super::accumulators::Accumulators;
+use super::ascent;
 use super::locals::{Sequence, Slot};
 use super::type_ties::TypeTies;
 use super::writer::{Exit, Writer, function_name};
@@ -14,15 +15,26 @@ use quote::quote;
 
 pub fn function(context: &Context<'_>, id: FunctionId) -> TokenStream {
     let (function, instance) = (&context.plan.functions[id], context.instance(id));
-    let (ty, loops) = (context.types.render(&instance.ty), function.has_tail_calls());
+    let is_state = function.part == Part::State;
+    let ty = if is_state {
+        ascent::return_type(context, function)
+    } else {
+        context.types.render(&instance.ty)
+    };
+    let loops = function.has_tail_calls();
     let mut writer = Writer {
         context,
         function,
         locals: Vec::new(),
         loops: Vec::new(),
-        type_ties: TypeTies::find(&function.body, usize::from(function.part == Part::Operators)),
+        type_ties: TypeTies::find(
+            &context.plan.exits,
+            &function.body,
+            usize::from(function.part == Part::Operators),
+        ),
         splits_frames: function.is_recursive && !loops,
         exit: Exit::of_frame(),
+        rewound: None,
     };
     let (mut sequence, mut parameters) = (Sequence::default(), Vec::new());
     parameters.extend(function.takes_level.then(|| quote!(__level: __llk::u8)));
@@ -33,7 +45,7 @@ pub fn function(context: &Context<'_>, id: FunctionId) -> TokenStream {
         parameters.push(quote!(#start: __llk::usize, mut #left: #ty));
     }
     let accumulators = Accumulators::of(instance).filter(|_| loops);
-    if !instance.parameters.is_empty() {
+    if !instance.parameters.is_empty() && !is_state {
         let (names, types) = (
             instance.parameters.iter().map(|(name, _)| name),
             context.types.argument_tuple(instance),
@@ -50,6 +62,9 @@ pub fn function(context: &Context<'_>, id: FunctionId) -> TokenStream {
     let mut body = writer.block(sequence, &function.body);
     if loops {
         body = quote!('__rule: loop { break '__rule #body; });
+    }
+    if is_state {
+        body = quote!('__state: { #body });
     }
     if let Some(accumulators) = &accumulators {
         body = accumulators.around(&body);
@@ -75,23 +90,24 @@ pub fn with_own_height(value: &TokenStream) -> TokenStream {
 }
 
 impl Writer<'_> {
+    pub fn own_level(&self) -> TokenStream {
+        if self.function.takes_level { quote!(__level) } else { quote!(0) }
+    }
+
     pub fn call(
         &mut self,
         sequence: &mut Sequence,
-        &Call { function, level, arguments, check, .. }: &Call,
+        &Call { function, level, arguments, check, site }: &Call,
     ) {
         let (context, callee) = (self.context, &self.context.plan.functions[function]);
         let left = sequence.take(usize::from(callee.part == Part::Operators));
         let start = self.start_of(sequence, &left);
         let mut given =
             vec![if check == Check::Depth { quote!(__depth - 1) } else { quote!(__depth) }];
-        if callee.takes_level {
-            given.push(
-                level
-                    .map(|level| number(level.into()))
-                    .map_or_else(|| quote!(__level), |level| quote!(#level)),
-            );
-        }
+        let level = level
+            .map(|level| number(level.into()))
+            .map_or_else(|| quote!(__level), |level| quote!(#level));
+        given.extend(callee.takes_level.then(|| level.clone()));
         let left = left.first().map(|&left| self.value_of(left));
         if let Some(left) = &left {
             let start = self.read(start);
@@ -105,8 +121,14 @@ impl Writer<'_> {
         }
         let name = function_name(context, function);
         let mut call = quote!(Self::#name(__p, #(#given),*));
+        if callee.may_fork {
+            let (address, own_level) =
+                (number(context.bytecode.sites[site] as usize), self.own_level());
+            call = quote!({ __p.enter(#address, #own_level); let __result = #call; __p.leave(__result) });
+        }
         if let Some(test) = operator_test(context, function) {
-            call = quote!(if __p.may_apply(__engine::#test, __level) { #call } else { __Value(#left) });
+            call =
+                quote!(if __p.may_apply(__engine::#test, #level) { #call } else { __Value(#left) });
         }
         let has_room = match check {
             Check::Nothing => None,

@@ -64,13 +64,27 @@ impl Writer<'_> {
     /// A new variable, named as `__number_3`.
     pub fn local(&mut self, purpose: &str) -> LocalId {
         let name = name(&format!("__{purpose}_{}", self.locals.len()));
-        self.locals.push(Local { name, is_read: false, deferred: None });
+        self.locals.push(Local { name, is_read: false, is_end_read: false, deferred: None });
         self.locals.len() - 1
     }
 
     pub fn read(&mut self, local: LocalId) -> Ident {
         self.locals[local].is_read = true;
         self.locals[local].name.clone()
+    }
+
+    /// The variable for where the token before `start` ended.
+    pub fn read_end_before(&mut self, start: LocalId) -> Ident {
+        self.locals[start].is_end_read = true;
+        end_before(start)
+    }
+
+    /// An expression for the span from `start` to the end of the last token.
+    pub fn span_from(&mut self, start: &Ident) -> TokenStream {
+        match self.rewound.map(|next| self.read_end_before(next)) {
+            Some(end) => quote!(__p.span_until(#start, #end)),
+            None => quote!(__p.span_from(#start)),
+        }
     }
 
     pub fn value_of(&mut self, slot: Slot) -> TokenStream {
@@ -92,9 +106,11 @@ impl Writer<'_> {
 
     /// Notes where the next token starts, if that turns out to be needed.
     pub fn start(&mut self, sequence: &mut Sequence) -> LocalId {
-        let start = self.local("start");
-        sequence.statements.push(Statement::Start(start));
-        start
+        self.rewound.unwrap_or_else(|| {
+            let start = self.local("start");
+            sequence.statements.push(Statement::Start(start));
+            start
+        })
     }
 
     /// Where the text of `items` starts, which is here if there are none.
@@ -165,8 +181,15 @@ impl Writer<'_> {
         Some(match statement {
             Statement::Code(code) => code,
             Statement::Start(start) => {
-                let start = self.locals[start].is_read.then(|| name(start))?;
-                quote!(let #start = __p.start();)
+                let end = self.locals[start]
+                    .is_end_read
+                    .then(|| end_before(start))
+                    .map(|end| quote!(let #end = __p.end();));
+                let start = self.locals[start]
+                    .is_read
+                    .then(|| name(start))
+                    .map(|start| quote!(let #start = __p.start();));
+                (start.is_some() || end.is_some()).then(|| quote!(#start #end))?
             }
             Statement::Value(local, value) => {
                 let name = name(local);
@@ -192,6 +215,10 @@ impl Writer<'_> {
             }
         })
     }
+}
+
+fn end_before(start: LocalId) -> Ident {
+    name(&format!("__end_before_{start}"))
 }
 
 /// In `let … = value else`, the value must not end in a brace.

@@ -63,7 +63,8 @@ impl Writer<'_> {
             Mark::Spanned => {
                 let (item, span) = (sequence.take(1)[0], self.local("span"));
                 let (value, start, span) = (self.value_of(item), self.read(item.start), self.read(span));
-                sequence.push(quote!(let #span = __p.span_from(#start);));
+                let whole = self.span_from(&start);
+                sequence.push(quote!(let #span = #whole;));
                 self.push_deferred(sequence, item.start, quote!((__llk::Spanned { value: #value, span: #span })));
             }
             Mark::Present(used) => self.wrap(sequence, used, |value| quote!(__Some(#value))),
@@ -79,8 +80,14 @@ impl Writer<'_> {
                 sequence.push(quote!(__p.push(&mut #list, #element);));
             }
             Mark::Push(false) | Mark::Discard => drop(sequence.stack.pop()),
-            // These have steps of their own in a plan.
-            Mark::Collected | Mark::Commit | Mark::Exclude(_) => {}
+            Mark::Raise { depth } => {
+                let slot = sequence.stack.remove(sequence.stack.len() - 1 - depth);
+                sequence.stack.push(slot);
+                self.rewound = None;
+            }
+            Mark::Rewind { depth } => self.rewound = Some(sequence.stack[sequence.stack.len() - 1 - depth].start),
+            // The others have steps of their own in a plan.
+            _ => {}
         }
     }
 
@@ -226,7 +233,7 @@ impl Writer<'_> {
     ) -> TokenStream {
         self.locals[start].is_read |= action.fallible || !action.given.is_empty();
         let start = self.locals[start].name.clone();
-        let span = quote!(__p.span_from(#start));
+        let span = self.span_from(&start);
         let mut prelude = self.late_bindings(reduction, items);
         if let Some(name) = action.given.first() {
             prelude.push(quote!(let #name = #span;));
@@ -273,7 +280,7 @@ impl Writer<'_> {
             };
             match __result {
                 __llk::Ok(__value) => __value,
-                __llk::Err(__error) => { __p.action_failed(#start, __error); #fail }
+                __llk::Err(__error) => { __p.action_failed(#span, __error); #fail }
             }
         })
     }

@@ -6,7 +6,7 @@
 //! through one variable's type.
 
 use crate::emit::snippets::name;
-use crate::ir::Mark;
+use crate::ir::{Exit, Mark};
 use crate::plan::Step;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -32,28 +32,41 @@ pub fn begins_empty(arm: &[Step]) -> bool {
 
 impl TypeTies {
     /// `inherits` values are on the stack when `body` begins.
-    pub fn find(body: &[Step], inherits: usize) -> Self {
+    pub fn find(exits: &[Exit], body: &[Step], inherits: usize) -> Self {
         let mut ties = Self(Vec::new());
-        ties.walk(body, vec![false; inherits]);
+        ties.walk(exits, body, vec![false; inherits]);
         ties
     }
 
     /// `stack` says of each value whether it is untyped.
-    fn walk(&mut self, block: &[Step], mut stack: Vec<bool>) {
+    fn walk(&mut self, exits: &[Exit], block: &[Step], mut stack: Vec<bool>) {
         for step in block {
             match step {
                 Step::Expect(_) | Step::Call(_) => stack.push(false),
                 Step::Scope { inherits, body } => {
-                    self.walk(body, stack.split_off(stack.len() - inherits));
+                    self.walk(exits, body, stack.split_off(stack.len() - inherits));
                     stack.push(false);
                 }
                 Step::Switch(switch) => {
-                    switch.arms.iter().for_each(|arm| self.walk(arm, stack.clone()));
+                    switch.arms.iter().for_each(|arm| self.walk(exits, arm, stack.clone()));
                     stack.push(false);
-                    switch.handlers.iter().for_each(|handler| self.walk(handler, stack.clone()));
+                    switch
+                        .handlers
+                        .iter()
+                        .for_each(|handler| self.walk(exits, handler, stack.clone()));
                 }
-                Step::Loop(inner) => self.walk(&inner.body, vec![false; stack.len()]),
-                Step::Element(body) => self.walk(body, vec![false]),
+                Step::Loop(inner) => self.walk(exits, &inner.body, vec![false; stack.len()]),
+                Step::Joins(joins) => {
+                    self.walk(exits, &joins.head, Vec::new());
+                    for (&exit, arm) in joins.exits.iter().zip(&joins.arms) {
+                        self.walk(
+                            exits,
+                            arm,
+                            [stack.clone(), vec![false; exits[exit].values.len()]].concat(),
+                        );
+                    }
+                }
+                Step::Element(body) => self.walk(exits, body, vec![false]),
                 Step::Value(mark) => self.mark(*mark, &mut stack),
                 _ => {}
             }
@@ -73,6 +86,7 @@ impl TypeTies {
                 self.add(Tie::Binding(binding))
             }
             Mark::NewList(used) | Mark::Absent(used) => stack.push(used),
+            Mark::Raise { .. } => stack[first..].rotate_left(1),
             Mark::Push(_) | Mark::Present(false) | Mark::Single(false) => stack.truncate(first),
             _ => {}
         }

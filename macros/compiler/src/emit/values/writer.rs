@@ -14,6 +14,8 @@ pub type LocalId = usize;
 pub struct Local {
     pub name: Ident,
     pub is_read: bool,
+    /// For a start, whether the end of the token before it is read too.
+    pub is_end_read: bool,
     /// If it has no variable, the expression that stands where its value is used, which is once.
     pub deferred: Option<TokenStream>,
 }
@@ -28,6 +30,8 @@ pub struct Writer<'a> {
     /// Whether big alternatives get stack frames of their own in a debug build.
     pub splits_frames: bool,
     pub exit: Exit,
+    /// While a mark is overdue, the start of the value that it should have come before.
+    pub rewound: Option<LocalId>,
 }
 
 /// How the code being written ends.

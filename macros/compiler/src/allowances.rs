@@ -1,0 +1,56 @@
+//! Names each warning, and drops those that `#[allow(grammar::NAME)]` silences.
+
+use crate::report::{Report, Topic, WARNINGS};
+use crate::syntax::ast::{Attributes, Grammar, TokenForm};
+use proc_macro2::LineColumn;
+
+pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
+    let declarations = declarations(grammar);
+    let everywhere = &grammar.header.attributes;
+    for name in declarations
+        .iter()
+        .map(|&(_, attributes)| attributes)
+        .chain([everywhere])
+        .flat_map(|attributes| &attributes.allows)
+    {
+        if !WARNINGS.iter().any(|known| name == known) {
+            let report =
+                Report::new(Topic::Unneeded, name, format!("there is no warning named `{name}`"));
+            reports.push(report.did_you_mean(&name.to_string(), WARNINGS));
+        }
+    }
+    reports.retain_mut(|report| {
+        let Some(name) = report.warning_name() else { return true };
+        let around = declarations
+            .iter()
+            .filter(|(start, _)| *start <= report.place.first.start())
+            .max_by_key(|(start, _)| *start);
+        *report = report.clone().note(format!("`#[allow(grammar::{name})]` silences this"));
+        let mut allowed = around
+            .map(|&(_, attributes)| attributes)
+            .into_iter()
+            .chain([everywhere])
+            .flat_map(|attributes| &attributes.allows);
+        !allowed.any(|allowed| allowed == name)
+    });
+}
+
+/// Each rule and token, with where it begins.
+fn declarations(grammar: &Grammar) -> Vec<(LineColumn, &Attributes)> {
+    let rules = grammar.rules.iter().map(|rule| (rule.name.span(), &rule.attributes));
+    let tokens = grammar.tokens.iter().map(|token| match &token.form {
+        TokenForm::Named(name, _) => (name.span(), &token.attributes),
+        TokenForm::Literal(literal) | TokenForm::Skip(literal) => (literal.span, &token.attributes),
+    });
+    let external = grammar.external.iter().flat_map(|block| &block.tokens).map(|token| {
+        (
+            token.name.as_ref().map_or_else(|literal| literal.span, |name| name.span()),
+            &token.attributes,
+        )
+    });
+    rules
+        .chain(tokens)
+        .chain(external)
+        .map(|(name, attributes)| (attributes.first.unwrap_or(name).start(), attributes))
+        .collect()
+}

@@ -1,0 +1,60 @@
+//! Says which strategy parses each nonterminal, from the `#[lr]` and `#[general]` that are written.
+
+use crate::analysis::Flat;
+use crate::ir::{Core, NonterminalId, Role, Strategy};
+use crate::lower::{Changes, Semantics};
+use crate::syntax::ast::Grammar;
+use crate::util::{TokenSet, graph};
+
+pub fn assign(
+    core: &mut Core,
+    grammar: &Grammar,
+    changes: &Changes,
+    semantics: &Semantics<'_>,
+    accepted: &[TokenSet],
+) {
+    let header = &grammar.header.attributes;
+    let own = |core: &Core, id: NonterminalId| {
+        &grammar.rules[semantics.instances[core[id].instance].index].attributes
+    };
+    let is_lr = |&id: &NonterminalId| {
+        own(core, id).lr.is_some() || header.lr.is_some() && own(core, id).general.is_none()
+    };
+    let is_reached = graph::reachable(
+        &core.call_graph(),
+        core.ids().filter(is_lr).filter(|_| !changes.is_all_general),
+    );
+    let mut backtracks = vec![false; semantics.instances.len()];
+    for nonterminal in &core.nonterminals {
+        backtracks[nonterminal.instance] |=
+            nonterminal.productions.iter().any(|production| production.tries.is_some());
+    }
+    let mut top_down = Vec::new();
+    for id in core.ids() {
+        let is_general = own(core, id).general.is_some();
+        top_down.push(if is_general || header.general.is_some() || changes.is_all_general {
+            Strategy::General
+        } else {
+            Strategy::Ll
+        });
+        // Levels decide among operators, and no automaton does. Factoring gives them what one would.
+        let has_levels = core[id].role == Role::Operators || core.precedence_parts(id).is_some();
+        let is_bottom_up = is_reached[id] && !is_general && !backtracks[core[id].instance];
+        core[id].strategy = if is_bottom_up && !has_levels { Strategy::Lr } else { top_down[id] };
+        if is_bottom_up {
+            core[id].factors = core[id].role == Role::Operators;
+        }
+    }
+    if core.nonterminals.iter().all(|nonterminal| nonterminal.strategy == Strategy::Ll) {
+        return;
+    }
+    // The rules on a left-recursive cycle are parsed as one.
+    for members in Flat::new(core, accepted).left_cycles {
+        if members.iter().any(|&id| core[id].strategy != Strategy::Lr) {
+            let is_general = members.iter().any(|&id| top_down[id] == Strategy::General);
+            members.iter().for_each(|&id| {
+                core[id].strategy = if is_general { Strategy::General } else { Strategy::Ll }
+            });
+        }
+    }
+}

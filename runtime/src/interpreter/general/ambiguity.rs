@@ -1,0 +1,179 @@
+//! Finds the smallest stretch of the input that has two parses, and writes both out.
+
+use super::chart::{Chart, run_straight};
+use super::forest::{Picks, Run, Walk};
+use super::items::{ItemId, Link};
+use crate::Span;
+use crate::error::cause::Cause;
+use crate::error::visible::Clipped;
+use crate::interpreter::reader::Reader;
+use alloc::boxed::Box;
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::ops::Range;
+use llk_grammar_tables::bytecode::{Op, TreeOp};
+
+/// How many stretches are looked at, in search of one that `#[greedy]` does not settle.
+const MAX_STRETCHES: usize = 64;
+/// The most tokens shown at each end of a reading, and the most brackets.
+const SHOWN: usize = 12;
+const MAX_BRACKETS: usize = 4;
+
+/// Two ways that part at one item and meet at another.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Stretch {
+    tokens: u32,
+    end: ItemId,
+    start: ItemId,
+    links: [Link; 2],
+}
+
+/// A match of the rule with this name, over some tokens of the stretch.
+type Match = (u32, Range<usize>);
+
+pub(super) fn describe(chart: &Chart<'_>, reader: &mut Reader<'_>, accepted: ItemId) -> Cause {
+    let mut stretches = stretches(chart, accepted);
+    stretches.sort_unstable();
+    let read = |stretch: &Stretch| {
+        stretch.links.map(|link| {
+            let mut first = Picks::default();
+            let mut walk = Walk::new(chart, &mut first);
+            walk.runs = Some(Vec::new());
+            walk.through(stretch.start, (link, stretch.end));
+            (walk.choices, walk.runs.unwrap_or_default())
+        })
+    };
+    let is_unsettled = |stretch: &&Stretch| {
+        let [(one, _), (other, _)] = read(stretch);
+        let parting = one.iter().zip(&other).find(|(one, other)| one != other);
+        parting.is_none_or(|(&(fork, one), &(_, other))| !chart.is_preferred(fork, one.min(other)))
+    };
+    let stretch = stretches.iter().take(MAX_STRETCHES).find(is_unsettled).unwrap_or(&stretches[0]);
+    let mut readings = read(stretch);
+    readings.sort_by_key(|(choices, _)| {
+        choices.iter().map(|&(_, alternative)| alternative).collect::<Vec<_>>()
+    });
+
+    let tokens = chart.token_index(stretch.start)..chart.token_index(stretch.end);
+    let spans: Vec<Span> = tokens.clone().map(|index| reader.token(index).span).collect();
+    let start = reader.token(tokens.start).span.start;
+    let [one, other] = readings.map(|(_, runs)| matches(chart, &runs));
+    let readings = [written(reader, &spans, &one, &other), written(reader, &spans, &other, &one)];
+    Cause::Ambiguous(
+        Span { start, end: spans.last().map_or(start, |last| last.end) },
+        Box::new(readings),
+    )
+}
+
+/// One for each item that is part of a parse and has several links.
+fn stretches(chart: &Chart<'_>, accepted: ItemId) -> Vec<Stretch> {
+    let (items, mut stretches) = (&chart.items, Vec::new());
+    let (mut is_seen, mut pending) =
+        (alloc::vec![false; items.len() as usize], alloc::vec![accepted]);
+    let mut shortest = u32::MAX;
+    while let Some(end) = pending.pop() {
+        for link in items.links(end) {
+            let is_call = matches!(chart.code.op(items[link.from].state.address), Op::Call(_));
+            let earlier = [Some(link.from), is_call.then_some(link.via)].into_iter().flatten();
+            pending.extend(
+                earlier.filter(|&item| !core::mem::replace(&mut is_seen[item as usize], true)),
+            );
+        }
+        let mut links = items.links(end);
+        if let (Some(one), Some(other)) = (links.next(), links.last()) {
+            // Once there are enough, only a shorter one is worth following back.
+            let most = if stretches.len() < MAX_STRETCHES { u32::MAX } else { shortest };
+            if let Some(start) =
+                parting(chart, [one.from, other.from], items[end].set.saturating_sub(most))
+            {
+                let tokens = items[end].set - items[start].set;
+                shortest = shortest.min(tokens);
+                stretches.push(Stretch { tokens, end, start, links: [one, other] });
+            }
+        }
+    }
+    stretches
+}
+
+/// An item that leads to both, unless it is in a set before `earliest`.
+fn parting(chart: &Chart<'_>, [mut one, mut other]: [ItemId; 2], earliest: u32) -> Option<ItemId> {
+    while one != other {
+        let later = if one > other { &mut one } else { &mut other };
+        *later = chart
+            .items
+            .links(*later)
+            .last()
+            .map(|link| link.from)
+            .filter(|&from| chart.items[from].set >= earliest)?;
+    }
+    Some(one)
+}
+
+/// The matches of rules that end in `runs`, the inner ones first.
+fn matches(chart: &Chart<'_>, runs: &[Run]) -> Vec<Match> {
+    // For each item of the tree in the making, its first token. `None` stands for the start of a loop.
+    let (mut starts, mut deferred): (Vec<usize>, Vec<Option<TreeOp>>) = (Vec::new(), Vec::new());
+    let (mut found, mut at) = (Vec::new(), 0);
+    for run in runs {
+        starts.extend(run.is_after_token.then_some(at));
+        at += usize::from(run.is_after_token);
+        let mut build = |op: TreeOp| {
+            let (TreeOp::Node(_, count)
+            | TreeOp::DeferNode(_, count)
+            | TreeOp::Join(count)
+            | TreeOp::DeferJoin(count)) = op
+            else {
+                return;
+            };
+            let first = starts.len().checked_sub(count as usize);
+            let start = first.map_or(0, |first| starts.get(first).copied().unwrap_or(at));
+            starts.truncate(first.unwrap_or(0));
+            starts.push(start);
+            if let (TreeOp::Node(rule, _) | TreeOp::DeferNode(rule, _), Some(_)) = (op, first) {
+                found.push((rule, start..at));
+            }
+        };
+        run_straight(chart.code, run.address, |op| match op {
+            Op::Tree(TreeOp::BeginLoop) => deferred.push(None),
+            Op::Tree(TreeOp::EndLoop) => {
+                core::iter::from_fn(|| deferred.pop().flatten()).for_each(&mut build)
+            }
+            Op::Tree(op @ (TreeOp::DeferNode(..) | TreeOp::DeferJoin(_))) => {
+                deferred.push(Some(op))
+            }
+            Op::Tree(op) => build(op),
+            _ => {}
+        });
+    }
+    found
+}
+
+/// The tokens, with brackets around the outermost matches that the `other` reading does not have.
+fn written(reader: &Reader<'_>, spans: &[Span], own: &[Match], other: &[Match]) -> String {
+    let text = reader.environment.lexer.text.bytes;
+    let mut words: Vec<String> =
+        spans.iter().map(|span| Clipped(&text[span.range()], 32).to_string()).collect();
+    let key = |(rule, tokens): &Match| (tokens.start, tokens.end, *rule);
+    let mut theirs: Vec<_> = other.iter().map(key).collect();
+    theirs.sort_unstable();
+    let differing: Vec<&Match> =
+        own.iter().filter(|one| theirs.binary_search(&key(one)).is_err()).collect();
+    for (rule, tokens) in &differing[differing.len().saturating_sub(MAX_BRACKETS)..] {
+        let name = reader.tables.names[*rule as usize];
+        if !tokens.is_empty() {
+            words[tokens.start].insert_str(0, &format!("⟨{name}: "));
+            words[tokens.end - 1].push('⟩');
+        } else if let Some(before) = tokens.start.checked_sub(1) {
+            words[before] += &format!(" ⟨{name}⟩");
+        } else if let Some(first) = words.first_mut() {
+            first.insert_str(0, &format!("⟨{name}⟩ "));
+        } else {
+            words.push(format!("⟨{name}⟩"));
+        }
+    }
+    if words.len() > 2 * SHOWN + 1 {
+        words.splice(SHOWN..words.len() - SHOWN, ["…".into()]);
+    }
+    words.join(" ")
+}
