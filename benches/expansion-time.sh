@@ -54,6 +54,7 @@ hopeless_grammar >"$scratch/hopeless.rs"
 echo '| grammar | seconds to expand | seconds to check the crate |'
 echo '|---|--:|--:|'
 time_grammar 'Lua' examples/grammars/lua.rs
+time_grammar 'C' examples/grammars/c/mod.rs
 time_grammar '1,000 rules and 300 tokens, k = 3' "$scratch/large.rs"
 time_grammar '2 precedence levels' "$scratch/two.rs"
 time_grammar '15 precedence levels' "$scratch/fifteen.rs"

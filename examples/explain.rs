@@ -1,17 +1,21 @@
-//! `explain [EXPRESSION]` prints the sets and the parse table of the classic expression grammar, and
-//! then each step of parsing the expression, which is `(id + num) * id` unless one is given.
+//! `explain [EXPRESSION]` shows the classic expression grammar from both directions. Top-down, it prints the
+//! sets, the parse table and each step of parsing the expression. Bottom-up, it prints the item sets, the
+//! ACTION and GOTO table and each shift and reduction. The expression is `(id + num) * id` unless one is given.
 
-use llk_grammar_examples::explain::Classic;
+use llk_grammar_examples::explain::{BottomUp, Classic};
 use llk_grammar_examples::source;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let words: Vec<String> =
-        std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
-    let input = if words.is_empty() { "(id + num) * id".into() } else { words.join(" ") };
+    let input = source::arguments_or("(id + num) * id");
     let trace = Classic::expr_parser(&input).trace();
     source::print(Classic::explain());
     source::print(trace.to_string().trim_end());
+    source::print(format_args!(
+        "\nBottom-up, with the left recursion as written\n\n{}",
+        BottomUp::explain()
+    ));
+    source::print(BottomUp::expr_parser(&input).trace().to_string().trim_end());
     let Some(error) = trace.error() else { return ExitCode::SUCCESS };
     eprintln!("{}", error.render("input", &input));
     ExitCode::FAILURE

@@ -7,8 +7,10 @@ mod inputs;
 mod json;
 mod lua;
 mod options;
+mod race;
 mod report;
 mod scaling;
+mod strategies;
 mod timing;
 mod ways;
 
@@ -23,6 +25,7 @@ fn main() -> Result<()> {
     match options.only.as_deref() {
         Some("scaling") => return scaling::run(),
         Some("ways") => return ways::run(&options),
+        Some("strategies") => return strategies::run(&options),
         _ => {}
     }
 

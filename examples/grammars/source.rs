@@ -143,3 +143,10 @@ pub fn printable(text: &str) -> String {
         )
         .collect()
 }
+
+/// The program's arguments with spaces between them, or `default` if there are none.
+pub fn arguments_or(default: &str) -> String {
+    let words: Vec<String> =
+        std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
+    if words.is_empty() { default.into() } else { words.join(" ") }
+}

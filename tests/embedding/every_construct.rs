@@ -26,6 +26,22 @@ grammar! {
     pub sum -> u32 = digits:DIGIT+ % "+" => { digits.iter().sum() };
 }
 
+grammar! {
+    #[explain]
+    pub grammar Strategies<k = 1>;
+    #[lr]
+    pub pairs -> usize = all:pairs pair => { all + 1 } | () => { 0 };
+    pair = "a"* "b" !"!" | "a"* "c" "!"? | "(" mirror ")";
+    #[general]
+    mirror = "a" mirror "a" | "b" mirror "b" | ();
+}
+
+#[test]
+fn every_strategy_works() {
+    assert_eq!(Strategies::pairs("aabac!(abba)"), Ok(3));
+    assert_eq!(Strategies::pairs_parser("(aaaa)").all().count(), 1);
+}
+
 #[test]
 fn every_way_of_running_a_parser_works() {
     let mut seen = 0;

@@ -8,6 +8,7 @@ mod library {
     pub mod model;
     pub mod oracles {
         pub mod ll_k;
+        pub mod lr_k;
         pub mod structure;
     }
     pub mod random;
@@ -17,7 +18,7 @@ mod library {
 use library::{model, oracles, random, textbook};
 use llk_grammar_compiler::check;
 use model::Grammar;
-use random::{families, lexicons, operators, scaled, seeds};
+use random::{context_free, families, lexicons, operators, scaled, seeds};
 use std::{env, fs, path::Path};
 
 /// A seed, the name of the entry rule, and the body of the `grammar!`.
@@ -34,15 +35,24 @@ fn main() {
         let grammar = classic.compilable()?;
         Some((index, grammar.rules[0].name.clone(), grammar.source()))
     });
+    let bottom_up =
+        (0..).zip(&textbook::CLASSICS).filter(|(_, classic)| classic.lr_class.is_some());
+    let bottom_up = bottom_up
+        .map(|(index, classic)| (index, classic.rules[0][0].into(), classic.bottom_up(3).source()));
     let code = [
         list("PLAIN", plain),
         list("OPERATORS", operators),
         list("TEXTBOOK", classics),
+        list("TEXTBOOK_BOTTOM_UP", bottom_up),
         list("DIRECTLY_LEFT_RECURSIVE", annotated(families::directly_left_recursive, 10)),
         list("INDIRECTLY_LEFT_RECURSIVE", annotated(families::indirectly_left_recursive, 10)),
         list("FACTORED", annotated(families::factored, 12)),
         list("BACKTRACKING", annotated(families::backtracking, 20)),
         list("MIXED", annotated(families::mixed, 24)),
+        list("LR", annotated(context_free::lr, 40)),
+        list("GENERAL", annotated(context_free::general, 40)),
+        list("WITH_PREDICATES", annotated(context_free::with_predicates, 30)),
+        list("MIXED_STRATEGIES", annotated(families::mixed_strategies, 20)),
         list("LEXICONS", faultless(all(|seed| lexicons::lexicon(seed).source()), 30)),
     ];
     let directory = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");

@@ -1,6 +1,5 @@
 //! Every way of running a parser, over `parse` or over a peer that does the same job.
 
-mod race;
 mod unused_mode;
 mod with_lelwel;
 mod with_tree_sitter;
@@ -8,11 +7,11 @@ mod with_tree_sitter;
 use crate::expr::{ours::Calculator, with_peg};
 use crate::json::ours::Json;
 use crate::options::Options;
+use crate::race::{self, Ratios, mean, print, race};
 use crate::{backtracking, inputs};
 use anyhow::Result;
 use llk_grammar_examples::lua::Lua;
 use llk_grammar_examples::template::{Template, Variables};
-use race::{Ratios, mean, race};
 use std::hint::black_box;
 use unused_mode::JsonWithMode;
 
@@ -78,12 +77,6 @@ pub fn run(options: &Options) -> Result<()> {
         lua(&inputs::files_beneath(folder, &["lua", "nse"])?)?;
     }
     Ok(())
-}
-
-fn print(input: &str, baseline: &str, ratios: Ratios) {
-    for (work, ratio) in ratios {
-        println!("| {input} | {work} | {baseline} | {ratio:.2} |");
-    }
 }
 
 /// Without the first comma after the middle that separates two values.

@@ -190,8 +190,8 @@ fn may_loop(core: &Core, flat: &Flat, semantics: &Semantics<'_>, cycle: &Cycle) 
 /// A loop has one set of arguments, so every rule on a cycle must take the same and pass them on.
 fn changed_arguments(core: &Core, semantics: &Semantics<'_>, cycle: &Cycle) -> Option<Obstacle> {
     cycle.members.iter().find_map(|&member| {
-        let changes_them = |production: &&Production| match production.symbols[0] {
-            Symbol::Call(callee, arguments)
+        let changes_them = |production: &&Production| match production.symbols.first() {
+            Some(&Symbol::Call(callee, arguments))
                 if core[callee].is_rule() && cycle.members.contains(&callee) =>
             {
                 match arguments {

@@ -1,5 +1,6 @@
 //! What the programs in `bin/` share: finding files, and breaking a valid input by one token.
 
+pub mod agreement;
 pub mod json;
 
 use fastrand::Rng;

@@ -14,6 +14,8 @@ use std::rc::Rc;
 
 /// The most productions in a derivation that is shown.
 const MAX_STEPS: usize = 20_000;
+/// The most left-recursive productions in it before one token.
+const MAX_ROUNDS: usize = 100;
 /// How many pairs of states the search for an ambiguity looks at.
 const AMBIGUITY_STATES: usize = 1500;
 
@@ -271,13 +273,18 @@ fn shortest_path(
 /// Derives the word, as briefly as a greedy choice can.
 fn through_word(word: &Word<'_>, mut derivation: Derivation) -> Option<Derivation> {
     let (flat, start) = (word.flat, derivation.tokens.len());
+    // The left-recursive productions since the last token. Taking the shortest again and again might never end.
+    let mut rounds: Vec<Position> = Vec::new();
     loop {
         let offset = derivation.tokens.len() - start;
         match derivation.top(flat) {
             _ if offset == word.kinds.len() => return Some(derivation),
             Item::End => return Some(derivation),
-            Item::Token(_) => derivation.take(word.kinds[offset]),
-            Item::Call(_) if derivation.choices.len() > MAX_STEPS => return None,
+            Item::Token(_) => {
+                rounds.clear();
+                derivation.take(word.kinds[offset]);
+            }
+            Item::Call(_) if rounds.len() > MAX_ROUNDS => return None,
             Item::Call(callee) => {
                 derivation.step_over();
                 let fits = |&production: &usize| {
@@ -288,11 +295,18 @@ fn through_word(word: &Word<'_>, mut derivation: Derivation) -> Option<Derivatio
                         & (word.complete() | word.outermost())
                         != 0
                 };
-                let production =
-                    (0..flat.starts[callee].len()).filter(fits).min_by_key(|&production| {
-                        flat.shortest_from[flat.starts[callee][production]]
-                    })?;
-                derivation.enter(flat.starts[callee][production]);
+                let starts = (0..flat.starts[callee].len())
+                    .filter(fits)
+                    .map(|production| flat.starts[callee][production]);
+                let chosen = starts.min_by_key(|&start| {
+                    (
+                        rounds.iter().filter(|&&round| round == start).count(),
+                        flat.shortest_from[start],
+                    )
+                })?;
+                let recurses = |position| matches!(flat.items[position], Item::Call(next) if flat.left_cycle(callee).contains(&next));
+                rounds.extend(flat.leading(chosen).any(recurses).then_some(chosen));
+                derivation.enter(chosen);
             }
         }
     }

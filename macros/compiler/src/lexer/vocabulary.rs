@@ -183,7 +183,7 @@ struct Builder<'a> {
     grammar: &'a Grammar,
     vocabulary: Vocabulary,
     reports: &'a mut Vec<Report>,
-    soft: Vec<(Kind, Ident)>,
+    soft: Vec<(Kind, Result<Ident, Literal>)>,
 }
 
 impl Builder<'_> {
@@ -348,7 +348,22 @@ impl Builder<'_> {
     }
 
     fn resolve_soft_keywords(&mut self) {
-        for &(kind, ref name) in &self.soft {
+        for &(kind, ref target) in &self.soft {
+            let name = match target {
+                Ok(name) => name,
+                Err(literal) => {
+                    match self.vocabulary.literal(&literal.bytes).filter(|&other| other != kind) {
+                        Some(other) => {
+                            self.vocabulary.tokens[usize::from(kind)].counts_as.push(other)
+                        }
+                        None => self.reports.push(Report::malformed(
+                            literal.span,
+                            format!("there is no other token `{}`", literal.spelled()),
+                        )),
+                    }
+                    continue;
+                }
+            };
             match self.vocabulary.named(&plain(name)) {
                 _ if !self.vocabulary[kind].is_literal => {
                     self.reports

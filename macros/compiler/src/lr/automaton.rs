@@ -9,6 +9,7 @@ use crate::ir::{
 };
 use crate::lower::Semantics;
 use crate::predicate::{self, Predicate};
+use crate::syntax::ast::NodeId;
 use crate::util::TokenSet;
 use crate::util::hash::{Map, Set};
 use std::rc::Rc;
@@ -276,11 +277,13 @@ impl Builder<'_> {
             state.actions.push(action);
         }
         let lines = &self.closer.lines;
-        state.actions.sort_by_key(|action| match action.items[..] {
-            _ if test.is_some() => (0, 0),
-            [item] if action.need == Some(Need::Guard) => (0, lines.guard(item).unwrap_or(0)),
-            [item] if lines.next_index(item).is_none() => (2, 0),
-            _ => (1, 0),
+        state.actions.sort_by_cached_key(|action| match action.items[..] {
+            _ if test.is_some() => (0, None),
+            [item] if action.need == Some(Need::Guard) => {
+                (0, Some((ancestry(lines, &opened, item, opened.keys().len()), lines.guard(item))))
+            }
+            [item] if lines.next_index(item).is_none() => (2, None),
+            _ => (1, None),
         });
         Ok(state)
     }
@@ -506,6 +509,28 @@ impl Builder<'_> {
         shorter.symbols.push(Symbol::Call(id, None));
         self.closer.lines.add(shorter)
     }
+}
+
+/// The alternatives by which descent would first get to `item`, outermost first. Guards are asked in this
+/// order, so that they mean the same under every strategy. Only the first `count` of `opened` may lead there.
+fn ancestry(
+    lines: &Lines,
+    opened: &Map<NonterminalId, Vec<Item>>,
+    item: Item,
+    count: usize,
+) -> Vec<NodeId> {
+    let (mut path, mut next) = (Vec::new(), Some((item, count)));
+    while let Some((item, count)) = next {
+        let line = &lines[item.line];
+        path.push(line.origin.node);
+        let index = opened.keys()[..count]
+            .iter()
+            .position(|&id| id == line.head)
+            .filter(|_| item.dot == 0 && !line.is_anchored);
+        next = index.and_then(|index| Some((*opened.values()[index].first()?, index)));
+    }
+    path.reverse();
+    path
 }
 
 fn common_label(

@@ -29,6 +29,15 @@ struct Announcement<'a> {
     count: usize,
 }
 
+/// For the variant, the item and the count of each of some announcements, its exit.
+type Exits = Map<(usize, Item, usize), ExitId>;
+
+impl Announcement<'_> {
+    fn key(&self) -> (usize, Item, usize) {
+        (self.variant, self.descent.item, self.count)
+    }
+}
+
 /// The code for a base, while it is being written.
 struct Frame {
     base: usize,
@@ -36,8 +45,8 @@ struct Frame {
     owner: NonterminalId,
     /// How many values are below those that it matches.
     inherits: usize,
-    /// For the announcements that it does not finish itself, by their variant and item.
-    exits: Map<(usize, Item), ExitId>,
+    /// For the announcements that it does not finish itself.
+    exits: Exits,
     /// For each of the base's gotos, its helper, its exit, and which of them go round in a loop with it.
     gotos: Vec<(NonterminalId, ExitId, usize)>,
     /// The loop of the goto that is being written.
@@ -48,35 +57,38 @@ struct Writer<'a> {
     automaton: &'a Automaton<'a>,
     tries: &'a [Option<Rc<Decision>>],
     out: &'a mut Analysis,
-    /// By variant: the nonterminal for a call's first state, or for a state's function.
-    nonterminals: Map<usize, NonterminalId>,
-    function_exits: Map<usize, Map<(usize, Item), ExitId>>,
+    /// For a variant and whether it is its function that is wanted, or the call that it is the first state of.
+    nonterminals: Map<(usize, bool), NonterminalId>,
+    function_exits: Map<usize, Exits>,
+    /// The helpers whose first states must have functions, since they lead back to those helpers.
+    recursive: &'a [usize],
+    /// Whether the helper being written is one of them.
+    is_recursive: bool,
 }
 
 pub fn write(analysis: &mut Analysis, automaton: &Automaton<'_>, tries: &[Option<Rc<Decision>>]) {
-    let written = analysis.core.clone();
-    let mut writer = Writer {
-        automaton,
-        tries,
-        out: analysis,
-        nonterminals: Map::default(),
-        function_exits: Map::default(),
-    };
-    writer.out.core.entries =
-        automaton.entries.iter().map(|&variant| writer.callee(variant)).collect();
-    for variant in 0..automaton.variants.len() {
-        let state = automaton.state(variant);
-        let Some(id) = state.root.filter(|&id| automaton.core[id].strategy != Strategy::Lr) else {
-            continue;
+    let (written, decisions, findings) =
+        (analysis.core.clone(), analysis.decisions.clone(), analysis.findings.len());
+    let mut recursive = Vec::new();
+    loop {
+        let (nonterminals, function_exits) = Default::default();
+        let mut writer = Writer {
+            automaton,
+            tries,
+            out: analysis,
+            nonterminals,
+            function_exits,
+            recursive: &recursive,
+            is_recursive: false,
         };
-        for (index, descent) in state.descents.iter().enumerate() {
-            writer.out.core[id].productions[index].symbols = writer.rest(variant, descent);
+        writer.write_all();
+        let found = writer.recursive_helpers();
+        if found.is_empty() {
+            break;
         }
-    }
-    let mut done = 0;
-    while let Some(&variant) = writer.nonterminals.keys().get(done) {
-        writer.define(variant, writer.nonterminals[&variant]);
-        done += 1;
+        recursive.extend(found);
+        (analysis.core, analysis.decisions) = (written.clone(), decisions.clone());
+        analysis.findings.truncate(findings);
     }
     let core = &analysis.core;
     let too_large = core.ids().skip(written.nonterminals.len()).find(|&id| {
@@ -86,8 +98,7 @@ pub fn write(analysis: &mut Analysis, automaton: &Automaton<'_>, tries: &[Option
     analysis
         .findings
         .extend(too_large.map(|id| Finding::TooManyStates(core[id].productions[0].origin.clone())));
-    analysis.before_ascent =
-        Some((written.clone(), analysis.decisions[..written.nonterminals.len()].into()));
+    analysis.before_ascent = Some((written, decisions));
     analysis.prune();
 }
 
@@ -96,6 +107,47 @@ fn call(id: NonterminalId) -> Symbol {
 }
 
 impl<'a> Writer<'a> {
+    fn write_all(&mut self) {
+        let automaton = self.automaton;
+        self.out.core.entries =
+            automaton.entries.iter().map(|&variant| self.callee(variant)).collect();
+        for variant in 0..automaton.variants.len() {
+            let state = automaton.state(variant);
+            let Some(id) = state.root.filter(|&id| automaton.core[id].strategy != Strategy::Lr)
+            else {
+                continue;
+            };
+            for (index, descent) in state.descents.iter().enumerate() {
+                self.out.core[id].productions[index].symbols = self.rest(variant, descent);
+            }
+        }
+        let mut done = 0;
+        while let Some(&key @ (variant, is_function)) = self.nonterminals.keys().get(done) {
+            self.is_recursive = self.recursive.contains(&variant);
+            self.define(variant, is_function, self.nonterminals[&key]);
+            done += 1;
+        }
+    }
+
+    /// A helper is written out where it is used. If it opens a rule, it may thus come to hold itself.
+    fn recursive_helpers(&self) -> Vec<usize> {
+        let (core, mut helpers) = (&self.out.core, self.out.core.call_graph());
+        helpers
+            .iter_mut()
+            .for_each(|callees| callees.retain(|&callee| !core[callee].is_function()));
+        let on_cycle = graph::on_cycle(&helpers);
+        let all = self.nonterminals.keys().iter().zip(self.nonterminals.values());
+        let opens = |variant: usize| {
+            !self.automaton.state(variant).gotos.is_empty()
+                || self.automaton.state(variant).test.is_some()
+        };
+        all.filter(|&(&(variant, _), &id)| {
+            on_cycle[id] && opens(variant) && !self.recursive.contains(&variant)
+        })
+        .map(|(&(variant, _), _)| variant)
+        .collect()
+    }
+
     fn add(&mut self, nonterminal: Nonterminal, decision: Option<Rc<Decision>>) -> NonterminalId {
         self.out.decisions.push(decision);
         self.out.core.add(nonterminal)
@@ -109,21 +161,35 @@ impl<'a> Writer<'a> {
         self.automaton.lines[self.automaton.state(variant).kernel[0].line].origin.clone()
     }
 
-    /// The nonterminal to call for a first state, or for one that has a function.
+    /// The nonterminal to call for a first state.
     fn callee(&mut self, variant: usize) -> NonterminalId {
-        let (core, state) = (&self.automaton.core, self.automaton.state(variant));
-        let blank = match state.root {
-            Some(id) if core[id].strategy != Strategy::Lr => return id,
-            Some(id) => {
-                Nonterminal { productions: Vec::new(), unrolled: Vec::new(), ..core[id].clone() }
-            }
-            None => core[self.automaton.lines[state.kernel[0].line].head].helper(Role::State, 0),
-        };
-        if self.nonterminals.get(&variant).is_none() {
-            let id = self.add(blank, None);
-            self.nonterminals.insert(variant, id);
+        let (core, id) = (&self.automaton.core, self.automaton.state(variant).root.unwrap_or(0));
+        if core[id].strategy != Strategy::Lr {
+            return id;
         }
-        self.nonterminals[&variant]
+        self.declare((variant, false), || Nonterminal {
+            productions: Vec::new(),
+            unrolled: Vec::new(),
+            ..core[id].clone()
+        })
+    }
+
+    fn function(&mut self, variant: usize) -> NonterminalId {
+        let automaton = self.automaton;
+        let head = &automaton.core[automaton.lines[automaton.state(variant).kernel[0].line].head];
+        self.declare((variant, true), || head.helper(Role::State, 0))
+    }
+
+    fn declare(
+        &mut self,
+        key: (usize, bool),
+        blank: impl FnOnce() -> Nonterminal,
+    ) -> NonterminalId {
+        if self.nonterminals.get(&key).is_none() {
+            let id = self.add(blank(), None);
+            self.nonterminals.insert(key, id);
+        }
+        self.nonterminals[&key]
     }
 
     /// The symbols of a line from its dot on, with each call to the right copy.
@@ -137,7 +203,7 @@ impl<'a> Writer<'a> {
         symbols.split_off(item.dot)
     }
 
-    fn define(&mut self, variant: usize, id: NonterminalId) {
+    fn define(&mut self, variant: usize, is_function: bool, id: NonterminalId) {
         let state = self.automaton.state(variant);
         let (inherits, exits) = (self.out.core[id].inherits, Map::default());
         let mut frame = Frame {
@@ -148,16 +214,13 @@ impl<'a> Writer<'a> {
             gotos: Vec::new(),
             current_loop: None,
         };
-        let (mut productions, mut decision) = match state.root {
-            Some(_) => self.start(&mut frame),
-            None => {
-                frame.exits = self.exits_of_function(variant);
-                (
-                    vec![Production::new(vec![self.with_gotos(&mut frame)], self.origin(variant))],
-                    None,
-                )
-            }
-        };
+        if is_function {
+            frame.exits = self.exits_of_function(variant);
+            self.out.core[id].productions =
+                vec![Production::new(vec![self.with_gotos(&mut frame)], self.origin(variant))];
+            return;
+        }
+        let (mut productions, mut decision) = self.start(&mut frame);
         for descent in state
             .descents
             .iter()
@@ -176,6 +239,9 @@ impl<'a> Writer<'a> {
         if self.automaton.state(base).gotos.is_empty() {
             return (self.actions(frame, base, 0), self.tries[base].clone());
         }
+        if self.is_recursive {
+            return (vec![Production::new(self.enter(frame, base, 0), self.origin(base))], None);
+        }
         // The values from before the call must be out of the way while gotos are taken.
         let inherits = std::mem::take(&mut frame.inherits);
         let is_left_recursive = |announcement: &Announcement<'_>| {
@@ -186,7 +252,7 @@ impl<'a> Writer<'a> {
         leaving.retain(|announcement| !is_left_recursive(announcement));
         for announcement in &leaving {
             let exit = self.exit(announcement, None);
-            frame.exits.insert((announcement.variant, announcement.descent.item), exit);
+            frame.exits.insert(announcement.key(), exit);
         }
         let mut body = vec![self.with_gotos(frame)];
         if !leaving.is_empty() {
@@ -246,14 +312,11 @@ impl<'a> Writer<'a> {
             .collect()
     }
 
-    fn exits_of_function(&mut self, variant: usize) -> Map<(usize, Item), ExitId> {
+    fn exits_of_function(&mut self, variant: usize) -> Exits {
         if self.function_exits.get(&variant).is_none() {
             let mut exits = Map::default();
             for (index, announcement) in self.leaving(variant).iter().enumerate() {
-                exits.insert(
-                    (announcement.variant, announcement.descent.item),
-                    self.exit(announcement, Some(index)),
-                );
+                exits.insert(announcement.key(), self.exit(announcement, Some(index)));
             }
             self.function_exits.insert(variant, exits);
         }
@@ -433,7 +496,7 @@ impl<'a> Writer<'a> {
         if state.gotos.is_empty() {
             return self.choice(frame, variant, height);
         }
-        if state.kernel[0].dot == 0 {
+        if state.kernel[0].dot == 0 && !self.is_recursive {
             let (exits, gotos) = (Map::default(), Vec::new());
             return self
                 .start(&mut Frame { base: variant, exits, gotos, ..*frame })
@@ -441,7 +504,7 @@ impl<'a> Writer<'a> {
                 .swap_remove(0)
                 .symbols;
         }
-        let (function, exits) = (self.callee(variant), self.exits_of_function(variant));
+        let (function, exits) = (self.function(variant), self.exits_of_function(variant));
         let arms = self.leaving(variant).into_iter().zip(exits.values()).map(|(found, &exit)| {
             (exit, self.announce(frame, found.variant, found.descent, height + found.count))
         });
@@ -494,11 +557,7 @@ impl<'a> Writer<'a> {
         descent: &Descent,
         height: usize,
     ) -> Vec<Symbol> {
-        if let Some(&exit) = frame
-            .exits
-            .get(&(variant, descent.item))
-            .filter(|&&exit| self.out.core.exits[exit].values.len() == height)
-        {
+        if let Some(&exit) = frame.exits.get(&(variant, descent.item, height)) {
             return vec![self.leave(exit)];
         }
         let (mut symbols, line) =

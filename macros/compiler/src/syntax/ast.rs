@@ -97,7 +97,8 @@ pub struct Attributes {
     pub reject: Option<String>,
     pub push: Option<Ident>,
     pub scan: Option<TokenStream>,
-    pub soft: Vec<Ident>,
+    /// Each a token's name, or a literal.
+    pub soft: Vec<Result<Ident, Literal>>,
     /// The warnings that it silences.
     pub allows: Vec<Ident>,
     /// Where the first of them stands.

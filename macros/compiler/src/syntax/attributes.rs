@@ -133,10 +133,12 @@ impl Attributes {
                 inside.rust("the path of a function", rust_types::path, &|_| false)?;
                 self.scan = Some(inside.stream_from(0));
             }
-            _ => self.soft.extend(
-                arguments(&mut tokens, "`(NAME)`")?
-                    .list(|list| list.expect_ident("the name of a token"))?,
-            ),
+            _ => self.soft.extend(arguments(&mut tokens, "`(NAME)`")?.list(|list| {
+                match list.expect_string("a literal") {
+                    Ok(literal) => Ok(Err(literal)),
+                    Err(_) => list.expect_ident("a token").map(Ok),
+                }
+            })?),
         }
         if self.lr.is_some() && self.general.take().is_some() {
             let report = Report::malformed(&name, "`#[lr]` and `#[general]` cannot stand together");

@@ -14,6 +14,8 @@ use llk_grammar_tables::tokens::Kind;
 
 /// Each token that is read allows so many steps more than `max_work`, so that linear work is never refused.
 const WORK_PER_TOKEN: usize = 256;
+/// Recovery tries dozens of repairs for one mistake. One that is still going after so many steps will do.
+const MAX_TRIAL_WORK: usize = 1 << 11;
 /// Added to the index of a call that was made before the chart began, to number its node.
 const OUTER: u32 = 1 << 31;
 
@@ -97,6 +99,7 @@ impl<'a> Chart<'a> {
         thread: &Thread,
         more_outer: &'a mut dyn Iterator<Item = Caller>,
     ) -> Self {
+        let max_work = reader.environment.limits.max_work;
         Self {
             code: reader.tables.code,
             decisions: reader.tables.decisions,
@@ -112,7 +115,7 @@ impl<'a> Chart<'a> {
             horizon: 0,
             labelled: None,
             work: 0,
-            max_work: reader.environment.limits.max_work,
+            max_work: if reader.is_real() { max_work } else { max_work.min(MAX_TRIAL_WORK) },
         }
     }
 

@@ -6,10 +6,10 @@
 //! x+      = x x*
 //! ```
 
-use super::{Alternative, Count, Gate, Grammar, Item, Repeat, Token};
+use super::{Alternative, Count, Gate, Grammar, Item, Lookahead, Repeat, Token};
 use std::collections::BTreeSet;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Symbol {
     Token(Token),
     Nonterminal(usize),
@@ -19,6 +19,8 @@ pub enum Symbol {
 pub struct Bnf {
     pub nonterminals: Vec<Nonterminal>,
     pub productions: Vec<Production>,
+    /// For each predicate, the nonterminal that stands for it and matches nothing.
+    pub predicates: Vec<(usize, Lookahead)>,
 }
 
 pub struct Nonterminal {
@@ -45,7 +47,8 @@ pub struct Production {
 
 impl Bnf {
     pub fn new(grammar: &Grammar) -> Self {
-        let mut bnf = Self { nonterminals: Vec::new(), productions: Vec::new() };
+        let mut bnf =
+            Self { nonterminals: Vec::new(), productions: Vec::new(), predicates: Vec::new() };
         for rule in &grammar.rules {
             bnf.declare(Role::Rule, rule.name.clone());
         }
@@ -123,6 +126,10 @@ impl Bnf {
                 self.gated_repeat(repeat, within).unwrap_or_else(|| self.repeat(repeat, within))
             }
             Item::Code(number) => self.sequence(Role::Code(*number), within, Vec::new()),
+            Item::Lookahead(lookahead) => {
+                self.predicates.push((self.nonterminals.len(), lookahead.clone()));
+                self.sequence(Role::Part, within, Vec::new())
+            }
             Item::Error => Symbol::Nonterminal(self.part(Role::Part, within)),
         }
     }

@@ -59,6 +59,14 @@ pub enum Item {
     /// `{ code }` that logs this number.
     Code(u8),
     Error,
+    Lookahead(Lookahead),
+}
+
+/// `!x` or `&x`, where `x` is any of some sequences.
+#[derive(Clone, Debug)]
+pub struct Lookahead {
+    pub is_negated: bool,
+    pub sequences: Vec<Vec<Token>>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 //! Its actions call `node`, `checked` and `joined`, which the tests define.
 
 use super::bnf::Bnf;
-use super::{Alternative, Count, Gate, Grammar, Item, NUMBER, Rule, text_of};
+use super::{Alternative, Count, Gate, Grammar, Item, Lookahead, NUMBER, Rule, text_of};
 
 impl Grammar {
     /// The grammar is called `Subject`, and each rule has a line of its own.
@@ -100,6 +100,20 @@ impl Grammar {
             }
             Item::Code(number) => format!("{{ log.push(\"code {number}\".into()); }}"),
             Item::Error => "error".into(),
+            Item::Lookahead(Lookahead { is_negated, sequences }) => {
+                let spell = |tokens: &Vec<_>| {
+                    tokens
+                        .iter()
+                        .map(|&token| self.item_text(&Item::Token(token)))
+                        .collect::<Vec<_>>()
+                        .join(" ")
+                };
+                format!(
+                    "{}({})",
+                    if *is_negated { '!' } else { '&' },
+                    choice(sequences.iter().map(spell))
+                )
+            }
         }
     }
 }
@@ -111,7 +125,7 @@ pub fn sees_text(alternative: usize) -> bool {
 }
 
 fn has_value(item: &Item) -> bool {
-    !matches!(item, Item::Code(_) | Item::Error)
+    !matches!(item, Item::Code(_) | Item::Error | Item::Lookahead(_))
 }
 
 fn choice(alternatives: impl Iterator<Item = String>) -> String {

@@ -2,7 +2,7 @@
 
 use crate::model::bnf::{Bnf, Role, Symbol};
 use crate::model::source::sees_text;
-use crate::model::text_of;
+use crate::model::{Token, text_of};
 use crate::random::inputs::Input;
 use std::ops::Range;
 use std::rc::Rc;
@@ -24,6 +24,28 @@ impl Derivation {
             pending.extend(step.children.iter().rev().map(Rc::as_ref));
         }
         steps
+    }
+
+    /// The steps in the order in which they end.
+    pub fn postorder(&self) -> Vec<&Self> {
+        self.children.iter().flat_map(|child| child.postorder()).chain([self]).collect()
+    }
+
+    /// Whether each `!x` and `&x` in it is true of the `tokens` after it.
+    pub fn keeps_predicates(&self, bnf: &Bnf, tokens: &[Token]) -> bool {
+        self.preorder().into_iter().all(|step| {
+            let mut own = bnf
+                .predicates
+                .iter()
+                .filter(|(head, _)| *head == bnf.productions[step.production].head);
+            own.all(|(_, lookahead)| {
+                lookahead
+                    .sequences
+                    .iter()
+                    .any(|sequence| tokens[step.tokens.end..].starts_with(sequence))
+                    != lookahead.is_negated
+            })
+        })
     }
 
     /// The tree of rules and tokens, as `rule@start..end[child child]`. An empty match has no span.

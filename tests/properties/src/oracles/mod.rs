@@ -5,5 +5,6 @@ pub mod derivation;
 pub mod earley;
 pub mod ll_k;
 pub mod longest_match;
+pub mod lr_k;
 pub mod pratt;
 pub mod structure;

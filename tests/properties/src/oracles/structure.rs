@@ -47,6 +47,32 @@ pub fn left_recursive(bnf: &Bnf) -> Vec<usize> {
     (0..nullable.len()).filter(|&index| called(bnf, index, is_nullable)[index]).collect()
 }
 
+/// Whether some nonterminal can derive just itself.
+pub fn is_circular(bnf: &Bnf) -> bool {
+    let (nullable, count) = (nullable(bnf), bnf.nonterminals.len());
+    let is_nullable =
+        |symbol: &Symbol| matches!(symbol, Symbol::Nonterminal(index) if nullable[*index]);
+    let mut derives = vec![vec![false; count]; count];
+    for production in &bnf.productions {
+        for (at, symbol) in production.symbols.iter().enumerate() {
+            if let Symbol::Nonterminal(callee) = *symbol {
+                derives[production.head][callee] |= production.symbols[..at]
+                    .iter()
+                    .chain(&production.symbols[at + 1..])
+                    .all(is_nullable);
+            }
+        }
+    }
+    for middle in 0..count {
+        for from in 0..count {
+            for to in 0..count {
+                derives[from][to] |= derives[from][middle] && derives[middle][to];
+            }
+        }
+    }
+    (0..count).any(|index| derives[index][index])
+}
+
 /// Whether no nonterminal is dead, unreachable or left-recursive.
 pub fn is_proper(bnf: &Bnf) -> bool {
     unreachable(bnf).is_empty() && dead(bnf).is_empty() && left_recursive(bnf).is_empty()

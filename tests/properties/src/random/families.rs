@@ -87,6 +87,27 @@ pub fn mixed(seed: u64) -> Grammar {
     })
 }
 
+/// The same on a grammar that is not LL(k), with a strategy picked for each rule.
+pub fn mixed_strategies(seed: u64) -> Grammar {
+    let mut grammar = Grammar { has_actions: true, ..super::context_free::any(seed) };
+    let generator = &mut Generator::for_grammar(seed, &grammar);
+    for _ in 0..generator.rng.usize(1..=3) {
+        match generator.rng.u8(..4) {
+            0 => add_error_alternative(generator, &mut grammar),
+            1 => add_gate(generator, &mut grammar, 1, true),
+            2 => add_dangling_tail(generator, &mut grammar),
+            _ => any_rule(generator, &mut grammar).alternatives[0].is_fallible = true,
+        }
+    }
+    for rule in &mut grammar.rules {
+        rule.attributes.extend([
+            pick(&mut generator.rng, &["lr", "general"]),
+            "allow(grammar::ambiguous, grammar::needless)",
+        ]);
+    }
+    grammar
+}
+
 /// Small grammars whose only fault is that they are not LL(k).
 pub fn conflicting() -> impl Iterator<Item = Grammar> {
     seeds().map(grammars::small).filter(|grammar| {

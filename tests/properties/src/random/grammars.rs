@@ -61,6 +61,11 @@ impl Generator {
         }
     }
 
+    /// One that makes more items for `grammar`.
+    pub fn for_grammar(seed: u64, grammar: &Grammar) -> Self {
+        Self { k: grammar.k, rule_count: grammar.rules.len(), ..Self::new(seed, 4..=7) }
+    }
+
     pub fn grammar(&mut self) -> Grammar {
         let indices = 0..self.rule_count;
         let rule = |index| Rule {

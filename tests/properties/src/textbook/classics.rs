@@ -11,14 +11,16 @@ const NOTHING: Classic = Classic {
     left_recursive: "",
     least_k: None,
     least_strong_k: None,
+    lr_class: None,
     cure: None,
     sentences: &[],
     mistakes: &[],
 };
 
-pub const CLASSICS: [Classic; 17] = [
+pub const CLASSICS: [Classic; 22] = [
     Classic {
         name: "two_rules",
+        lr_class: Some("LR(0)"),
         rules: &[
             ["S", "d S A | b A c", "b d", "$ c d", "d | b"],
             ["A", "d A | c", "c d", "$ c d", "d | c"],
@@ -31,6 +33,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "nullable_chain",
+        lr_class: Some("LALR(1)"),
         rules: &[
             ["A", "B C c | e D B", "a b c d e", "$ f", "a b c d | e"],
             ["B", "ε | b C D E", "b", "$ a c d e f", "$ a c d e f | b"],
@@ -47,6 +50,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "expressions",
+        lr_class: Some("SLR(1)"),
         rules: &[
             ["E", "T E2", "( id num", "$ )", "( id num"],
             ["E2", "+ T E2 | ε", "+", "$ )", "+ | $ )"],
@@ -63,6 +67,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "unary_minus",
+        lr_class: Some("SLR(1)"),
         rules: &[
             ["E", "T E2", "( - id num", "$ )", "( - id num"],
             ["E2", "+ T E2 | - T E2 | ε", "+ -", "$ )", "+ | - | $ )"],
@@ -80,6 +85,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "pascal_types",
+        lr_class: Some("LR(0)"),
         rules: &[
             [
                 "Type",
@@ -104,6 +110,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "needs_three",
+        lr_class: Some("LR(0)"),
         rules: &[
             ["S", "a B | a c a | d", "a d", "$", "a | a | d"],
             ["B", "b c | c b", "b c", "$", "b | c"],
@@ -116,6 +123,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "needs_three_factored",
+        lr_class: Some("LR(0)"),
         rules: &[
             ["S", "a E | d", "a d", "$", "a | d"],
             ["E", "b c | c F", "b c", "$", "b | c"],
@@ -129,6 +137,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "full_not_strong",
+        lr_class: Some("LR(2)"),
         rules: &[
             ["S", "a A a a | b A b a", "a b", "$", "a | b"],
             ["A", "b | ε", "b", "a b", "b | a b"],
@@ -142,6 +151,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "never_strong",
+        lr_class: Some("LR(2)"),
         rules: &[
             ["S", "a A a B | b A b B", "a b", "$", "a | b"],
             ["A", "a | a b", "a", "a b", "a | a"],
@@ -153,6 +163,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "common_prefix",
+        lr_class: Some("LR(0)"),
         rules: &[
             ["R", "P > P | P < P", "( id", "$", "( id | ( id"],
             ["P", "id | ( P )", "( id", "$ ) < >", "id | ("],
@@ -174,6 +185,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "direct_left",
+        lr_class: Some("SLR(1)"),
         rules: &[
             ["T", "E | T + E", "( 2 x", "$ ) +", "( 2 x | ( 2 x"],
             ["E", "F | E * F", "( 2 x", "$ ) * +", "( 2 x | ( 2 x"],
@@ -187,6 +199,7 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "indirect_left",
+        lr_class: Some("SLR(1)"),
         rules: &[
             ["S", "A a | b", "a b c", "$ d", "a b c | b"],
             ["A", "A c | S d | ε", "a b c", "a c", "a b c | a b c | a c"],
@@ -206,6 +219,7 @@ pub const CLASSICS: [Classic; 17] = [
         ],
         nullable: "N",
         left_recursive: "S",
+        cure: Some(("general", "S N")),
         sentences: &["n y x"],
         ..NOTHING
     },
@@ -234,11 +248,77 @@ pub const CLASSICS: [Classic; 17] = [
     },
     Classic {
         name: "unreachable_rule",
+        lr_class: Some("LR(0)"),
         rules: &[["S", "s", "s", "$", "s"], ["U", "u S", "u", "", ""]],
         unreachable: "U",
         least_k: Some(1),
         least_strong_k: Some(1),
         sentences: &["s"],
+        ..NOTHING
+    },
+    Classic {
+        name: "lr0",
+        lr_class: Some("LR(0)"),
+        rules: &[
+            ["S", "( L ) | x", "( x", "$ ) ,", "( | x"],
+            ["L", "S | L , S", "( x", ") ,", "( x | ( x"],
+        ],
+        left_recursive: "L",
+        cure: Some(("lr", "S")),
+        sentences: &["( x , ( x ) )"],
+        mistakes: &[("( x , )", 3, "( x")],
+        ..NOTHING
+    },
+    Classic {
+        name: "lalr_not_slr",
+        lr_class: Some("LALR(1)"),
+        rules: &[
+            ["S", "L = R | R", "* id", "$", "* id | * id"],
+            ["L", "* R | id", "* id", "$ =", "* | id"],
+            ["R", "L", "* id", "$ =", "* id"],
+        ],
+        cure: Some(("lr", "S")),
+        sentences: &["* id = * * id"],
+        mistakes: &[("id = id = id", 3, "$")],
+        ..NOTHING
+    },
+    Classic {
+        name: "lr1_not_lalr",
+        lr_class: Some("LR(1)"),
+        rules: &[
+            ["S", "a A d | b B d | a B e | b A e", "a b", "$", "a | b | a | b"],
+            ["A", "c", "c", "d e", "c"],
+            ["B", "c", "c", "d e", "c"],
+        ],
+        least_k: Some(3),
+        least_strong_k: Some(3),
+        cure: Some(("lr", "S")),
+        sentences: &["b c e"],
+        mistakes: &[("a c c", 2, "d e")],
+        ..NOTHING
+    },
+    Classic {
+        name: "lr2",
+        lr_class: Some("LR(2)"),
+        rules: &[
+            ["S", "R | S R", "id", "$ id", "id | id"],
+            ["R", "id : B", "id", "$ id", "id"],
+            ["B", "ε | B id", "id", "$ id", "$ id | id"],
+        ],
+        nullable: "B",
+        left_recursive: "B S",
+        cure: Some(("lr", "S")),
+        sentences: &["id : id id : id"],
+        mistakes: &[("id id", 1, ":")],
+        ..NOTHING
+    },
+    Classic {
+        name: "palindromes",
+        rules: &[["S", "a S a | b S b | ε", "a b", "$ a b", "a | b | $ a b"]],
+        nullable: "S",
+        cure: Some(("general", "S")),
+        sentences: &["a b b a"],
+        mistakes: &[("a b a", 3, "a b")],
         ..NOTHING
     },
 ];

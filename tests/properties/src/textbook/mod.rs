@@ -19,6 +19,8 @@ pub struct Classic {
     /// The least k up to 5 for which it is LL(k).
     pub least_k: Option<usize>,
     pub least_strong_k: Option<usize>,
+    /// The smallest of LR(0), SLR(1), LALR(1), LR(1), LR(2) and LR(3) that holds it.
+    pub lr_class: Option<&'static str>,
     /// An attribute, and the rules that need it for the grammar to compile.
     pub cure: Option<(&'static str, &'static str)>,
     pub sentences: &'static [&'static str],
@@ -42,6 +44,12 @@ impl Classic {
             alternatives: alternatives.split('|').map(alternative).collect(),
         };
         Grammar { k, rules: self.rules.iter().map(rule).collect(), has_actions: false }
+    }
+
+    pub fn bottom_up(&self, k: usize) -> Grammar {
+        let mut grammar = self.grammar(k);
+        grammar.rules[0].attributes.push("lr");
+        grammar
     }
 
     /// With its least k or its cure, if either makes it compile.

@@ -13,6 +13,8 @@ pub struct Compiled {
     pub seed: u64,
     pub source: &'static str,
     pub parse: Run<Result<String, Error>>,
+    /// Up to so many parses.
+    pub all: fn(&str, &mut Log, usize) -> Vec<Result<String, Error>>,
     pub check: Run<Result<(), Error>>,
     pub prefix: Run<Result<(String, usize), Error>>,
     pub recover: Run<Recovered<String>>,
@@ -28,6 +30,10 @@ macro_rules! compiled {
             seed: $seed,
             source: $source,
             parse: |text, log| $name::$rule(text, log).map(|value| value.show()),
+            all: |text, log, most| {
+                let parses = $name::$parser(text, log).all().take(most);
+                parses.map(|parse| parse.map(|value| value.show())).collect()
+            },
             check: |text, log| $name::$parser(text, log).check(),
             prefix: |text, log| {
                 $name::$parser(text, log).prefix().map(|(value, end)| (value.show(), end))

@@ -10,7 +10,7 @@ use llk_grammar_properties::random::{families, scaled};
 
 const MOST_DERIVATIONS: usize = 200;
 
-fn sentence(bnf: &Bnf, example: &Example, side: usize) -> Vec<Token> {
+pub fn sentence(bnf: &Bnf, example: &Example, side: usize) -> Vec<Token> {
     let known = bnf.tokens();
     let token = |word: &String| known.iter().copied().find(|token| token == word).unwrap_or(NUMBER);
     example.prefix.iter().chain(&example.continuations[side]).map(token).collect()

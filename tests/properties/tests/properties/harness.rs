@@ -109,6 +109,18 @@ impl Case<'_> {
         }
     }
 
+    pub fn assert_prefix_agrees_with_earley(&self) {
+        let (chart, mut log) = (self.chart(), Log::new());
+        let result = (self.parser.prefix)(&self.input.text, &mut log);
+        if let Some(derivation) = chart.derivations(1).first() {
+            let (value, wanted_log) = self.value_and_log(derivation);
+            assert_eq!(result, Ok((value, self.input.span(&derivation.tokens).end)));
+            assert_eq!(log, wanted_log);
+        } else {
+            assert_eq!(result.unwrap_err(), self.run(self.parser.parse).unwrap_err());
+        }
+    }
+
     pub fn assert_derives(&self, derivation: &Derivation) {
         let mut log = Log::new();
         let value = (self.parser.parse)(&self.input.text, &mut log);

@@ -1,13 +1,13 @@
 //! On any input, every way of running a parser ends without a panic, and they agree.
 
 use crate::compiled::{
-    BACKTRACKING, Compiled, DIRECTLY_LEFT_RECURSIVE, FACTORED, INDIRECTLY_LEFT_RECURSIVE, Log,
-    MIXED, OPERATORS, PLAIN,
+    BACKTRACKING, Compiled, DIRECTLY_LEFT_RECURSIVE, FACTORED, GENERAL, INDIRECTLY_LEFT_RECURSIVE,
+    LR, Log, MIXED, MIXED_STRATEGIES, OPERATORS, PLAIN, WITH_PREDICATES,
 };
 use crate::harness::{Case, for_short_and_long_inputs};
 use llk_grammar::{ErrorKind, Tree};
 use llk_grammar_properties::model::Grammar;
-use llk_grammar_properties::random::{families, operators, scaled};
+use llk_grammar_properties::random::{context_free, families, operators, scaled};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -60,6 +60,10 @@ fn assert_robust(parsers: &'static [Compiled], family: fn(u64) -> Grammar, count
     let (sender, receiver) = mpsc::channel();
     let worker = std::thread::spawn(move || {
         for_short_and_long_inputs(parsers, family, [count, count / 10], |case| {
+            // An ambiguous grammar takes cubic time.
+            if case.parser.source.contains("general") && case.input.tokens.len() > 80 {
+                return;
+            }
             sender.send((case.parser.source, case.input.text.clone())).expect("a receiver");
             assert_agreement(case);
         });
@@ -101,4 +105,16 @@ fn with_backtracking() {
 fn with_error_items_failing_actions_and_every_annotation() {
     assert_eq!(MIXED.len(), scaled(24));
     assert_robust(MIXED, families::mixed, 200);
+}
+
+#[test]
+fn with_every_strategy() {
+    assert_robust(LR, context_free::lr, 60);
+    assert_robust(MIXED_STRATEGIES, families::mixed_strategies, 60);
+}
+
+#[test]
+fn with_ambiguity_and_predicates() {
+    assert_robust(GENERAL, context_free::general, 30);
+    assert_robust(WITH_PREDICATES, context_free::with_predicates, 30);
 }

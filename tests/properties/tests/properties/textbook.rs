@@ -1,6 +1,6 @@
 //! The classic grammars get their known answers.
 
-use crate::compiled::{Compiled, Log, TEXTBOOK};
+use crate::compiled::{Compiled, Log, TEXTBOOK, TEXTBOOK_BOTTOM_UP};
 use crate::harness::{Case, Cases, assert_mistake, errors, printed, reports};
 use fastrand::Rng;
 use llk_grammar_compiler::Topic;
@@ -79,6 +79,31 @@ fn each_compiles_from_its_least_k_on() {
 }
 
 #[test]
+fn each_has_its_lr_class_and_compiles_from_that_k_on() {
+    for parser in TEXTBOOK_BOTTOM_UP {
+        let classic = &CLASSICS[parser.seed as usize];
+        let class = (parser.explain)().automaton.and_then(|automaton| automaton.class);
+        assert_eq!(
+            class.map(|class| class.to_string()).as_deref(),
+            classic.lr_class,
+            "{}",
+            classic.name
+        );
+    }
+    for classic in &CLASSICS {
+        for k in 1..=2 {
+            let is_lr = classic.lr_class.is_some_and(|class| k == 2 || class != "LR(2)");
+            assert_eq!(
+                errors(&classic.bottom_up(k).source()).is_empty(),
+                is_lr,
+                "{} at {k}",
+                classic.name
+            );
+        }
+    }
+}
+
+#[test]
 fn dead_unreachable_and_left_recursive_rules_are_named() {
     for classic in &CLASSICS {
         let reports = reports(&classic.grammar(3).source());
@@ -123,7 +148,7 @@ fn explain_shows_the_sets() {
 
 #[test]
 fn inputs_get_their_place_and_expected_set() {
-    assert_eq!(TEXTBOOK.len(), 14);
+    assert_eq!(TEXTBOOK.len(), 20);
     for (classic, parser) in compiled() {
         let parse = |input: &Input| (parser.parse)(&input.text, &mut Log::new());
         for sentence in classic.sentences {
@@ -139,7 +164,9 @@ fn inputs_get_their_place_and_expected_set() {
 #[test]
 fn the_unambiguous_ones_agree_with_earley_on_random_inputs() {
     let mut cases = Cases::default();
-    for (classic, parser) in compiled().filter(|(classic, _)| classic.name != "dangling_else") {
+    for (classic, parser) in
+        compiled().filter(|(classic, _)| !["dangling_else", "hidden_left"].contains(&classic.name))
+    {
         let grammar = &classic.compilable().unwrap();
         let bnf = &Bnf::new(grammar);
         for input in &inputs(bnf, 0, 100) {

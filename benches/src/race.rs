@@ -30,3 +30,10 @@ pub fn mean(all: &[Ratios]) -> Ratios {
     };
     all[0].iter().enumerate().map(|(index, &(name, _))| (name, mean(index))).collect()
 }
+
+/// Prints a row of a Markdown table for each.
+pub fn print(input: &str, baseline: &str, ratios: Ratios) {
+    for (work, ratio) in ratios {
+        println!("| {input} | {work} | {baseline} | {ratio:.2} |");
+    }
+}

@@ -1,0 +1,20 @@
+//! `ambiguous [SENTENCE]` prints every parse of a sentence of English, one on each line. The sentence is
+//! `I saw the man on the hill with a telescope` unless one is given.
+
+use llk_grammar_examples::ambiguous::English;
+use llk_grammar_examples::source;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let input = source::arguments_or("I saw the man on the hill with a telescope");
+    for parse in English::sentence_parser(&input).all() {
+        match parse {
+            Ok(structure) => source::print(structure),
+            Err(error) => {
+                eprintln!("{}", error.render("sentence", &input));
+                return ExitCode::FAILURE;
+            }
+        }
+    }
+    ExitCode::SUCCESS
+}

@@ -1,0 +1,161 @@
+//! Random grammars that need more than LL(k).
+
+use super::grammars::Generator;
+use super::{chance, pick};
+use crate::model::bnf::Bnf;
+use crate::model::{Alternative, Grammar, Item, Lookahead, Rule};
+use crate::oracles::ll_k;
+use crate::oracles::lr_k::Canonical;
+use crate::oracles::structure;
+
+/// So that the canonical construction is quick.
+const MAX_PRODUCTIONS: usize = 22;
+
+/// Any grammar that has a finite number of parses for each input. Left
+/// recursion, hidden or not, and rules that begin alike are far more common than by chance.
+pub fn any(seed: u64) -> Grammar {
+    let mut seeds = fastrand::Rng::with_seed(seed);
+    loop {
+        let mut generator = Generator::new(seeds.u64(..), 2..=7);
+        let mut grammar = generator.grammar();
+        for _ in 0..generator.rng.usize(..3) {
+            match generator.rng.u8(..4) {
+                0 => add_twin(&mut generator, &mut grammar),
+                1 => add_two_twins(&mut generator, &mut grammar),
+                2 => add_left_recursion(&mut generator, &mut grammar),
+                _ => add_common_prefix(&mut generator, &mut grammar),
+            }
+        }
+        let bnf = Bnf::new(&grammar);
+        if structure::unreachable(&bnf).is_empty()
+            && structure::dead(&bnf).is_empty()
+            && !structure::is_circular(&bnf)
+            && bnf.productions.len() <= 40
+            && Canonical::new(&Grammar { k: 1, ..grammar.clone() }).production_count()
+                <= MAX_PRODUCTIONS
+        {
+            return grammar;
+        }
+    }
+}
+
+fn first_such(seed: u64, is_wanted: impl Fn(&Grammar) -> bool) -> Grammar {
+    let mut seeds = fastrand::Rng::with_seed(seed);
+    let is_ll = |grammar: &Grammar, bnf: &Bnf| {
+        structure::is_proper(bnf) && ll_k::Lookahead::new(bnf, grammar.k).is_ll()
+    };
+    loop {
+        let grammar = any(seeds.u64(..));
+        if !is_ll(&grammar, &Bnf::new(&grammar)) && is_wanted(&grammar) {
+            return Grammar { has_actions: !seed.is_multiple_of(5), ..grammar };
+        }
+    }
+}
+
+/// LR(k) by the oracle, and not LL(k). One in three has the annotation in its middle, and may not compile.
+pub fn lr(seed: u64) -> Grammar {
+    let mut grammar =
+        first_such(seed, |grammar| grammar.rules.len() > 1 && Canonical::new(grammar).is_lr());
+    let marked = if seed.is_multiple_of(3) { 1 } else { 0 };
+    grammar.rules[marked].attributes.push("lr");
+    grammar
+}
+
+/// Not LL(k). One in three leaves its first rule unmarked, and may not compile; and one in four is greedy.
+pub fn general(seed: u64) -> Grammar {
+    let mut grammar = first_such(seed, |grammar| grammar.rules.len() > 1);
+    for rule in &mut grammar.rules[usize::from(seed.is_multiple_of(3))..] {
+        rule.attributes.extend(["general", "allow(grammar::ambiguous, grammar::needless)"]);
+        rule.attributes.extend(seed.is_multiple_of(4).then_some("greedy"));
+    }
+    grammar
+}
+
+/// With `!x` and `&x` here and there, under any strategy. It may not compile.
+pub fn with_predicates(seed: u64) -> Grammar {
+    let mut grammar = Grammar { has_actions: true, ..any(seed) };
+    let (mut rng, tokens, k) =
+        (fastrand::Rng::with_seed(seed), Bnf::new(&grammar).tokens(), grammar.k);
+    let strategy = pick(&mut rng, &[&[][..], &["lr"], &["general", "allow(grammar::ambiguous)"]]);
+    for rule in grammar.rules.iter_mut().filter(|_| !tokens.is_empty()) {
+        rule.attributes.extend(strategy);
+        rule.visit_choices(&mut |alternatives| {
+            for alternative in alternatives {
+                if chance(&mut rng, 35) {
+                    let sequences = (0..rng.usize(1..=2))
+                        .map(|_| (0..rng.usize(1..=k)).map(|_| pick(&mut rng, &tokens)).collect())
+                        .collect();
+                    let lookahead =
+                        Item::Lookahead(Lookahead { is_negated: chance(&mut rng, 75), sequences });
+                    alternative.items.insert(rng.usize(..=alternative.items.len()), lookahead);
+                }
+            }
+        });
+    }
+    grammar
+}
+
+fn any_index<T>(generator: &mut Generator, list: &[T]) -> usize {
+    generator.rng.usize(..list.len())
+}
+
+/// A copy of a rule that calls itself where the original does.
+fn twin(grammar: &mut Grammar, original: usize) -> usize {
+    let index = grammar.rules.len();
+    let mut rule = Rule { name: format!("r{index}"), ..grammar.rules[original].clone() };
+    rule.visit_items(&mut |item| {
+        if matches!(item, Item::Rule(callee) if *callee == original) {
+            *item = Item::Rule(index);
+        }
+    });
+    grammar.rules.push(rule);
+    index
+}
+
+/// Two rules that can be told apart only late, which is what makes an LR automaton recurse.
+fn add_twin(generator: &mut Generator, grammar: &mut Grammar) {
+    let original = any_index(generator, &grammar.rules);
+    let copy = twin(grammar, original);
+    for alternative in &mut grammar.rules[copy].alternatives {
+        alternative
+            .items
+            .extend(chance(&mut generator.rng, 70).then(|| Item::Token(generator.token())));
+    }
+    let before = generator.token_run(1);
+    let calls = [original, copy].map(|rule| {
+        Alternative::of([before.clone(), vec![Item::Rule(rule)], generator.token_run(1)].concat())
+    });
+    grammar.rules[0].alternatives.extend(calls);
+}
+
+/// The same two in two places, with what follows them swapped: LR(k), but not LALR(k).
+fn add_two_twins(generator: &mut Generator, grammar: &mut Grammar) {
+    let original = any_index(generator, &grammar.rules);
+    let copy = twin(grammar, original);
+    let [one, other] = [(); 2].map(|()| generator.token_run(generator.k));
+    for (before, rule, after) in
+        [("+", original, &one), ("+", copy, &other), ("-", original, &other), ("-", copy, &one)]
+    {
+        grammar.rules[0]
+            .alternatives
+            .push(Alternative::of([&[Item::Token(before), Item::Rule(rule)], &after[..]].concat()));
+    }
+}
+
+fn add_left_recursion(generator: &mut Generator, grammar: &mut Grammar) {
+    let (caller, callee) =
+        (any_index(generator, &grammar.rules), any_index(generator, &grammar.rules));
+    let hider =
+        chance(&mut generator.rng, 25).then(|| Item::Rule(any_index(generator, &grammar.rules)));
+    let items = hider.into_iter().chain([Item::Rule(callee)]).chain(generator.items(1)).collect();
+    grammar.rules[caller].alternatives.push(Alternative::of(items));
+}
+
+fn add_common_prefix(generator: &mut Generator, grammar: &mut Grammar) {
+    let rule = any_index(generator, &grammar.rules);
+    let alternatives = &mut grammar.rules[rule].alternatives;
+    let items = &alternatives[any_index(generator, alternatives)].items;
+    let items =
+        [items[..generator.rng.usize(..=items.len())].to_vec(), generator.items(1)].concat();
+    alternatives.push(Alternative::of(items));
+}
