@@ -51,7 +51,7 @@ fn json(options: &Options) -> Result<()> {
 }
 
 fn expressions() -> Result<()> {
-    let text = inputs::expr::long(GENERATED_BYTES);
+    let text = inputs::expr::expressions(1, GENERATED_BYTES).remove(0);
     let value = Calculator::expr(&text)?;
     let ratios = race(
         ROUNDS,

@@ -4,8 +4,8 @@
 //! Data moves one way, and each stage says at its top what holds after it:
 //!
 //! ```text
-//! tokens → syntax → lower → rewrite → analysis → plan → emit
-//!            └→ lexer ────────────────────│──────────────↑
+//! tokens → syntax → lower → rewrite → analysis → lr → plan → emit
+//!            └→ lexer ────────────────────│───────────────────↑
 //!                                         └→ wording
 //! ```
 #![forbid(unsafe_code)]

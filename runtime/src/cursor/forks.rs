@@ -6,6 +6,7 @@
 use super::halt::Reason;
 use super::speculation::Attempt;
 use super::{Cursor, NO_CHOICE};
+use crate::error::cause::Cause;
 use crate::guards::Guards;
 use crate::interpreter::general::{Picks, Script};
 use crate::interpreter::reader::Reader;
@@ -61,6 +62,14 @@ impl Cursor<'_> {
         self.forks.as_mut().and_then(|forks| forks.script.picks.take()).unwrap_or_default()
     }
 
+    /// The ambiguity at which it has stopped, if it has.
+    pub(crate) fn ambiguity(&self) -> Option<Cause> {
+        match self.forks.as_ref()?.script.ambiguity.as_ref()? {
+            Cause::Ambiguous(span, readings) => Some(Cause::Ambiguous(*span, readings.clone())),
+            _ => None,
+        }
+    }
+
     /// Notes the call at `address`, in a function with this operator level.
     #[inline]
     pub fn enter(&mut self, address: Address, level: u8) {
@@ -77,12 +86,17 @@ impl Cursor<'_> {
         }
     }
 
-    /// The alternative to take. Each of `ways` is one, with a function that tells whether it matches and the
-    /// next token can follow it. There are none if that cannot be asked.
+    /// The alternative to take. Each of `rounds` has a test for each way, and is stricter than the one before.
+    /// The last tells whether it matches and the next token can follow it. There are none if that cannot be asked.
     #[inline]
-    pub fn fork(&mut self, guards: &mut Guards<'_>, fork: Fork, ways: &[(u32, Attempt)]) -> u32 {
+    pub fn fork(
+        &mut self,
+        guards: &mut Guards<'_>,
+        fork: Fork,
+        rounds: &[&[(u32, Attempt)]],
+    ) -> u32 {
         let (offset, is_nested) = (self.position.offset, self.speculation.is_active());
-        let mut may_attempt = !ways.is_empty() && (is_nested || !self.is_lenient);
+        let mut may_attempt = is_nested || !self.is_lenient;
         if let Some(forks) = self.forks.as_mut().filter(|_| !is_nested) {
             if let Some(alternative) = forks.script.next(offset, fork.address) {
                 return alternative;
@@ -90,9 +104,8 @@ impl Cursor<'_> {
             may_attempt &= offset >= forks.undecided_until;
         }
         let (breakpoint, had_halted) = (self.breakpoint, self.halt.is_some());
-        if let Some(alternative) =
-            may_attempt.then(|| self.sole_way(guards, fork.depth, ways)).flatten()
-        {
+        let mut rounds = rounds.iter().filter(|_| may_attempt);
+        if let Some(alternative) = rounds.find_map(|ways| self.sole_way(guards, fork.depth, ways)) {
             return alternative;
         }
         if is_nested || had_halted || self.forks.is_none() {

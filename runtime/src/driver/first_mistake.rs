@@ -22,8 +22,8 @@ pub(crate) fn find(
     stopped: &Cursor<'_>,
     mut cause: Option<Cause>,
 ) -> Option<Cause> {
-    if let Some(cause) = cause.is_none().then(|| at_stop(grammar, entry, guards, stopped)).flatten()
-    {
+    let known = || stopped.ambiguity().or_else(|| at_stop(grammar, entry, guards, stopped));
+    if let Some(cause) = cause.is_none().then(known).flatten() {
         return Some(cause);
     }
     let mut driver =

@@ -1,6 +1,7 @@
 //! Sets, decisions and findings. The analysis knows ids and places, but no Rust, and words no message.
 
 mod annotations;
+mod budget;
 mod conditions;
 mod contexts;
 mod decision;
@@ -15,6 +16,7 @@ pub mod structure;
 mod word;
 
 pub use annotations::check_annotations;
+pub use budget::{Budget, Exhausted};
 pub use conditions::Condition;
 pub use decision::{Candidate, Decision, InnerGuard, Node};
 pub use examples::{Reading, Witness, witness_of_stacks};
@@ -30,7 +32,6 @@ use crate::ir::{Core, NonterminalId, Strategy};
 use crate::util::{Kind, TokenSet};
 use conditions::UNCONDITIONAL;
 use contexts::Contexts;
-use std::cell::Cell;
 use std::rc::Rc;
 
 /// Steps allowed for a whole grammar, and for one decision. A step is about a third of a microsecond
@@ -44,31 +45,6 @@ const AMBIGUITY_BUDGET: usize = 60_000;
 
 /// How many lookahead strings one round of splitting tells contexts apart by.
 const SPLITS_PER_ROUND: usize = 32;
-
-/// How much work may still be done.
-pub struct Budget(Cell<usize>);
-
-pub struct Exhausted;
-
-impl Budget {
-    pub fn new(steps: usize) -> Self {
-        Self(Cell::new(steps))
-    }
-
-    pub fn spend(&self, steps: usize) -> Result<(), Exhausted> {
-        self.0.set(self.0.get().saturating_sub(steps));
-        if self.0.get() == 0 { Err(Exhausted) } else { Ok(()) }
-    }
-
-    /// Runs `work` with at most `most` of the steps.
-    pub fn share<T>(&self, most: usize, work: impl FnOnce(&Self) -> T) -> T {
-        let granted = most.min(self.0.get());
-        let share = Self::new(granted);
-        let result = work(&share);
-        self.0.set(self.0.get() - (granted - share.0.get()));
-        result
-    }
-}
 
 /// What to analyse, and how thoroughly.
 #[derive(Clone, Copy)]

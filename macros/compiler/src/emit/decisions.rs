@@ -11,7 +11,7 @@ use super::snippets::{byte, byte_pattern, name, number, ranges};
 use super::sorted_bytes::{Demand, SortedBytes};
 use crate::analysis::{Candidate, Node};
 use crate::lexer::END;
-use crate::plan::{Decision, DecisionId, FunctionId, Part, Purpose, Switch};
+use crate::plan::{Alternative, Decision, DecisionId, FunctionId, Part, Purpose, Switch};
 use crate::util::TokenSet;
 use llk_grammar_tables::decisions::Guard;
 use proc_macro2::{Ident, TokenStream};
@@ -379,23 +379,31 @@ impl<'a> Chooser<'a> {
     }
 
     fn fork(&self, candidates: &[Candidate]) -> TokenStream {
-        let way = |(position, candidate): (usize, &Candidate)| {
-            let (index, alternative) =
-                (number(candidate.alternative), &self.decision.alternatives[candidate.alternative]);
-            let is_open = candidate.forks || position + 1 == candidates.len();
-            let attempt = self.attempt(alternative.trial.filter(|_| {
-                is_open && alternative.guard.is_none() && candidate.guards.is_empty()
-            })?);
-            Some(quote!((#index, #attempt)))
+        let alternative =
+            |candidate: &Candidate| &self.decision.alternatives[candidate.alternative];
+        let ways = |test: fn(&Alternative) -> Option<FunctionId>| {
+            let way = |(position, candidate): (usize, &Candidate)| {
+                let is_open = candidate.forks || position + 1 == candidates.len();
+                let is_unguarded =
+                    alternative(candidate).guard.is_none() && candidate.guards.is_empty();
+                let attempt =
+                    self.attempt(test(alternative(candidate)).filter(|_| is_open && is_unguarded)?);
+                let index = number(candidate.alternative);
+                Some(quote!((#index, #attempt)))
+            };
+            let ways: Option<Vec<TokenStream>> = candidates.iter().enumerate().map(way).collect();
+            ways.map(|ways| quote!(&[#(#ways),*]))
         };
-        let ways: Vec<TokenStream> =
-            candidates.iter().enumerate().map(way).collect::<Option<_>>().unwrap_or_default();
+        let has_openings =
+            candidates.iter().any(|candidate| alternative(candidate).opening.is_some());
+        let openings = ways(|way| way.opening.or(way.trial)).filter(|_| has_openings);
+        let rounds = openings.into_iter().chain(ways(|way| way.trial));
         let excluded = if self.decision.purpose == (Purpose::Operator { has_nonassoc: true }) {
             quote!(excluded)
         } else {
             quote!(excluded: 0)
         };
-        quote!(p.fork(guards, Fork { address, depth, level, #excluded }, &[#(#ways),*]))
+        quote!(p.fork(guards, Fork { address, depth, level, #excluded }, &[#(#rounds),*]))
     }
 
     /// An operator that binds too loosely is left for a caller.

@@ -215,6 +215,8 @@ pub struct Alternative {
     pub attempt: Option<FunctionId>,
     /// For a way of a fork, the function that tells whether it matches and the next token can follow it.
     pub trial: Option<FunctionId>,
+    /// The same for its beginning alone, if that is likely to be enough.
+    pub opening: Option<FunctionId>,
     /// Whether it wins a fork at which later ones let the input parse too.
     pub is_preferred: bool,
     /// For an operator after its left operand, its level, from 1. Otherwise 0.

@@ -102,8 +102,7 @@ fn parting(chart: &Chart<'_>, [mut one, mut other]: [ItemId; 2], earliest: u32) 
         let later = if one > other { &mut one } else { &mut other };
         *later = chart
             .items
-            .links(*later)
-            .last()
+            .oldest_link(*later)
             .map(|link| link.from)
             .filter(|&from| chart.items[from].set >= earliest)?;
     }

@@ -27,6 +27,7 @@ pub(super) struct Item {
     /// How many tokens the chart had read.
     pub set: u32,
     newest_link: u32,
+    oldest_link: u32,
 }
 
 /// One way to get to an item.
@@ -78,7 +79,8 @@ impl Items {
         let slot = self.slot(&state);
         if !self.is_current(self.table[slot]) {
             self.table[slot] = self.len();
-            self.all.push(Item { state, set: self.set, newest_link: NONE });
+            let oldest_link = link.map_or(NONE, |_| self.links.len() as u32);
+            self.all.push(Item { state, set: self.set, newest_link: NONE, oldest_link });
         }
         let id = self.table[slot];
         if let Some(link) = link {
@@ -115,7 +117,12 @@ impl Items {
         (self.first_of_set, self.set) = (self.len(), self.set + 1);
     }
 
-    /// The newest first. The last is the one by which the item was made, so it comes from an earlier item.
+    /// The link by which the item was made, which therefore comes from an earlier item.
+    pub fn oldest_link(&self, id: ItemId) -> Option<Link> {
+        self.links.get(self[id].oldest_link as usize).map(|&(link, _)| link)
+    }
+
+    /// The newest first.
     pub fn links(&self, id: ItemId) -> impl Iterator<Item = Link> {
         let entry = |index: u32| self.links.get(index as usize);
         core::iter::successors(entry(self[id].newest_link), move |(_, older)| entry(*older))

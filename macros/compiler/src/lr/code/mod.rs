@@ -5,17 +5,19 @@
 //! helpers inside it. When a line is announced, the values that it has matched so far are carried down by
 //! *exits* to the frame where it began. There its rest is parsed, and an exit leads to the goto for its head.
 
+mod exits;
+mod gotos;
+
 use super::automaton::{Automaton, Descent, Move};
 use super::decisions::annotations;
 use super::lines::Item;
 use crate::analysis::{Analysis, Decision, Finding};
 use crate::ir::{
-    Exit, ExitId, Mark, Nonterminal, NonterminalId, Origin, Production, Role, Strategy, Symbol,
-    Value,
+    ExitId, Mark, Nonterminal, NonterminalId, Origin, Production, Role, Strategy, Symbol,
 };
 use crate::rewrite::unfolds_within_bounds;
-use crate::util::graph::{self, Graph};
-use crate::util::hash::{Map, Set};
+use crate::util::graph::{self};
+use crate::util::hash::Map;
 use std::rc::Rc;
 
 /// The most gotos in one frame. Each is a block inside the one after it.
@@ -264,230 +266,6 @@ impl<'a> Writer<'a> {
             body = vec![self.joins(frame, inherits, body, arms)];
         }
         (vec![Production::new(body, self.origin(base))], None)
-    }
-
-    /// What is announced from `variant` on, and began before it or is anchored.
-    fn leaving(&self, variant: usize) -> Vec<Announcement<'a>> {
-        let (automaton, lines) = (self.automaton, &self.automaton.lines);
-        let (mut found, mut seen, mut pending) = (Vec::new(), Set::default(), vec![(variant, 0)]);
-        while let Some((variant, count)) = pending.pop() {
-            let leaves = |&item: &Item| lines[item.line].is_anchored || lines.depth(item) > count;
-            let state = automaton.state(variant);
-            if !state.kernel.iter().any(leaves) || !seen.insert((variant, count)) {
-                continue;
-            }
-            for action in &state.actions {
-                match &action.step {
-                    Move::Announce(descent) if leaves(&descent.item) => {
-                        found.push(Announcement { variant, descent, count })
-                    }
-                    Move::Announce(_) => {}
-                    Move::Shift { next, .. } => {
-                        pending.push((self.target(variant, *next), count + 1))
-                    }
-                    Move::Branch(next) => pending.push((self.target(variant, *next), count)),
-                }
-            }
-            pending.extend(
-                state.gotos.iter().map(|&(_, edge)| (self.target(variant, edge), count + 1)),
-            );
-        }
-        found
-    }
-
-    /// The indices of the gotos of `base` that the announcements from `variant` on lead to. It is so many
-    /// symbols after the base.
-    fn gotos_after(&self, base: usize, variant: usize, distance: usize) -> Vec<usize> {
-        let (lines, gotos) = (&self.automaton.lines, &self.automaton.state(base).gotos);
-        let mut items: Vec<(Item, usize)> =
-            self.leaving(variant).iter().map(|found| (found.descent.item, found.count)).collect();
-        items.retain(|&(item, count)| {
-            !lines[item.line].is_anchored && lines.depth(item) == distance + count
-        });
-        items
-            .iter()
-            .filter_map(|(item, _)| {
-                gotos.iter().position(|&(head, _)| head == lines[item.line].head)
-            })
-            .collect()
-    }
-
-    fn exits_of_function(&mut self, variant: usize) -> Exits {
-        if self.function_exits.get(&variant).is_none() {
-            let mut exits = Map::default();
-            for (index, announcement) in self.leaving(variant).iter().enumerate() {
-                exits.insert(announcement.key(), self.exit(announcement, Some(index)));
-            }
-            self.function_exits.insert(variant, exits);
-        }
-        self.function_exits[&variant].clone()
-    }
-
-    fn exit(&mut self, announcement: &Announcement<'_>, index: Option<usize>) -> ExitId {
-        let (core, item) = (&self.automaton.core, announcement.descent.item);
-        let line = &self.automaton.lines[item.line];
-        let value = |&symbol: &Symbol| match (symbol, symbol.callee().map(|callee| &core[callee])) {
-            (Symbol::Token(kind), _) => Some(Value::Token(kind)),
-            (_, Some(Nonterminal { spelling: Some((_, true)), notation: Some(notation), .. })) => {
-                Some(Value::Notation(*notation))
-            }
-            (_, Some(Nonterminal { spelling: Some(_), .. })) => Some(Value::Unused),
-            (_, callee) => callee.map(|callee| Value::Rule(callee.instance)),
-        };
-        let mut values: Vec<Value> = line.symbols[..item.dot].iter().filter_map(value).collect();
-        values.drain(..values.len() - announcement.count);
-        let is_untyped = |value: &Value| matches!(value, Value::Notation(notation) if !self.automaton.semantics.notations[*notation].ty.is_known());
-        if index.is_some() && values.iter().any(is_untyped) {
-            self.out.findings.push(Finding::UntypedList(line.origin.clone()));
-        }
-        self.add_exit(Exit { values, has_places: line.has_inner_marks(), index })
-    }
-
-    fn add_exit(&mut self, exit: Exit) -> ExitId {
-        self.out.core.exits.push(exit);
-        self.out.core.exits.len() - 1
-    }
-
-    fn leave(&self, exit: ExitId) -> Symbol {
-        Symbol::Mark(Mark::Leave { exit, count: self.out.core.exits[exit].values.len() })
-    }
-
-    /// A call of a helper that runs `body`, and then the arm for the exit that it leaves by.
-    fn joins(
-        &mut self,
-        frame: &Frame,
-        inherits: usize,
-        body: Vec<Symbol>,
-        arms: Vec<(ExitId, Vec<Symbol>)>,
-    ) -> Symbol {
-        let origin = self.origin(frame.base);
-        let receive = |exit: ExitId| {
-            Symbol::Mark(Mark::Receive { exit, count: self.out.core.exits[exit].values.len() })
-        };
-        let arms = arms.into_iter().map(|(exit, symbols)| [vec![receive(exit)], symbols].concat());
-        let productions = [body]
-            .into_iter()
-            .chain(arms)
-            .map(|symbols| Production::new(symbols, origin.clone()))
-            .collect();
-        call(self.add(
-            Nonterminal { productions, ..self.out.core[frame.owner].helper(Role::Joins, inherits) },
-            None,
-        ))
-    }
-
-    /// The code of a base: its actions, and then its gotos, each before those that it leads to.
-    fn with_gotos(&mut self, frame: &mut Frame) -> Symbol {
-        let (base, automaton) = (frame.base, self.automaton);
-        let state = automaton.state(base);
-        let graph: Graph = state
-            .gotos
-            .iter()
-            .map(|&(_, edge)| self.gotos_after(base, self.target(base, edge), 1))
-            .collect();
-        let mut loops = graph::components(&graph);
-        loops.reverse();
-        for index in 0..graph.len() {
-            let own_loop = loops.iter().position(|members| members.contains(&index)).unwrap_or(0);
-            let role = if loops[own_loop].len() > 1 || graph[index].contains(&index) {
-                Role::Growth
-            } else {
-                Role::Group
-            };
-            let helper = self.add(self.out.core[frame.owner].helper(role, 1), None);
-            frame.gotos.push((
-                helper,
-                self.add_exit(Exit {
-                    values: vec![Value::Inferred],
-                    has_places: false,
-                    index: None,
-                }),
-                own_loop,
-            ));
-        }
-        let first_new = self.out.core.nonterminals.len();
-        let mut body = self.choice(frame, base, 0);
-        let handlers: Vec<(usize, &Descent)> = state
-            .descents
-            .iter()
-            .filter(|descent| !automaton.lines[descent.item.line].is_anchored)
-            .filter_map(|descent| {
-                Some((
-                    state
-                        .gotos
-                        .iter()
-                        .position(|&(head, _)| head == automaton.lines[descent.item.line].head)?,
-                    descent,
-                ))
-            })
-            .collect();
-        let mut entered: Vec<Symbol> = body.clone();
-        let (mut arms, mut scanned) = (Vec::new(), first_new);
-        for (number, members) in loops.iter().enumerate() {
-            for nonterminal in self.out.core.nonterminals[scanned..]
-                .iter()
-                .chain(frame.gotos.iter().map(|goto| &self.out.core[goto.0]))
-            {
-                entered.extend(
-                    nonterminal
-                        .productions
-                        .iter()
-                        .filter_map(|production| production.symbols.last()),
-                );
-            }
-            scanned = self.out.core.nonterminals.len();
-            // An `error` alternative takes over from all that can come before its nonterminal is complete.
-            let catching: Vec<_> =
-                handlers.iter().filter(|(index, _)| members.contains(index)).collect();
-            if !catching.is_empty() {
-                frame.current_loop = None;
-                let inner = if arms.is_empty() {
-                    body
-                } else {
-                    vec![self.joins(frame, 0, body, std::mem::take(&mut arms))]
-                };
-                let mut productions = vec![Production::new(inner, self.origin(base))];
-                for (_, descent) in catching {
-                    let symbols = self.announce(frame, base, descent, 0);
-                    entered.extend(symbols.last());
-                    productions.push(Production::new(
-                        symbols,
-                        automaton.lines[descent.item.line].origin.clone(),
-                    ));
-                }
-                body = vec![call(self.add(
-                    Nonterminal {
-                        productions,
-                        ..self.out.core[frame.owner].helper(Role::Group, 0)
-                    },
-                    Some(Rc::new(Decision::trivial())),
-                ))];
-            }
-            // Predicates can rule a nonterminal out altogether.
-            let entries: Vec<_> = members
-                .iter()
-                .map(|&index| frame.gotos[index])
-                .filter(|&(_, exit, _)| entered.contains(&self.leave(exit)))
-                .collect();
-            frame.current_loop = Some(number);
-            for &index in members.iter().filter(|_| !entries.is_empty()) {
-                self.define_goto(frame, index);
-            }
-            arms.extend(entries.into_iter().map(|(helper, exit, _)| (exit, vec![call(helper)])));
-        }
-        self.joins(frame, 0, body, arms)
-    }
-
-    fn define_goto(&mut self, frame: &mut Frame, index: usize) {
-        let (helper, ..) = frame.gotos[index];
-        let target = self.target(frame.base, self.automaton.state(frame.base).gotos[index].1);
-        (self.out.core[helper].productions, self.out.decisions[helper]) =
-            match self.automaton.state(target).gotos.is_empty() {
-                true => (self.actions(frame, target, 1), self.tries[target].clone()),
-                false => {
-                    (vec![Production::new(self.enter(frame, target, 1), self.origin(target))], None)
-                }
-            };
     }
 
     /// Symbols that go on in `variant`, so many symbols after the base.
