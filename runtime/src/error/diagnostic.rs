@@ -13,6 +13,7 @@ impl Diagnostic for Error {
             ErrorKind::InvalidToken => "llk_grammar::invalid_token",
             ErrorKind::TooDeep => "llk_grammar::too_deep",
             ErrorKind::Action => "llk_grammar::action",
+            ErrorKind::Ambiguous => "llk_grammar::ambiguous",
         }))
     }
 

@@ -45,8 +45,10 @@ pub struct Conflict {
     pub word: Vec<Kind>,
     pub witness: Option<Witness>,
     /// Under `#[lr]`, the two items and their alternatives.
-    pub items: Option<Box<[(Rc<Origin>, LrSide); 2]>>,
+    pub items: Option<Box<LrSides>>,
 }
+
+pub type LrSides = [(Rc<Origin>, LrSide); 2];
 
 /// One of the two items of a conflict under `#[lr]`.
 pub struct LrSide {

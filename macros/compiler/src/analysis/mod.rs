@@ -21,7 +21,7 @@ pub use conditions::Condition;
 pub use decision::{Candidate, Decision, InnerGuard, Node};
 pub use examples::{Reading, Witness, witness_of_stacks};
 pub use explorer::{Callers, Explorer};
-pub use findings::{Conflict, Cycle, Finding, Hider, Intent, LrSide, Obstacle, Piece};
+pub use findings::{Conflict, Cycle, Finding, Hider, Intent, LrSide, LrSides, Obstacle, Piece};
 pub use flat::{Flat, Position};
 pub use forks::absorb_tries;
 pub use lookahead::{Clash, Outcome, explore};

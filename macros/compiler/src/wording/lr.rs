@@ -2,23 +2,20 @@
 
 use super::fixes::Trial;
 use super::{Fix, Report, Reporter, Topic, clipped};
-use crate::analysis::{Conflict, Finding, Intent, LrSide, Piece};
-use crate::ir::{AnnotationId, Origin};
+use crate::analysis::{Conflict, Finding, Intent, LrSide, LrSides, Piece};
+use crate::ir::AnnotationId;
 use crate::lower::Changes;
 use crate::syntax::MAX_K;
-use std::rc::Rc;
 
 /// The most symbols shown on each side of an item's dot.
 const SHOWN: usize = 6;
-
-type Sides = [(Rc<Origin>, LrSide); 2];
 
 impl Reporter<'_> {
     pub(super) fn lr_conflict(
         &self,
         finding: &Finding,
         conflict: &Conflict,
-        sides: &Sides,
+        sides: &LrSides,
     ) -> Report {
         let witness = conflict.witness.as_ref().filter(|witness| witness.is_real());
         let example = witness.map(|witness| self.example(conflict, witness)).unwrap_or_default();
@@ -54,7 +51,7 @@ impl Reporter<'_> {
         self.add_lr_fixes(report, finding, sides, is_ambiguous)
     }
 
-    fn lr_headline(&self, sides: &Sides, is_ambiguous: bool) -> String {
+    fn lr_headline(&self, sides: &LrSides, is_ambiguous: bool) -> String {
         let [first, second] = sides.each_ref().map(|(origin, _)| self.rule_name(origin.rule));
         let rules = if first == second {
             format!("in `{first}`")
@@ -127,7 +124,7 @@ impl Reporter<'_> {
         &self,
         mut report: Report,
         finding: &Finding,
-        sides: &Sides,
+        sides: &LrSides,
         is_ambiguous: bool,
     ) -> Report {
         let mut fixes = Vec::new();

@@ -19,9 +19,9 @@ impl Writer<'_> {
             .collect();
         let mut loops = graph::components(&graph);
         loops.reverse();
-        for index in 0..graph.len() {
+        for (index, next) in graph.iter().enumerate() {
             let own_loop = loops.iter().position(|members| members.contains(&index)).unwrap_or(0);
-            let role = if loops[own_loop].len() > 1 || graph[index].contains(&index) {
+            let role = if loops[own_loop].len() > 1 || next.contains(&index) {
                 Role::Growth
             } else {
                 Role::Group
