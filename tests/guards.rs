@@ -69,6 +69,17 @@ fn an_error_offers_what_a_guard_allowed_at_the_time() {
     }
 }
 
+grammar! {
+    grammar Refusing;
+    token NAME = "[a-z]+";
+    pub name = if |next| { next.text(0) != "on" } NAME;
+}
+
+#[test]
+fn a_refused_token_is_not_said_to_be_expected() {
+    assert_eq!(Refusing::name("on").unwrap_err().message(), "`on` is not allowed here");
+}
+
 fn count_token(_: &str, _: &str) -> Option<usize> {
     TOKENS_READ.set(TOKENS_READ.get() + 1);
     Some(0)
@@ -82,6 +93,7 @@ grammar! {
     pub constant = (try item* "!" | item)*;
     item = if { on } X => {};
 
+    #[allow(grammar::stale_guard)]
     pub stateful = (try counted* "!" | counted)*;
     counted = if { *seen < usize::MAX } X => { *seen += 1 };
 }

@@ -93,7 +93,8 @@ grammar! {
         = name:NAME => Name
         | table:prefixexp "[" key:exp "]" => Index
         | table:prefixexp "." name:NAME => Member;
-    #[greedy]
+    // As in Lua itself, `a = b (c).d = 1` is refused: it needs a `;` before the `(`.
+    #[greedy] #[allow(grammar::lost_input)]
     prefixexp -> enum Exp = var | functioncall | "(" inner:exp ")" => Parenthesized;
     functioncall -> enum Exp
         = function:prefixexp args:args => Call

@@ -5,6 +5,7 @@
 
 #[path = "src"]
 mod library {
+    pub mod advice;
     pub mod model;
     pub mod oracles {
         pub mod ll_k;
@@ -15,8 +16,8 @@ mod library {
     pub mod textbook;
 }
 
-use library::{model, oracles, random, textbook};
-use llk_grammar_compiler::check;
+use library::{advice, model, oracles, random, textbook};
+use llk_grammar_compiler::{Topic, check};
 use model::Grammar;
 use random::{context_free, families, lexicons, operators, scaled, seeds};
 use std::{env, fs, path::Path};
@@ -53,6 +54,8 @@ fn main() {
         list("GENERAL", annotated(context_free::general, 40)),
         list("WITH_PREDICATES", annotated(context_free::with_predicates, 30)),
         list("MIXED_STRATEGIES", annotated(families::mixed_strategies, 20)),
+        list("MENDED", all(mended).take(scaled(40))),
+        list("LOSSY", seeds().filter_map(with_last_help).take(scaled(30))),
         list("LEXICONS", faultless(all(|seed| lexicons::lexicon(seed).source()), 30)),
     ];
     let directory = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
@@ -64,18 +67,41 @@ fn all(source: impl Fn(u64) -> String) -> impl Iterator<Item = Subject> {
     seeds().map(move |seed| (seed, "r0".into(), source(seed)))
 }
 
+/// After following the first help of every error.
+fn mended(seed: u64) -> String {
+    let source = context_free::unannotated(seed).0.source();
+    advice::rounds(&source, 3).pop().map_or(source, |(mended, _)| mended)
+}
+
+/// After following the last help that writes a `try` or a `#[greedy]`, if that leaves no error.
+fn with_last_help(seed: u64) -> Option<Subject> {
+    let source = families::conflicting_from(seed).source();
+    let errors = advice::errors(&source);
+    let mended = errors.first()?.fixes.iter().rev().map(|fix| advice::applied(&source, &[fix]));
+    let is_wanted = |mended: &String| {
+        !mended.contains('!')
+            && !mended.contains("general")
+            && (mended.contains("try") || mended.contains("greedy"))
+    };
+    let mended = mended.filter(is_wanted).nth(seed as usize % 2)?;
+    advice::errors(&mended).is_empty().then(|| (seed, "r0".into(), mended))
+}
+
 fn annotated(family: fn(u64) -> Grammar, count: usize) -> impl Iterator<Item = Subject> {
     faultless(all(move |seed| family(seed).source()), count)
 }
 
-/// Without warnings either, so that each annotation is needed. The search is bounded: if the macro
+/// Without warnings either, but for lost input, so that each annotation is needed. The search is bounded: if the macro
 /// refuses nearly everything, the list comes out short and a test says so.
 fn faultless(
     subjects: impl Iterator<Item = Subject>,
     count: usize,
 ) -> impl Iterator<Item = Subject> {
-    let is_faultless =
-        |(.., source): &Subject| check(source.parse().expect("Rust tokens")).is_empty();
+    let is_faultless = |(.., source): &Subject| {
+        check(source.parse().expect("Rust tokens"))
+            .iter()
+            .all(|report| matches!(report.topic, Topic::LostInput(_)))
+    };
     subjects.take(scaled(count) * 50).filter(is_faultless).take(scaled(count))
 }
 

@@ -2,7 +2,7 @@
 
 use crate::report::{Report, Topic, WARNINGS};
 use crate::syntax::ast::{Attributes, Grammar, TokenForm};
-use proc_macro2::LineColumn;
+use proc_macro2::{LineColumn, Span};
 
 pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
     let declarations = declarations(grammar);
@@ -21,18 +21,28 @@ pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
     }
     reports.retain_mut(|report| {
         let Some(name) = report.warning_name() else { return true };
-        let around = declarations
-            .iter()
-            .filter(|(start, _)| *start <= report.place.first.start())
-            .max_by_key(|(start, _)| *start);
         *report = report.clone().note(format!("`#[allow(grammar::{name})]` silences this"));
-        let mut allowed = around
-            .map(|&(_, attributes)| attributes)
-            .into_iter()
-            .chain([everywhere])
-            .flat_map(|attributes| &attributes.allows);
-        !allowed.any(|allowed| allowed == name)
+        !is_among(&declarations, everywhere, report.place.first, name)
     });
+}
+
+/// Whether the warning with this name is silenced at `place`.
+pub fn is_allowed(grammar: &Grammar, place: Span, name: &str) -> bool {
+    is_among(&declarations(grammar), &grammar.header.attributes, place, name)
+}
+
+fn is_among(
+    declarations: &[(LineColumn, &Attributes)],
+    everywhere: &Attributes,
+    place: Span,
+    name: &str,
+) -> bool {
+    let around = declarations
+        .iter()
+        .filter(|(start, _)| *start <= place.start())
+        .max_by_key(|(start, _)| *start);
+    let holders = around.map(|&(_, attributes)| attributes).into_iter().chain([everywhere]);
+    holders.flat_map(|attributes| &attributes.allows).any(|allowed| allowed == name)
 }
 
 /// Each rule and token, with where it begins.

@@ -3,7 +3,7 @@
 use crate::analysis::{self, Analysis, Budget, Cycle, Finding, Flat, Obstacle, Scope, structure};
 use crate::ir::{Core, InstanceId, Production, Role, Strategy, Symbol};
 use crate::lexer::Vocabulary;
-use crate::lower::{self, Changes, Lowered, Purpose, Semantics};
+use crate::lower::{self, Lowered, Purpose, Semantics};
 use crate::rewrite::{error_items, factor, left_corner};
 use crate::syntax::ast::Grammar;
 use crate::util::TokenSet;
@@ -26,26 +26,16 @@ pub struct Checked<'a> {
 
 impl<'a> Subject<'a> {
     /// With a `focus`, only the decisions of the rules with those indices are made.
-    pub fn check(
-        &self,
-        changes: &'a Changes,
-        focus: Option<&[usize]>,
-        budget: &Budget,
-    ) -> Checked<'a> {
-        let lowered = lower::lower(self.grammar, self.vocabulary, changes);
+    pub fn check(&self, focus: Option<&[usize]>, budget: &Budget) -> Checked<'a> {
+        let lowered = lower::lower(self.grammar, self.vocabulary);
         let mut core = lowered.core.clone();
         let _ = budget.spend(100 * core.nonterminals.len());
-        strategies::assign(&mut core, self.grammar, changes, &lowered.semantics, &self.accepted);
-        let mut findings = self.mend_structure(&mut core, &lowered.semantics, changes);
+        strategies::assign(&mut core, self.grammar, &lowered.semantics, &self.accepted);
+        let mut findings = self.mend_structure(&mut core, &lowered.semantics);
         let mut stranded = error_items::hoist(&mut core);
 
-        let scope = Scope {
-            k: changes.k.unwrap_or(self.grammar.header.k),
-            accepted: &self.accepted,
-            focus,
-            budget,
-        };
-        let mut analysis = self.factor_and_decide(core, scope);
+        let scope = Scope { k: self.grammar.header.k, accepted: &self.accepted, focus, budget };
+        let mut analysis = self.factor_and_decide(core, &lowered.semantics, scope);
         let is_sound =
             !self.damaged && lowered.reports.is_empty() && !findings.iter().any(Finding::is_error);
         if is_sound {
@@ -60,7 +50,7 @@ impl<'a> Subject<'a> {
         if is_sound && !findings.iter().any(Finding::is_error) {
             lr::compile(&mut analysis, &lowered.semantics, scope);
         }
-        analysis.findings.retain(|finding| !is_echo_of_recursion(finding, &findings));
+        analysis.findings.retain(|finding| !is_echo(finding, &findings));
         findings.append(&mut analysis.findings);
         // A failed decision or a blocked symbol would make an annotation seem to do less than it does.
         let is_complete = is_sound && !findings.iter().any(Finding::is_error);
@@ -75,12 +65,7 @@ impl<'a> Subject<'a> {
     }
 
     /// Turns the left recursion that is annotated into loops, and blocks whatever else is ill-formed.
-    fn mend_structure(
-        &self,
-        core: &mut Core,
-        semantics: &Semantics<'_>,
-        changes: &Changes,
-    ) -> Vec<Finding> {
+    fn mend_structure(&self, core: &mut Core, semantics: &Semantics<'_>) -> Vec<Finding> {
         let mut flat = Flat::new(core, &self.accepted);
         let mut findings = Vec::new();
         for block in [structure::block_dead_rules, structure::block_empty_repetitions] {
@@ -97,7 +82,7 @@ impl<'a> Subject<'a> {
                 .header
                 .attributes
                 .left_recursive);
-            written.is_some() || changes.left_recursive.contains(&index)
+            written.is_some()
         };
         let cycles = structure::left_recursion(core, &flat);
         if findings.is_empty() && !self.damaged {
@@ -134,22 +119,34 @@ impl<'a> Subject<'a> {
                 }
                 cycle.obstacle = Some(Obstacle::TooLarge);
             }
-            structure::block(core, &flat, &cycle.members);
+            if structure::is_circular(&flat, &cycle.members) {
+                cycle.obstacle = Some(Obstacle::Circular);
+                structure::block(core, &flat, &cycle.members);
+            }
+            // The cycle's own decisions are left out, but other rules see all that it matches.
+            for &member in &cycle.members {
+                (core[member].strategy, core[member].factors) = (Strategy::Lr, false);
+            }
             findings.push(Finding::LeftRecursion(cycle));
         }
         findings
     }
 
-    fn factor_and_decide(&self, core: Core, scope: Scope<'_>) -> Analysis {
-        let attempt = |mut core: Core, deep: &[InstanceId]| {
-            factor::factor(&mut core, deep, &self.accepted);
+    fn factor_and_decide(
+        &self,
+        core: Core,
+        semantics: &Semantics<'_>,
+        scope: Scope<'_>,
+    ) -> Analysis {
+        let attempt = |mut core: Core, deep: &[InstanceId], is_thorough: bool| {
+            factor::factor(&mut core, deep, is_thorough, semantics, &self.accepted);
             core.prune();
             analysis::decide(core, scope)
         };
         if !core.nonterminals.iter().any(|nonterminal| nonterminal.factors) {
-            return attempt(core, &[]);
+            return attempt(core, &[], false);
         }
-        let plain = attempt(core.clone(), &[]);
+        let plain = attempt(core.clone(), &[], false);
         let conflicted = plain.findings.iter().filter_map(|finding| {
             if let Finding::Conflict(conflict) = finding { Some(conflict.instance) } else { None }
         });
@@ -163,16 +160,22 @@ impl<'a> Subject<'a> {
         if deep.is_empty() {
             return plain;
         }
-        let deeper = attempt(core, &deep);
         // A conflict is easier to follow in the grammar as written, unless going deeper showed it to be an ambiguity.
         let unexplained = |analysis: &Analysis| {
-            let is_ambiguity = |finding: &&Finding| matches!(finding, Finding::Conflict(conflict) if conflict.witness.as_ref().is_some_and(|witness| witness.ambiguous));
+            let is_ambiguity = |finding: &&Finding| matches!(finding, Finding::Conflict(conflict) if conflict.is_ambiguous());
             (
                 analysis.findings.len() - analysis.findings.iter().filter(is_ambiguity).count(),
                 analysis.findings.len(),
             )
         };
-        if unexplained(&deeper) < unexplained(&plain) { deeper } else { plain }
+        let mut best = plain;
+        for is_thorough in [false, true] {
+            if best.findings.iter().any(Finding::is_error) {
+                let deeper = attempt(core.clone(), &deep, is_thorough);
+                best = if unexplained(&deeper) < unexplained(&best) { deeper } else { best };
+            }
+        }
+        best
     }
 }
 
@@ -226,10 +229,14 @@ fn misplaced_guards(core: &Core, semantics: &Semantics<'_>) -> Vec<Finding> {
         .collect()
 }
 
-/// Whether `finding` is a conflict that arises only by going round a cycle that has been reported.
-fn is_echo_of_recursion(finding: &Finding, earlier: &[Finding]) -> bool {
+/// Whether `finding` is a conflict that arises only through something that has been reported and blocked.
+fn is_echo(finding: &Finding, earlier: &[Finding]) -> bool {
     let Finding::Conflict(conflict) = finding else { return false };
-    let is_on_cycle = |earlier: &Finding| matches!(earlier, Finding::LeftRecursion(cycle) if cycle.rules.contains(&conflict.instance));
+    let is_in_rule = |earlier: &Finding| match earlier {
+        Finding::LeftRecursion(cycle) => cycle.rules.contains(&conflict.instance),
+        Finding::EmptyRepetition(origin) => origin.rule == conflict.sides[0].rule,
+        _ => false,
+    };
     conflict.witness.as_ref().is_some_and(|witness| !witness.is_real())
-        && earlier.iter().any(is_on_cycle)
+        && earlier.iter().any(is_in_rule)
 }

@@ -128,8 +128,14 @@ pub struct Annotation {
 pub enum AnnotationId {
     Try(NodeId),
     GreedyItem(NodeId),
-    /// By the rule's index in the source.
+    /// By the rule's index in the source, or `usize::MAX` for the header.
     GreedyRule(usize),
+}
+
+impl Annotation {
+    pub fn of(id: AnnotationId, written: Option<proc_macro2::Span>) -> Option<Self> {
+        written.map(|span| Self { id, span })
+    }
 }
 
 /// What a production stands for in the source.
@@ -140,8 +146,6 @@ pub struct Origin {
     pub node: NodeId,
     pub place: Place,
     pub text: String,
-    /// For an optional or repeated item, its text with a `try` on the element.
-    pub with_try: Option<String>,
     /// The rule's index in the source.
     pub rule: usize,
 }
@@ -423,6 +427,31 @@ impl Core {
         (left_text == right_text).then_some(if *left_is_used { left } else { right })
     }
 
+    /// For a production with a `try`, the one that has its commit, and how many symbols come before that.
+    /// In `(try a b)*` the `try` is on the repetition's production, and the commit is in its element.
+    pub fn commit(
+        &self,
+        mut id: NonterminalId,
+        mut index: usize,
+    ) -> Option<(NonterminalId, usize, usize)> {
+        self[id].productions[index].tries?;
+        loop {
+            let symbols = &self[id].productions[index].symbols;
+            if let Some(length) =
+                symbols.iter().position(|&symbol| symbol == Symbol::Mark(Mark::Commit))
+            {
+                return Some((id, index, length));
+            }
+            (id, index) = (self.helper(*symbols.first()?)?, 0);
+        }
+    }
+
+    /// What a production with a `try` must match to be taken.
+    pub fn speculative_part(&self, id: NonterminalId, index: usize) -> Option<&[Symbol]> {
+        self.commit(id, index)
+            .map(|(id, index, length)| &self[id].productions[index].symbols[..length])
+    }
+
     /// As [`Mark::effect`], for any symbol.
     pub fn effect(&self, symbol: Symbol) -> (usize, usize) {
         match symbol {
@@ -439,6 +468,31 @@ impl Core {
             *height = lowest + left as isize;
             Some(if taken == 0 { 0 } else { (-lowest).max(0) as usize })
         })
+    }
+
+    /// The marks among `matched`, for when all its other symbols have been matched without them.
+    ///
+    /// After `"a" "b"` in `"a"? "b"`, the stack holds both tokens. Each is raised to the top in turn, so that
+    /// the mark which makes a `Some` finds `"a"` there.
+    pub fn overdue(&self, matched: &[Symbol]) -> Vec<Symbol> {
+        let (count, mut symbols) =
+            (matched.iter().filter(|symbol| !symbol.is_mark()).count(), Vec::new());
+        if count == matched.len() {
+            return symbols;
+        }
+        let (mut waiting, mut height) = (count, 0);
+        for &symbol in matched {
+            let (depth, (taken, left)) = (waiting + height - 1, self.effect(symbol));
+            if symbol.is_mark() {
+                symbols.extend([Symbol::Mark(Mark::Rewind { depth }), symbol]);
+            } else {
+                symbols.push(Symbol::Mark(Mark::Raise { depth }));
+                waiting -= 1;
+            }
+            height = height + left - taken;
+        }
+        symbols.push(Symbol::Mark(Mark::CatchUp { count, height }));
+        symbols
     }
 
     /// Drops what no entry uses, and keeps the order of the rest. Returns which were kept.

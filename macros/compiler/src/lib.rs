@@ -11,12 +11,14 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod advice;
 mod allowances;
 mod analysis;
 mod check;
 mod emit;
 mod ir;
 mod lexer;
+mod loss;
 mod lower;
 mod lr;
 mod plan;
@@ -24,18 +26,18 @@ mod predicate;
 mod report;
 mod rewrite;
 mod sets;
+mod stale_guards;
 mod strategies;
 mod syntax;
 mod util;
 mod wording;
 
-pub use report::{Example, Fix, Place, Report, Topic};
+pub use report::{Effect, Example, Fix, Place, Report, Step, Topic};
 pub use sets::RuleSets;
 
 use analysis::{Budget, GRAMMAR_BUDGET};
 use check::{Checked, Subject};
 use lexer::{Automaton, Vocabulary};
-use lower::Changes;
 use proc_macro2::TokenStream;
 
 /// What a grammar expands to.
@@ -103,8 +105,7 @@ fn compile<T>(
         accepted: vocabulary.accepted(),
         damaged,
     };
-    let changes = Changes::default();
-    let checked = subject.check(&changes, None, &Budget::new(GRAMMAR_BUDGET));
+    let checked = subject.check(None, &Budget::new(GRAMMAR_BUDGET));
     reports.extend(checked.lowered.reports.iter().cloned());
     reports.extend(wording::word_findings(&subject, &checked, &automaton));
 

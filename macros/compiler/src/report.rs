@@ -62,10 +62,15 @@ pub enum Topic {
     Ambiguous(Example),
     /// A warning: under `#[lr]`, the action of a group runs after some that are written after it.
     LateAction,
+    /// A warning: an annotation makes the parser refuse the input with these tokens.
+    LostInput(Vec<String>),
+    /// A warning: a guard may be asked before an action that it depends on.
+    StaleGuard,
 }
 
 /// The names by which `#[allow(grammar::NAME)]` silences warnings.
-pub(crate) const WARNINGS: [&str; 4] = ["unused", "needless", "ambiguous", "late_action"];
+pub(crate) const WARNINGS: [&str; 6] =
+    ["unused", "needless", "ambiguous", "late_action", "lost_input", "stale_guard"];
 
 /// The inputs that a conflict report shows, as the texts of their tokens.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -82,37 +87,41 @@ pub struct Example {
     pub ambiguous: bool,
 }
 
-/// A change to the grammar that removes a problem. Alternatives are numbered from 0 in their rule.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Fix {
+/// A change to the grammar that removes a problem, as its help words it.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    /// What to write.
+    pub steps: Vec<Step>,
+    /// What that does to the language.
+    pub effect: Effect,
+}
+
+/// A part of a [`Fix`]. Where there is a list of rules, an empty one stands for the header.
+#[derive(Clone, Debug)]
+pub enum Step {
     /// `k = n` in the header.
     Lookahead(usize),
-    /// `#[factor]` on a rule.
-    Factor(String),
-    /// `#[left_recursive]` on each of these rules, and perhaps more.
-    LeftRecursive {
-        /// The rules on the cycle.
-        rules: Vec<String>,
-        /// Whether they need `#[factor]` too.
-        factor: bool,
-        /// The lookahead that they then need, if it is more than the header's.
-        k: Option<usize>,
-    },
-    /// `#[general]` on the header, and no `#[lr]`.
-    AllGeneral,
-    /// `precedence` in place of a rule's alternatives.
-    Precedence(String),
-    /// `#[greedy]` on a rule.
-    GreedyRule(String),
-    /// `#[greedy]` before the item that the report points at.
-    GreedyItem,
-    /// `try` on an alternative, given by its text.
-    Try {
-        /// The alternative.
-        alternative: String,
-        /// The alternative that it must first be moved in front of.
-        before: Option<String>,
-    },
+    /// Puts the attribute with this name on some rules.
+    Annotate(&'static str, Vec<String>),
+    /// Takes it off.
+    TakeOff(&'static str, Vec<String>),
+    /// Writes this text for a stretch of the source.
+    Replace(Place, String),
+    /// Moves an alternative in front of another.
+    Move(Place, Place),
+    /// Removes an alternative that is not the first.
+    Remove(Place),
+}
+
+/// What a [`Fix`] does to the language.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Every sentence still parses.
+    KeepsLanguage,
+    /// A bounded search found no sentence that does not.
+    NoLossFound,
+    /// The sentence with these tokens is then refused.
+    Loses(Vec<String>),
 }
 
 /// An error or a warning.
@@ -148,19 +157,28 @@ impl Report {
         self
     }
 
+    pub(crate) fn first_note(mut self, text: String) -> Self {
+        self.details.insert(0, ("note", text));
+        self
+    }
+
     pub(crate) fn help(mut self, text: impl Into<String>) -> Self {
         self.details.push(("help", text.into()));
         self
     }
 
-    /// Adds a help for each, the best first.
-    pub(crate) fn with_fixes(mut self, fixes: Vec<(Fix, String)>) -> Self {
-        for (fix, help) in fixes {
-            let has_help = self.details.iter().any(|(label, _)| *label == "help");
-            self.fixes.push(fix);
-            self = self.help(if has_help { format!("or {help}") } else { help });
-        }
-        self
+    /// Adds a help as an alternative to any that it has.
+    pub(crate) fn other_help(self, text: String) -> Self {
+        let has_help = self.details.iter().any(|(label, _)| *label == "help");
+        self.help(if has_help { format!("or {text}") } else { text })
+    }
+
+    pub(crate) fn with_headline(self, headline: String) -> Self {
+        Self { headline, ..self }
+    }
+
+    pub(crate) fn headline(&self) -> &str {
+        &self.headline
     }
 
     /// Adds the nearest of `names`, if `written` may be a slip for it.
@@ -186,12 +204,14 @@ impl Report {
     }
 
     pub(crate) fn warning_name(&self) -> Option<&'static str> {
-        let [unused, needless, ambiguous, late_action] = WARNINGS;
+        let [unused, needless, ambiguous, late_action, lost_input, stale_guard] = WARNINGS;
         match self.topic {
             Topic::Unreachable(_) | Topic::Unused => Some(unused),
             Topic::Unneeded => Some(needless),
             Topic::Ambiguous(_) => Some(ambiguous),
             Topic::LateAction => Some(late_action),
+            Topic::LostInput(_) => Some(lost_input),
+            Topic::StaleGuard => Some(stale_guard),
             _ => None,
         }
     }
@@ -226,10 +246,18 @@ fn edit_distance(left: &str, right: &str) -> usize {
 
 /// `a`, `a and b`, `a, b and c`, each between backticks.
 pub(crate) fn name_list(names: &[String]) -> String {
-    const MOST: usize = 8;
-    let mut quoted: Vec<String> = names.iter().take(MOST).map(|name| format!("`{name}`")).collect();
-    if names.len() > MOST {
-        quoted.push(format!("{} more", names.len() - MOST));
+    list_of(names, 8)
+}
+
+/// The same, however many there are.
+pub(crate) fn whole_name_list(names: &[String]) -> String {
+    list_of(names, usize::MAX)
+}
+
+fn list_of(names: &[String], most: usize) -> String {
+    let mut quoted: Vec<String> = names.iter().take(most).map(|name| format!("`{name}`")).collect();
+    if names.len() > most {
+        quoted.push(format!("{} more", names.len() - most));
     }
     match quoted.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),

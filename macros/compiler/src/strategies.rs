@@ -2,14 +2,13 @@
 
 use crate::analysis::Flat;
 use crate::ir::{Core, NonterminalId, Role, Strategy};
-use crate::lower::{Changes, Semantics};
+use crate::lower::Semantics;
 use crate::syntax::ast::Grammar;
 use crate::util::{TokenSet, graph};
 
 pub fn assign(
     core: &mut Core,
     grammar: &Grammar,
-    changes: &Changes,
     semantics: &Semantics<'_>,
     accepted: &[TokenSet],
 ) {
@@ -20,10 +19,7 @@ pub fn assign(
     let is_lr = |&id: &NonterminalId| {
         own(core, id).lr.is_some() || header.lr.is_some() && own(core, id).general.is_none()
     };
-    let is_reached = graph::reachable(
-        &core.call_graph(),
-        core.ids().filter(is_lr).filter(|_| !changes.is_all_general),
-    );
+    let is_reached = graph::reachable(&core.call_graph(), core.ids().filter(is_lr));
     let mut backtracks = vec![false; semantics.instances.len()];
     for nonterminal in &core.nonterminals {
         backtracks[nonterminal.instance] |=
@@ -32,7 +28,7 @@ pub fn assign(
     let mut top_down = Vec::new();
     for id in core.ids() {
         let is_general = own(core, id).general.is_some();
-        top_down.push(if is_general || header.general.is_some() || changes.is_all_general {
+        top_down.push(if is_general || header.general.is_some() {
             Strategy::General
         } else {
             Strategy::Ll

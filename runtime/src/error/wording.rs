@@ -143,8 +143,23 @@ impl<'input> Wording<'input> {
                     found.span,
                     mismatch(expected, &self.name(found.kind)),
                 ),
-                _ => (ErrorKind::UnexpectedToken, found.span, mismatch(expected, &quoted)),
+                _ => (
+                    ErrorKind::UnexpectedToken,
+                    found.span,
+                    self.refusal(found.kind, expected, &quoted),
+                ),
             },
+        }
+    }
+
+    /// A guard or a predicate can refuse a token of the very kind that is expected, or the only kind that could be.
+    fn refusal(&self, kind: Kind, expected: &[Expected], quoted: &Quoted<'_>) -> String {
+        let counts_as = |&other: &Kind| self.tables.accepts(other, kind);
+        let mut kinds = self.tables.ordinary_kinds().filter(counts_as);
+        match kinds.find(|&other| expected.contains(&Expected::of(self.tables, other, None))) {
+            _ if expected.is_empty() => format!("{quoted} is not allowed here"),
+            Some(_) => mismatch(expected, &format_args!("{quoted}, which is not allowed here")),
+            None => mismatch(expected, quoted),
         }
     }
 

@@ -74,6 +74,17 @@ impl Decision {
         decision
     }
 
+    /// One that leaves open which of so many alternatives it is.
+    pub fn open(count: usize) -> Self {
+        let mut decision = Self::default();
+        decision.add(Node::Leaf(
+            (0..count)
+                .map(|index| Candidate { forks: index + 1 < count, ..Candidate::plain(index) })
+                .collect(),
+        ));
+        decision
+    }
+
     /// One that takes alternative 0 where `predicate` holds. Elsewhere it takes `otherwise`, or fails.
     pub fn of_predicate(
         predicate: &Predicate,

@@ -19,6 +19,7 @@ const MAX_ROUNDS: usize = 100;
 /// How many pairs of states the search for an ambiguity looks at.
 const AMBIGUITY_STATES: usize = 1500;
 
+#[derive(Clone)]
 pub struct Witness {
     pub entry: InstanceId,
     /// How many tokens come before the decision.
@@ -34,6 +35,7 @@ pub struct Witness {
     pub endless_prefix: bool,
 }
 
+#[derive(Clone)]
 pub struct Reading {
     pub tokens: Vec<Kind>,
     /// Each reduction, with the tokens that it covers.

@@ -33,6 +33,7 @@ pub enum Finding {
     NotLeftRecursive(usize),
 }
 
+#[derive(Clone)]
 pub struct Conflict {
     pub instance: InstanceId,
     /// The two alternatives, in order.
@@ -51,6 +52,7 @@ pub struct Conflict {
 pub type LrSides = [(Rc<Origin>, LrSide); 2];
 
 /// One of the two items of a conflict under `#[lr]`.
+#[derive(Clone)]
 pub struct LrSide {
     pub intent: Intent,
     pub head: Option<Piece>,
@@ -73,6 +75,12 @@ pub enum Piece {
     Token(Kind),
     Rule(InstanceId),
     Text(String),
+}
+
+impl Conflict {
+    pub fn is_ambiguous(&self) -> bool {
+        self.witness.as_ref().is_some_and(|witness| witness.ambiguous)
+    }
 }
 
 impl Finding {

@@ -196,6 +196,40 @@ impl Flat {
         items.fold(0, |length, item| NEVER.min(length + self.length(item)))
     }
 
+    /// The fewest tokens in the production of a call, beside the call's own. `site` is the position after it.
+    pub fn shortest_around(&self, site: Position) -> usize {
+        let (id, production) = self.owners[site];
+        let before = self.shortest_from[self.starts[id][production]] - self.shortest_from[site - 1];
+        before + self.shortest_from[site]
+    }
+
+    /// A shortest input for the part of a production that comes before `position`.
+    pub fn shortest_before(&self, position: Position) -> Vec<Kind> {
+        let (id, production) = self.owners[position];
+        let (mut tokens, mut pending): (_, Vec<Position>) =
+            (Vec::new(), (self.starts[id][production]..position).rev().collect());
+        while let Some(at) = pending.pop() {
+            match self.items[at] {
+                Item::Token(kind) => tokens.push(kind),
+                Item::Call(callee) if !self.is_nullable(callee) => {
+                    let start = self.starts[callee][self.shortest[callee].1];
+                    let length =
+                        self.items[start..].iter().take_while(|&&item| item != Item::End).count();
+                    pending.extend((start..start + length).rev());
+                }
+                _ => {}
+            }
+        }
+        tokens
+    }
+
+    /// Where the speculative part of a production ends, if it has a `try`.
+    pub fn commit(&self, core: &Core, id: NonterminalId, index: usize) -> Option<Position> {
+        let (owner, index, length) = core.commit(id, index)?;
+        let symbols = &core[owner].productions[index].symbols[..length];
+        Some(self.starts[owner][index] + symbols.iter().filter(|symbol| !symbol.is_mark()).count())
+    }
+
     fn length(&self, item: Item) -> usize {
         match item {
             Item::Token(ERROR) => ERROR_LENGTH,

@@ -22,7 +22,7 @@ pub use decision::{Candidate, Decision, InnerGuard, Node};
 pub use examples::{Reading, Witness, witness_of_stacks};
 pub use explorer::{Callers, Explorer};
 pub use findings::{Conflict, Cycle, Finding, Hider, Intent, LrSide, LrSides, Obstacle, Piece};
-pub use flat::{Flat, Position};
+pub use flat::{Flat, Item, Position};
 pub use forks::absorb_tries;
 pub use lookahead::{Clash, Outcome, explore};
 pub use settling::Ways;

@@ -2,7 +2,7 @@
 
 use super::types::Ty;
 use super::{Build, Code, Lowering, Notation, Purpose, Reduction};
-use crate::ir::{AnnotationId, CodeId, Mark, Origin, Production, Role, Symbol, Way};
+use crate::ir::{Annotation, AnnotationId, CodeId, Mark, Origin, Production, Role, Symbol, Way};
 use crate::report::{Place, Report};
 use crate::syntax::Detail;
 use crate::syntax::ast::{
@@ -28,27 +28,15 @@ impl Lowering<'_> {
         alternatives: &[Alternative],
         position: Position,
     ) -> Vec<Production> {
-        let mut productions: Vec<Production> = alternatives
+        alternatives
             .iter()
             .enumerate()
             .map(|(index, alternative)| self.alternative(alternative, index, position))
-            .collect();
-        self.move_tried_alternative(&mut productions);
-        productions
-    }
-
-    pub(super) fn move_tried_alternative(&self, productions: &mut [Production]) {
-        let find =
-            |node| productions.iter().position(|production| Some(production.origin.node) == node);
-        if let (Some(first), Some(last)) = (find(self.changes.before), find(self.changes.tries))
-            && first < last
-        {
-            productions[first..=last].rotate_right(1);
-        }
+            .collect()
     }
 
     pub(super) fn origin(&self, way: Way, node: NodeId, place: Place, text: String) -> Origin {
-        Origin { way, node, place, text, with_try: None, rule: self.instance().index }
+        Origin { way, node, place, text, rule: self.instance().index }
     }
 
     pub(super) fn alternative(
@@ -69,7 +57,7 @@ impl Lowering<'_> {
         } else {
             Vec::new()
         };
-        let tries = self.annotation(AnnotationId::Try(alternative.id), alternative.tries);
+        let tries = Annotation::of(AnnotationId::Try(alternative.id), alternative.tries);
 
         let mut symbols = Vec::new();
         let mut bindings: Vec<Option<(Binding, bool)>> = Vec::new();
@@ -336,18 +324,24 @@ impl Lowering<'_> {
             let plain = Term { form: Form::Repeat(Box::new(plain)), ..*term };
             (notation.repeated, notation.one_or_more) =
                 (plain.spelled(Detail::Exact), plain.spelled(Detail::Shape));
-            notation.is_greedy = repeat.greedy.is_some()
-                || self.changes.greedy == Some(AnnotationId::GreedyItem(term.id));
+            notation.is_greedy = repeat.greedy.is_some();
         }
         notation
     }
 
     pub(super) fn code(&mut self, tokens: &Group, given: &[Ident], purpose: Purpose) -> CodeId {
         let fresh = self.out.semantics.codes.len();
-        let shared =
-            self.factors_anywhere && matches!(purpose, Purpose::Statement | Purpose::Arguments);
+        let shared = self.factors_anywhere
+            && matches!(purpose, Purpose::Statement | Purpose::Arguments | Purpose::Guard);
         let id = if shared {
-            *self.code_ids.get_or_insert_with((self.current, tokens.to_string()), |_| fresh)
+            *self.code_ids.get_or_insert_with(
+                (
+                    self.current,
+                    quote::quote!(#(#given)* #tokens).to_string()
+                        + if purpose == Purpose::Guard { "if" } else { "" },
+                ),
+                |_| fresh,
+            )
         } else {
             fresh
         };

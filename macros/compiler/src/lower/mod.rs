@@ -15,7 +15,7 @@ use crate::ir::{
 };
 use crate::lexer::Vocabulary;
 use crate::report::Report;
-use crate::syntax::ast::{Action, Binding, Body, Grammar, NodeId, Rule};
+use crate::syntax::ast::{Action, Binding, Body, Grammar, Rule};
 use crate::util::hash::Map;
 use crate::util::{Kind, TokenSet};
 use proc_macro2::{Group, Ident, Span};
@@ -23,22 +23,6 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use trees::Trees;
 use types::Ty;
-
-/// Changes to try out on the grammar as written, to verify a fix. Rules go by their index.
-#[derive(Clone, Default)]
-pub struct Changes {
-    pub k: Option<usize>,
-    pub factor: Vec<usize>,
-    pub without_factor: bool,
-    pub left_recursive: Vec<usize>,
-    pub is_all_general: bool,
-    pub precedence: Option<usize>,
-    pub greedy: Option<AnnotationId>,
-    /// An alternative, or an item whose element gets the `try`.
-    pub tries: Option<NodeId>,
-    /// A sibling that the alternative in `tries` moves in front of.
-    pub before: Option<NodeId>,
-}
 
 /// A rule with its template arguments filled in, or one of its named levels.
 pub struct Instance<'a> {
@@ -171,7 +155,6 @@ enum Meaning {
 struct Lowering<'a> {
     grammar: &'a Grammar,
     vocabulary: &'a Vocabulary,
-    changes: &'a Changes,
     out: Lowered<'a>,
     rules: Map<String, usize>,
     instances: Map<(String, usize), InstanceId>,
@@ -189,22 +172,17 @@ struct Lowering<'a> {
     allowance: usize,
 }
 
-pub fn lower<'a>(
-    grammar: &'a Grammar,
-    vocabulary: &'a Vocabulary,
-    changes: &'a Changes,
-) -> Lowered<'a> {
+pub fn lower<'a>(grammar: &'a Grammar, vocabulary: &'a Vocabulary) -> Lowered<'a> {
     let out = Lowered {
         core: Core::default(),
         semantics: Semantics::default(),
         used_tokens: TokenSet::default(),
         reports: Vec::new(),
     };
-    let factors_anywhere = grammar.uses_factor() || !changes.factor.is_empty();
+    let factors_anywhere = grammar.uses_factor();
     let mut lowering = Lowering {
         grammar,
         vocabulary,
-        changes,
         out,
         rules: Map::default(),
         instances: Map::default(),
@@ -243,12 +221,6 @@ impl<'a> Lowering<'a> {
         self.out.core[id].factors = self.factors();
         self.out.core[id].productions = match &rule.body {
             Body::Precedence(levels) => self.precedence(levels),
-            Body::Choice(alternatives)
-                if self.changes.precedence == Some(self.instance().index) =>
-            {
-                let levels = self.sort_into_levels(alternatives);
-                self.precedence(&levels)
-            }
             Body::Choice(alternatives) => self.choice(alternatives, alternatives::Position::Rule),
         };
     }
@@ -260,28 +232,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn factors(&self) -> bool {
-        let written = self
-            .instance()
-            .rule
-            .attributes
-            .factor
-            .or(self.grammar.header.attributes.factor)
-            .is_some();
-        written && !self.changes.without_factor
-            || self.changes.factor.contains(&self.instance().index)
+        self.instance().rule.attributes.factor.or(self.grammar.header.attributes.factor).is_some()
     }
 
-    /// The `#[greedy]` on the current rule, which covers every decision in it.
+    /// The `#[greedy]` on the current rule or the header, which covers every decision in it.
     fn greedy_rule(&self) -> Option<Annotation> {
-        self.annotation(
+        let own = Annotation::of(
             AnnotationId::GreedyRule(self.instance().index),
             self.instance().rule.attributes.greedy,
-        )
-    }
-
-    fn annotation(&self, id: AnnotationId, written: Option<Span>) -> Option<Annotation> {
-        let tried = self.changes.greedy == Some(id)
-            || self.changes.tries.map(AnnotationId::Try) == Some(id);
-        written.or_else(|| tried.then(Span::call_site)).map(|span| Annotation { id, span })
+        );
+        own.or(Annotation::of(
+            AnnotationId::GreedyRule(usize::MAX),
+            self.grammar.header.attributes.greedy,
+        ))
     }
 }

@@ -64,8 +64,6 @@ impl Lowering<'_> {
                 }
             }
         }
-        self.move_tried_alternative(&mut operands);
-        self.move_tried_alternative(&mut operators);
 
         let name = &self.instance().rule.name;
         let finish = std::rc::Rc::new(self.origin(
@@ -159,22 +157,6 @@ impl Lowering<'_> {
             );
             self.report(report.note("it has been parsed before the operator is seen"));
         }
-    }
-
-    /// Sorts plain alternatives into levels, to see whether `precedence` would work for them.
-    pub(super) fn sort_into_levels(&mut self, alternatives: &[Alternative]) -> Vec<Level> {
-        let mut levels = [Fixity::Left, Fixity::Prefix, Fixity::Atom].map(|fixity| Level {
-            fixity,
-            name: None,
-            alternatives: Vec::new(),
-        });
-        for alternative in alternatives {
-            let shape = self.shape(alternative);
-            levels[if shape.left { 0 } else { 2 - usize::from(shape.right.is_some()) }]
-                .alternatives
-                .push(alternative.clone());
-        }
-        levels.into()
     }
 }
 

@@ -15,7 +15,7 @@ impl Lowering<'_> {
     pub(super) fn predicate(&mut self, lookahead: &Lookahead) -> Symbol {
         let Some(sequences) = self.sequences(&lookahead.term) else { return Symbol::Error };
         let (place, text) = (lookahead.term.place, lookahead.spelled(Detail::Shape));
-        let k = self.changes.k.unwrap_or(self.grammar.header.k);
+        let k = self.grammar.header.k;
         let longest = sequences.iter().map(Vec::len).max().unwrap_or(0);
         if sequences.iter().any(Vec::is_empty) {
             self.report(Report::malformed(place, format!("`{text}` must look at a token or more")));

@@ -15,7 +15,7 @@ use crate::ir::{
     Annotation, AnnotationId, Mark, NonterminalId, Origin, Production, Role, Symbol, Way,
 };
 use crate::syntax::Detail;
-use crate::syntax::ast::{Alternative, Count, Form, Repeat, Term};
+use crate::syntax::ast::{Count, Repeat, Term};
 use std::rc::Rc;
 
 /// What the productions of one repetition have in common.
@@ -53,35 +53,14 @@ fn joined(symbols: &[Symbol], more: &[Symbol]) -> Vec<Symbol> {
     [symbols, more].concat()
 }
 
-/// `text`, which spells `repeat`, with a `try` on its element.
-fn with_try(repeat: &Repeat, text: &str) -> String {
-    let element = repeat.element.spelled(Detail::Shape);
-    let is_sequence = matches!(&repeat.element.unspanned().form, Form::Group(alternatives) if alternatives.len() == 1);
-    let inside = if is_sequence { &element[1..element.len() - 1] } else { &element };
-    format!("(try {inside}){}", &text[element.len()..])
-}
-
 impl Lowering<'_> {
     pub(super) fn repetition(&mut self, term: &Term, repeat: &Repeat, used: bool) -> NonterminalId {
         let mut element = Vec::new();
-        match self.changes.tries.filter(|&node| node == term.id) {
-            Some(id) => {
-                let tried = Alternative { id, ..Alternative::of(repeat.element.clone()) };
-                self.term(
-                    &Term { form: Form::Group(vec![tried]), ..repeat.element },
-                    used,
-                    &mut element,
-                );
-            }
-            None => self.term(&repeat.element, used, &mut element),
-        }
-        let text = term.spelled(Detail::Shape);
-        let with_try = Some(with_try(repeat, &text));
-        let matched = Origin { with_try, ..self.origin(Way::Match, term.id, term.place, text) };
+        self.term(&repeat.element, used, &mut element);
+        let matched = self.origin(Way::Match, term.id, term.place, term.spelled(Detail::Shape));
         let passed = Rc::new(Origin { way: Way::Pass, ..matched.clone() });
-        let greedy = self
-            .annotation(AnnotationId::GreedyItem(term.id), repeat.greedy)
-            .or(self.greedy_rule());
+        let greedy =
+            Annotation::of(AnnotationId::GreedyItem(term.id), repeat.greedy).or(self.greedy_rule());
         let mut parts =
             Parts { used, element, gated: Vec::new(), matched: Rc::new(matched), passed, greedy };
         parts.gated = self.gated_elements(&parts);

@@ -196,6 +196,9 @@ impl<'a> Round<'a> {
             may_fork: false,
         };
         let Outcome { decision, clashes, context_dependent } = self.explore(variant, ways)?;
+        // A trial of a fix runs the automaton even if other conflicts remain.
+        let decision =
+            if clashes.is_empty() { decision } else { Decision::open(productions.len()) };
         let mut causes = Set::default();
         for Clash { word, alternatives } in clashes {
             let rivals = ways.settle(&alternatives).err().unwrap_or_else(|| alternatives.clone());

@@ -51,7 +51,7 @@ pub fn compile(analysis: &mut Analysis, semantics: &Semantics<'_>, scope: Scope<
                 .iter()
                 .map(|clash| Finding::Conflict(conflicts::describe(&automaton, clash, scope))),
         );
-        if !analysis.findings.iter().any(Finding::is_error) {
+        if scope.focus.is_some() || !analysis.findings.iter().any(Finding::is_error) {
             code::write(analysis, &automaton, &tries);
         }
         return;

@@ -32,7 +32,7 @@ pub fn describe(grammar: &Grammar, semantics: &Semantics<'_>, id: CodeId) -> Gua
     note_closure_parameters(code.tokens.stream(), &mut bound);
     let is_harmless =
         |word: String| match parameters.iter().find(|known| plain(&known.name) == word) {
-            Some(parameter) => is_constant(parameter),
+            Some(parameter) => !may_change(parameter),
             None => bound.contains(&word) || lists(HARMLESS, &word) || lists(PRIMITIVES, &word),
         };
     let is_stateful = any_token(
@@ -42,10 +42,10 @@ pub fn describe(grammar: &Grammar, semantics: &Semantics<'_>, id: CodeId) -> Gua
     Guard { id: id as u32, reads_next: !code.given.is_empty(), is_stateful, distance: 0 }
 }
 
-/// Whether no action can change it, as with `bool` or `&[&str]`.
-fn is_constant(parameter: &Parameter) -> bool {
+/// Whether an action may change it, as none can a `bool` or a `&[&str]`.
+pub fn may_change(parameter: &Parameter) -> bool {
     let mut is_lifetime = false;
-    !any_token(parameter.ty.tokens.clone(), &mut |token| {
+    any_token(parameter.ty.tokens.clone(), &mut |token| {
         let follows_tick = std::mem::replace(&mut is_lifetime, token.to_string() == "'");
         match token {
             TokenTree::Ident(word) => !follows_tick && !lists(PRIMITIVES, &plain(word)),

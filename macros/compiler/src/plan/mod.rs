@@ -7,7 +7,7 @@
 mod calls;
 mod decisions;
 mod form;
-mod guards;
+pub mod guards;
 mod inlining;
 mod memoisation;
 mod print;

@@ -6,7 +6,8 @@
 
 use super::{add_remainder, call, unfolds_within_bounds, with_head};
 use crate::analysis::Flat;
-use crate::ir::{Core, InstanceId, NonterminalId, Production, Role, Symbol};
+use crate::ir::{Core, InstanceId, Mark, NonterminalId, Production, Role, Symbol};
+use crate::lower::{Build, Semantics};
 use crate::util::TokenSet;
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
@@ -15,11 +16,23 @@ use crate::util::hash::Map;
 const MAX_WORK: usize = 20_000;
 const MAX_NESTING: usize = 100;
 
-/// Factors the nonterminals that ask for it; deeply, those of the `deep` instances.
-pub fn factor(core: &mut Core, deep: &[InstanceId], accepted: &[TokenSet]) {
+/// Factors the nonterminals that ask for it; deeply, those of the `deep` instances. If it `is_thorough`, that
+/// also sees through guards and optional prefixes.
+pub fn factor(
+    core: &mut Core,
+    deep: &[InstanceId],
+    is_thorough: bool,
+    semantics: &Semantics<'_>,
+    accepted: &[TokenSet],
+) {
     let written = (!deep.is_empty()).then(|| {
         let flat = Flat::new(core, accepted);
-        Written { core: core.clone(), left_graph: flat.left_graph(), flat }
+        let is_silent = semantics
+            .reductions
+            .iter()
+            .map(|one| one.node.is_none() && !matches!(one.build, Build::Action(..)))
+            .collect();
+        Written { core: core.clone(), left_graph: flat.left_graph(), flat, is_silent, is_thorough }
     });
     for id in core
         .ids()
@@ -46,9 +59,27 @@ struct Written {
     core: Core,
     flat: Flat,
     left_graph: Graph,
+    /// For each reduction, whether it makes no node of the tree and runs none of the user's code.
+    is_silent: Vec<bool>,
+    is_thorough: bool,
 }
 
 impl Written {
+    fn can_wait(&self, mark: Mark) -> bool {
+        match mark {
+            Mark::Reduce { reduction, .. } => self.is_silent[reduction],
+            _ => matches!(
+                mark,
+                Mark::Absent(_)
+                    | Mark::Present(_)
+                    | Mark::NewList(_)
+                    | Mark::Raise { .. }
+                    | Mark::Rewind { .. }
+                    | Mark::CatchUp { .. }
+            ),
+        }
+    }
+
     fn first(&self, production: &Production) -> TokenSet {
         let mut first = TokenSet::default();
         for &symbol in production.symbols.iter().filter(|symbol| !symbol.is_mark()) {
@@ -77,7 +108,10 @@ impl Written {
         let is_plain = |expansion: &Production| {
             let is_precedence =
                 expansion.callees().any(|callee| self.core[callee].role == Role::Operators);
-            !expansion.is_gated() && !expansion.is_fallback() && !is_precedence
+            expansion.tries.is_none()
+                && (expansion.guard.is_none() || self.is_thorough && production.guard.is_none())
+                && !expansion.is_fallback()
+                && !is_precedence
         };
         (!expansions.is_empty() && expansions.iter().all(is_plain)).then_some(expansions)
     }
@@ -101,10 +135,29 @@ struct Factoring<'a> {
     work: usize,
 }
 
+/// Stands for any symbol whose value is on the stack already.
+const MATCHED: Symbol = Symbol::Error;
+
+/// Undoes [`Core::overdue`], so that marks which have waited for one symbol can wait for another.
+fn as_first_written(symbol: Symbol) -> Option<Symbol> {
+    match symbol {
+        Symbol::Mark(Mark::Raise { .. }) => Some(MATCHED),
+        Symbol::Mark(Mark::Rewind { .. } | Mark::CatchUp { .. }) => None,
+        _ => Some(symbol),
+    }
+}
+
+/// Overdue marks must stay together, so they are never part of what is common.
+fn is_overdue(symbol: Symbol) -> bool {
+    as_first_written(symbol) != Some(symbol)
+}
+
+fn is_open(production: &Production) -> bool {
+    production.tries.is_none() && !production.is_fallback() && !production.symbols.is_empty()
+}
+
 fn can_merge(left: &Production, right: &Production) -> bool {
-    [left, right].iter().all(|production| {
-        !production.is_gated() && !production.is_fallback() && !production.symbols.is_empty()
-    }) && left.level == right.level
+    is_open(left) && is_open(right) && (left.level, left.guard) == (right.level, right.guard)
 }
 
 impl Factoring<'_> {
@@ -117,13 +170,16 @@ impl Factoring<'_> {
         if nesting > MAX_NESTING {
             return None;
         }
+        if let Some(written) = self.written {
+            self.put_off_marks(written, &mut productions);
+        }
         while let Some((written, heads)) = self
             .written
             .and_then(|written| Some((written, self.heads_to_write_out(written, &productions)?)))
         {
             let expand = |production: &Production| match written
                 .expansions(production)
-                .filter(|_| heads.contains(&production.symbols[0]) && !production.is_gated())
+                .filter(|_| heads.contains(&production.symbols[0]) && is_open(production))
             {
                 Some(expansions) => expansions
                     .iter()
@@ -132,6 +188,7 @@ impl Factoring<'_> {
                 None => vec![production.clone()],
             };
             productions = productions.iter().flat_map(expand).collect::<Vec<_>>();
+            self.put_off_marks(written, &mut productions);
             self.work +=
                 productions.iter().map(|production| production.symbols.len()).sum::<usize>();
             if self.work > MAX_WORK {
@@ -155,8 +212,41 @@ impl Factoring<'_> {
         Some(factored)
     }
 
+    /// In `k ":" | "get"? k "("`, the mark that makes a `None` stands before the second `k`. Such marks run none
+    /// of the user's code, so they can wait until after it, as they do in an LR automaton.
+    fn put_off_marks(&self, written: &Written, productions: &mut [Production]) {
+        let firsts: Vec<TokenSet> =
+            productions.iter().map(|production| written.first(production)).collect();
+        for (index, production) in productions.iter_mut().enumerate() {
+            let can_wait =
+                |symbol: &&Symbol| matches!(symbol, Symbol::Mark(mark) if written.can_wait(*mark));
+            let (marks, rest) =
+                production.symbols.split_at(production.symbols.iter().take_while(can_wait).count());
+            let Some((&head, rest)) = rest.split_first().filter(|&(&head, _)| {
+                !head.is_mark() && self.core.effect(head).0 == 0 && head.arguments().is_none()
+            }) else {
+                continue;
+            };
+            let has_rival = firsts
+                .iter()
+                .enumerate()
+                .any(|(other, first)| other != index && first.overlaps(&firsts[index]));
+            if written.is_thorough && !marks.is_empty() && has_rival && is_open(production) {
+                let marks: Vec<Symbol> =
+                    marks.iter().copied().filter_map(as_first_written).collect();
+                let below = self.core.reach_below(&marks).max().unwrap_or(0);
+                let matched = [&vec![MATCHED; below][..], &marks, &[head]].concat();
+                production.symbols = [&[head][..], &self.core.overdue(&matched), rest].concat();
+            }
+        }
+    }
+
     fn have_same_head(&self, left: &Production, right: &Production) -> bool {
-        can_merge(left, right) && self.core.unified(left.symbols[0], right.symbols[0]).is_some()
+        can_merge(left, right)
+            && self
+                .core
+                .unified(left.symbols[0], right.symbols[0])
+                .is_some_and(|head| !is_overdue(head))
     }
 
     /// The heads to write out for the first two productions that can begin alike but do not yet.
@@ -172,7 +262,15 @@ impl Factoring<'_> {
         pairs.filter(|&(left, right)| firsts[left].overlaps(&firsts[right])).find_map(
             |(left, right)| {
                 let (left, right) = (&productions[left], &productions[right]);
-                if !can_merge(left, right) || self.have_same_head(left, right) {
+                // Writing a head out may bring the guard that the other has already.
+                let may_match = left.level == right.level
+                    && (left.guard == right.guard
+                        || written.is_thorough && (left.guard.is_none() || right.guard.is_none()));
+                if !is_open(left)
+                    || !is_open(right)
+                    || !may_match
+                    || self.core.unified(left.symbols[0], right.symbols[0]).is_some()
+                {
                     return None;
                 }
                 let wanted = [(left, right), (right, left)].into_iter().filter(|(own, other)| {
@@ -193,11 +291,13 @@ impl Factoring<'_> {
                 self.core.unified(common, *member.symbols.get(index)?)
             })
         };
-        let mut symbols: Vec<Symbol> = (0..).map_while(common_at).collect();
+        let mut symbols: Vec<Symbol> =
+            (0..).map_while(common_at).take_while(|&symbol| !is_overdue(symbol)).collect();
         let rests: Vec<Production> = members
             .iter()
             .map(|member| Production {
                 level: 0,
+                guard: None,
                 ..member.with(member.symbols[symbols.len()..].into())
             })
             .collect();

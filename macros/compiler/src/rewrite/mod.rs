@@ -26,6 +26,7 @@ fn add_remainder(
 /// `production` with `expansion` in place of its first symbol.
 fn with_head(production: &Production, expansion: &Production) -> Production {
     let mut expanded = production.with([&expansion.symbols, &production.symbols[1..]].concat());
+    expanded.guard = production.guard.or(expansion.guard);
     expanded.greedy = production.greedy.or(expansion.greedy);
     expanded
 }

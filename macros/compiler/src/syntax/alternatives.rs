@@ -72,6 +72,8 @@ impl Parser {
             guard: None,
             items: Vec::new(),
             ending: Ending::None,
+            source: tokens.source_from(start),
+            matched_length: 0,
         };
         let mut last_item = start;
         let result = self.items(tokens, &mut alternative).and_then(|()| {
@@ -82,6 +84,8 @@ impl Parser {
         let end = std::mem::replace(&mut tokens.at, last_item);
         alternative.place = tokens.place_from(start);
         tokens.at = end;
+        (alternative.source, alternative.matched_length) =
+            (tokens.source_from(start), last_item - start);
         if let Err(report) = result {
             self.reports.push(*report);
             self.salvage(tokens, &mut alternative);

@@ -1,11 +1,13 @@
 //! The grammar as written.
 
+use super::source::Source;
 use crate::report::Place;
 use proc_macro2::{Group, Ident, Span, TokenStream};
 
 /// Identifies an alternative or a term in the source. Copies made for templates keep it.
 pub type NodeId = usize;
 
+#[derive(Clone)]
 pub struct Grammar {
     /// The path of the runtime crate.
     pub runtime: TokenStream,
@@ -17,6 +19,7 @@ pub struct Grammar {
     pub rules: Vec<Rule>,
 }
 
+#[derive(Clone)]
 pub struct Header {
     pub attributes: Attributes,
     pub visibility: TokenStream,
@@ -64,6 +67,7 @@ impl quote::ToTokens for Type {
 }
 
 /// A generic parameter of the header.
+#[derive(Clone)]
 pub struct Generic {
     pub tokens: TokenStream,
     pub kind: GenericKind,
@@ -120,6 +124,7 @@ pub struct Literal {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub struct TokenDeclaration {
     pub attributes: Attributes,
     /// 0 is `main`; the others index [`Grammar::modes`] from 1.
@@ -127,6 +132,7 @@ pub struct TokenDeclaration {
     pub form: TokenForm,
 }
 
+#[derive(Clone)]
 pub enum TokenForm {
     Literal(Literal),
     /// The pattern is missing after a syntax error.
@@ -134,11 +140,13 @@ pub enum TokenForm {
     Skip(Literal),
 }
 
+#[derive(Clone)]
 pub struct ExternalTokens {
     pub ty: Type,
     pub tokens: Vec<ExternalToken>,
 }
 
+#[derive(Clone)]
 pub struct ExternalToken {
     pub attributes: Attributes,
     pub name: Result<Ident, Literal>,
@@ -204,6 +212,9 @@ pub struct Alternative {
     pub guard: Option<Guard>,
     pub items: Vec<Item>,
     pub ending: Ending,
+    pub source: Source,
+    /// How many tokens of that come before its ending.
+    pub matched_length: usize,
 }
 
 #[derive(Clone)]
@@ -287,6 +298,9 @@ pub struct Repeat {
     /// `%%`
     pub trailing: bool,
     pub greedy: Option<Span>,
+    pub source: Source,
+    /// How many tokens of that are the element's.
+    pub element_length: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -342,7 +356,37 @@ impl Alternative {
             guard: None,
             items: vec![Item::Term(None, term)],
             ending: Ending::None,
+            source: Source::default(),
+            matched_length: 0,
         }
+    }
+
+    /// Its source without its ending.
+    pub fn matched(&self) -> Source {
+        self.source.part(0..self.matched_length)
+    }
+
+    pub fn with_attributes(&self) -> Source {
+        self.source.with_attributes()
+    }
+}
+
+impl Repeat {
+    /// The text of its element, and that of all after it.
+    pub fn element_and_suffix(&self) -> (String, String) {
+        let (element, whole) =
+            (self.source.part(0..self.element_length).text(), self.source.text());
+        let suffix = whole[element.len()..].into();
+        (element, suffix)
+    }
+}
+
+impl Fixity {
+    pub const ALL: [Self; 6] =
+        [Self::Left, Self::Right, Self::Nonassoc, Self::Prefix, Self::Postfix, Self::Atom];
+
+    pub fn name(self) -> &'static str {
+        ["left", "right", "nonassoc", "prefix", "postfix", "atom"][self as usize]
     }
 }
 

@@ -31,7 +31,7 @@ const KNOWN: &[(&str, &[Site], &str)] = &[
     ("left_recursive", &[Header, Rule, TreeRule], "a rule or the header"),
     ("lr", &[Header, Rule, TreeRule], "a rule or the header"),
     ("general", &[Header, Rule, TreeRule], "a rule or the header"),
-    ("greedy", &[Rule, TreeRule], "a rule, or a `?`, `*` or `+` item"),
+    ("greedy", &[Header, Rule, TreeRule], "a rule, the header, or a `?`, `*` or `+` item"),
     ("ignore_case", &[Header, Token, Skip], "a token or the header"),
     ("label", &[Token, Skip, ExternalToken, Rule, TreeRule], "a token or a rule"),
     ("push", &[Token, Skip], "a token"),

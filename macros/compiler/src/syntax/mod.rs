@@ -8,15 +8,18 @@ mod declarations;
 mod header;
 mod rules;
 mod rust_types;
+mod source;
 mod spelling;
 mod terms;
 mod tokens;
+mod visit;
 
 pub use header::MAX_K;
+pub use source::text_of;
 pub use spelling::Detail;
 
 use crate::report::Report;
-use ast::{Grammar, NodeId};
+use ast::{Grammar, NodeId, Term};
 use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use tokens::{Parsed, Tokens};
 
@@ -33,15 +36,7 @@ pub fn parse(input: TokenStream) -> (Grammar, Vec<Report>) {
     let runtime = tokens
         .eat_group(Delimiter::Bracket)
         .map_or_else(|| quote::quote!(::llk_grammar), |path| path.stream());
-    let grammar = Grammar {
-        runtime,
-        header: header::missing(),
-        tokens: Vec::new(),
-        modes: Vec::new(),
-        external: None,
-        rules: Vec::new(),
-    };
-    let mut parser = Parser { grammar, reports: Vec::new(), next_id: 0, nesting: 0 };
+    let mut parser = Parser::new(runtime, 0);
     let start = tokens.at;
     if let Err(report) = parser.header(&mut tokens) {
         parser.reports.push(*report);
@@ -53,7 +48,26 @@ pub fn parse(input: TokenStream) -> (Grammar, Vec<Report>) {
     (parser.grammar, parser.reports)
 }
 
+/// One item by itself. Its ids come after `last_id`.
+pub fn parse_term(input: TokenStream, last_id: NodeId) -> Option<Term> {
+    Parser::new(TokenStream::new(), last_id)
+        .term(&mut Tokens::new(input, Span::call_site()), None)
+        .ok()
+}
+
 impl Parser {
+    fn new(runtime: TokenStream, next_id: NodeId) -> Self {
+        let grammar = Grammar {
+            runtime,
+            header: header::missing(),
+            tokens: Vec::new(),
+            modes: Vec::new(),
+            external: None,
+            rules: Vec::new(),
+        };
+        Self { grammar, reports: Vec::new(), next_id, nesting: 0 }
+    }
+
     fn statements(&mut self, tokens: &mut Tokens, mode: usize) {
         while !tokens.is_done() {
             let start = tokens.at;

@@ -7,19 +7,11 @@ use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use super::{Parser, starts_statement};
 use crate::report::Report;
-use proc_macro2::{Delimiter, Group, Ident};
+use crate::util::rust::any_token;
+use proc_macro2::{Delimiter, Group, Ident, TokenTree};
 
 /// A level is a byte at run time, and an operand may ask for one more than the tightest.
 const MAX_LEVELS: usize = 250;
-
-const FIXITIES: [(&str, Fixity); 6] = [
-    ("left", Fixity::Left),
-    ("right", Fixity::Right),
-    ("nonassoc", Fixity::Nonassoc),
-    ("prefix", Fixity::Prefix),
-    ("postfix", Fixity::Postfix),
-    ("atom", Fixity::Atom),
-];
 
 pub fn is_reserved(name: &Ident) -> bool {
     matches!(name.to_string().as_str(), "pub" | "try" | "if" | "error" | "mut" | "precedence" | "_")
@@ -115,6 +107,10 @@ impl Parser {
             ));
         }
         tokens.eat("=");
+        if let Some(report) = in_the_manner_of_pest(tokens, &rule.name) {
+            self.reports.push(report);
+            return Ok(());
+        }
         (rule.output, rule.broken) = (output, false);
         rule.body = match tokens.eat_word("precedence") {
             Some(_) => Body::Precedence(self.levels(&tokens.expect_block("`{` and the levels")?)),
@@ -155,11 +151,12 @@ impl Parser {
     }
 
     fn level(&mut self, tokens: &mut Tokens, looser: &[Level]) -> Parsed<Level> {
-        let Some(&(_, fixity)) = FIXITIES.iter().find(|(word, _)| tokens.is_word(0, word)) else {
+        let Some(fixity) = Fixity::ALL.into_iter().find(|fixity| tokens.is_word(0, fixity.name()))
+        else {
             let written = tokens.ident_at(0).map(ToString::to_string).unwrap_or_default();
             let report =
                 tokens.expected("`left`, `right`, `nonassoc`, `prefix`, `postfix` or `atom`");
-            return Err(Box::new(report.did_you_mean(&written, FIXITIES.map(|(word, _)| word))));
+            return Err(Box::new(report.did_you_mean(&written, Fixity::ALL.map(Fixity::name))));
         };
         let keyword = tokens.span();
         tokens.skip();
@@ -213,4 +210,48 @@ fn output(tokens: &mut Tokens) -> Parsed<Output> {
 /// Whether the last two tokens are a lifetime.
 fn is_lifetime(tokens: &Tokens) -> bool {
     tokens.stream_from(tokens.at - 2).to_string().starts_with('\'')
+}
+
+/// Takes a body such as `{ "let" ~ ID ~ EOI }`, and says how it is written here.
+fn in_the_manner_of_pest(tokens: &mut Tokens, name: &Ident) -> Option<Report> {
+    let modifier = usize::from(
+        tokens.is_word(0, "_") || ["@", "$", "!"].iter().any(|symbol| tokens.is_symbol(0, symbol)),
+    );
+    let body = tokens.group_at(modifier, Delimiter::Brace)?.clone();
+    let is_unended = tokens.peek(modifier + 1).is_none() || starts_statement(tokens, modifier + 1);
+    let has_tilde = any_token(body.stream(), &mut |token| token.to_string() == "~");
+    if !(has_tilde || is_unended) {
+        return None;
+    }
+    tokens.at += modifier + 1;
+    let report = Report::malformed(
+        body.span(),
+        "a rule's alternatives stand without braces, which hold Rust code",
+    );
+    let help = format!(
+        "drop the braces, each `~`, and any `SOI` and `EOI`, and end with `;`:\n  {name} = {};",
+        without_pest(&body, 0)
+    );
+    Some(report.help(help).note("items follow one another with nothing between, and a `pub` rule always matches the whole input"))
+}
+
+fn without_pest(group: &Group, nesting: usize) -> String {
+    let mut text = String::new();
+    for token in group.stream() {
+        let word = match &token {
+            TokenTree::Group(inner)
+                if inner.delimiter() == Delimiter::Parenthesis && nesting < 32 =>
+            {
+                format!("({})", without_pest(inner, nesting + 1))
+            }
+            _ => token.to_string(),
+        };
+        if !matches!(word.as_str(), "~" | "SOI" | "EOI") {
+            let touches = text.is_empty()
+                || text.ends_with(['!', '&'])
+                || matches!(word.as_str(), "?" | "*" | "+");
+            text.extend([if touches { "" } else { " " }, &word]);
+        }
+    }
+    text
 }

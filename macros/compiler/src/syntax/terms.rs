@@ -24,6 +24,7 @@ impl Parser {
         let greedy = greedy.or_else(|| attributes::take_greedy(tokens));
         let start = tokens.at;
         let element = self.primary(tokens)?;
+        let element_length = tokens.at - start;
         let Some(count) = count(tokens) else {
             return match greedy {
                 Some(span) => Err(Box::new(Report::malformed(
@@ -74,6 +75,8 @@ impl Parser {
             separator: separator.map(|separator| self.filled(separator)),
             trailing,
             greedy,
+            source: tokens.source_from(start),
+            element_length,
         };
         Ok(Term {
             id: self.fresh_id(),

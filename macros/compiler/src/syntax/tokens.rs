@@ -1,9 +1,11 @@
 //! A position in a list of Rust tokens.
 
 use super::ast::Literal;
+use super::source::Source;
 use crate::report::{Place, Report};
 use crate::util::rust::any_token;
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
+use std::rc::Rc;
 
 pub type Parsed<T> = Result<T, Box<Report>>;
 
@@ -11,7 +13,7 @@ pub type Parsed<T> = Result<T, Box<Report>>;
 const MAX_TYPE_NESTING: usize = 48;
 
 pub struct Tokens {
-    list: Vec<TokenTree>,
+    list: Rc<[TokenTree]>,
     pub at: usize,
     /// Where to point when there are no tokens.
     outside: Span,
@@ -49,7 +51,7 @@ impl Tokens {
                 None => drop(streams.pop()),
             }
         }
-        Self { list, at: 0, outside }
+        Self { list: list.into(), at: 0, outside }
     }
 
     pub fn inside(group: &Group) -> Self {
@@ -91,6 +93,10 @@ impl Tokens {
             Some(first) => Place { first: first.span(), last: self.last_span() },
             None => self.span().into(),
         }
+    }
+
+    pub fn source_from(&self, start: usize) -> Source {
+        Source { all: self.list.clone(), range: start..self.at.max(start) }
     }
 
     pub fn stream_from(&self, start: usize) -> TokenStream {

@@ -1,13 +1,12 @@
-//! Words a conflict: its kind, an input that shows it, and the fixes that were seen to work.
+//! Words a conflict: its kind, and an input that shows it.
 
-use super::fixes::Trial;
-use super::{Example, Fix, Place, Report, Reporter, Topic, clipped};
-use crate::analysis::{Conflict, Finding, Witness};
-use crate::ir::{AnnotationId, Origin, Way};
+use super::{Example, Place, Report, Reporter, Topic, clipped};
+use crate::analysis::{Conflict, Witness};
+use crate::ir::{Origin, Way};
 use crate::lexer::END;
-use crate::lower::Changes;
-use crate::syntax::MAX_K;
+use crate::syntax::Detail;
 use crate::syntax::ast::Body;
+use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sort {
@@ -42,7 +41,7 @@ fn sort_of(conflict: &Conflict) -> Sort {
 }
 
 /// Both alternatives where they are neighbours, or else the one to look at first.
-fn place_of([first, second]: &[std::rc::Rc<Origin>; 2]) -> Place {
+fn place_of([first, second]: &[Rc<Origin>; 2]) -> Place {
     match (first.way, second.way) {
         (Way::Alternative(left), Way::Alternative(right))
             if first.rule == second.rule
@@ -57,7 +56,9 @@ fn place_of([first, second]: &[std::rc::Rc<Origin>; 2]) -> Place {
 }
 
 impl Reporter<'_> {
-    pub(super) fn conflict(&self, finding: &Finding, conflict: &Conflict) -> Report {
+    pub(super) fn conflict(&self, conflict: &Conflict) -> Report {
+        let conflict =
+            &Conflict { sides: self.as_written(&conflict.sides), items: None, ..conflict.clone() };
         let sort = sort_of(conflict);
         let example = conflict
             .witness
@@ -95,11 +96,53 @@ impl Reporter<'_> {
                 report = report.note(note);
             }
         }
-        report = self.hints(conflict).into_iter().fold(report, Report::note);
-        if sort == Sort::Duplicates {
-            return report.help("remove one of them, or put a guard on the first to choose between them: `if { … }`");
+        if conflict.later_tries {
+            report = report.note("a `try` settles a conflict only with the alternatives after it");
         }
-        self.add_fixes(report, finding, conflict, sort)
+        self.hints(conflict).into_iter().fold(report, Report::note)
+    }
+
+    /// After a rewrite, the choice between two alternatives can lie at items inside them, as in
+    /// `s = s? "a" | s? "b"`. It is still those alternatives that are in conflict.
+    fn as_written(&self, sides: &[Rc<Origin>; 2]) -> [Rc<Origin>; 2] {
+        let is_one_item =
+            sides[0].node == sides[1].node || sides.iter().any(|side| side.way == Way::Finish);
+        sides.each_ref().map(|side| {
+            match self.subject.grammar.alternative_around(side.node).filter(|_| {
+                !is_one_item
+                    && (side.way == Way::Match || sides.iter().all(|side| side.way == Way::Pass))
+            }) {
+                Some(around) => Rc::new(Origin {
+                    way: Way::Alternative(0),
+                    node: around.id,
+                    place: around.place,
+                    text: around.spelled(Detail::Shape),
+                    rule: side.rule,
+                }),
+                None => side.clone(),
+            }
+        })
+    }
+
+    /// Where the two sides take one token as different things, as C does with the name of a type.
+    pub(super) fn guard_help(&self, conflict: &Conflict) -> Option<String> {
+        let (first, vocabulary) = (&conflict.sides[0], self.subject.vocabulary);
+        let is_told_by_text =
+            conflict.is_ambiguous() && conflict.sides.iter().all(|side| is_alternative(side));
+        let ahead = conflict
+            .word
+            .iter()
+            .position(|&kind| kind != END && !vocabulary[kind].is_literal)
+            .filter(|_| is_told_by_text)?;
+        let alternative =
+            self.subject.grammar.alternative(first.node).filter(|one| one.guard.is_none())?;
+        let (name, sample) =
+            (&vocabulary[conflict.word[ahead]].name, self.sample(conflict.word[ahead]));
+        Some(format!(
+            "write `if |next| {{ next.text({ahead}) == {sample:?} }} {}` with a test of your own, if the text of the {name} tells which is meant\n\
+             (where the test is true, only this alternative is taken)",
+            alternative.matched().text()
+        ))
     }
 
     /// The warning for a `#[general]` rule.
@@ -133,7 +176,7 @@ impl Reporter<'_> {
                 "the alternative `{}` can match nothing",
                 clipped(&conflict.sides[side].text)
             ),
-            None => String::new(),
+            None => format!("`{}` may stop or go on", clipped(&second.text)),
         };
         let problem = match sort {
             Sort::Duplicates => "two alternatives are duplicates".into(),
@@ -149,15 +192,14 @@ impl Reporter<'_> {
     }
 
     pub(super) fn example(&self, conflict: &Conflict, witness: &Witness) -> Example {
-        let texts = |tokens: &[_]| tokens.iter().map(|&kind| self.sample(kind)).collect::<Vec<_>>();
         Example {
             entry: self.instance_name(witness.entry),
             rule: self.rule_name(conflict.sides[0].rule),
-            prefix: texts(&witness.readings[0].tokens[..witness.prefix]),
+            prefix: self.texts(&witness.readings[0].tokens[..witness.prefix]),
             continuations: witness
                 .readings
                 .each_ref()
-                .map(|reading| texts(&reading.tokens[witness.prefix..])),
+                .map(|reading| self.texts(&reading.tokens[witness.prefix..])),
             ambiguous: witness.ambiguous,
         }
     }
@@ -260,135 +302,5 @@ impl Reporter<'_> {
         let unmerged = (is_factored && conflict.sides.iter().all(|side| is_alternative(side)) && first_words[0] == first_words[1])
             .then(|| "`#[factor]` merges items only as far as their arguments, and any code before them, are the same too".into());
         self.soft_keyword_hint(conflict).into_iter().chain(level).chain(unmerged).collect()
-    }
-
-    fn add_fixes(
-        &self,
-        mut report: Report,
-        finding: &Finding,
-        conflict: &Conflict,
-        sort: Sort,
-    ) -> Report {
-        let mut fixes = Vec::new();
-        if sort != Sort::Ambiguity {
-            match self.least_k(finding, &Changes::default()) {
-                Ok(k) => fixes.push((
-                    Fix::Lookahead(k),
-                    format!(
-                        "look further ahead, with `k = {k}` in the header: `{}`",
-                        self.header_with(k)
-                    ),
-                )),
-                Err(Trial::Fails) if sort == Sort::EndlessPrefix => {
-                    report = report.note("more lookahead will not help")
-                }
-                Err(Trial::Fails) => {
-                    report = report.note(format!(
-                        "more lookahead will not help: even `k = {MAX_K}`, the most, is not enough"
-                    ))
-                }
-                Err(_) => {}
-            }
-            fixes.extend(self.factor_fix(finding, conflict));
-        }
-        let (greedy, tried) =
-            (self.greedy_fix(finding, conflict, sort), self.try_fix(finding, conflict, sort));
-        fixes.extend(
-            if sort == Sort::Ambiguity { [greedy, tried] } else { [tried, greedy] }
-                .into_iter()
-                .flatten(),
-        );
-        if conflict.later_tries {
-            report = report.note("a `try` settles a conflict only with the alternatives after it");
-        }
-        if fixes.is_empty() {
-            report = report.note(if self.budget.spend(0).is_ok() {
-                "no annotation alone removes this: the two ways need something to tell them apart"
-            } else {
-                "fixes were not tried, since the work budget is spent; mend the other errors first"
-            });
-        }
-        report.with_fixes(fixes)
-    }
-
-    fn factor_fix(&self, finding: &Finding, conflict: &Conflict) -> Option<(Fix, String)> {
-        let rule = conflict.sides[0].rule;
-        let name = self.rule_name(rule);
-        let works = self.works(finding, &Changes { factor: vec![rule], ..Changes::default() });
-        works.then(|| {
-            (
-                Fix::Factor(name.clone()),
-                format!(
-                    "put `#[factor]` on `{name}`, to parse the common part once and choose after it"
-                ),
-            )
-        })
-    }
-
-    fn greedy_fix(
-        &self,
-        finding: &Finding,
-        conflict: &Conflict,
-        sort: Sort,
-    ) -> Option<(Fix, String)> {
-        let [first, second] = &conflict.sides;
-        let (name, text) = (self.rule_name(first.rule), clipped(&first.text));
-        let (id, fix, action) = match second.way {
-            Way::Pass => (
-                AnnotationId::GreedyItem(second.node),
-                Fix::GreedyItem,
-                format!("write `#[greedy] {}`, to go on whenever it can", clipped(&second.text)),
-            ),
-            _ if matches!(sort, Sort::Ambiguity | Sort::Optional) => (
-                AnnotationId::GreedyRule(first.rule),
-                Fix::GreedyRule(name.clone()),
-                format!("put `#[greedy]` on `{name}`, to prefer `{text}`"),
-            ),
-            _ => return None,
-        };
-        if !self.works(finding, &Changes { greedy: Some(id), ..Changes::default() }) {
-            return None;
-        }
-        let effect = match &conflict.witness {
-            Some(witness) if !witness.ambiguous => format!(
-                "this changes the language: `{}` is then an error",
-                self.plain_input(&witness.readings[1], witness.prefix)
-            ),
-            _ => {
-                "the first reading then wins; an input that only the second fits would be an error"
-                    .into()
-            }
-        };
-        Some((fix, format!("{action}\n({effect})")))
-    }
-
-    fn try_fix(&self, finding: &Finding, conflict: &Conflict, sort: Sort) -> Option<(Fix, String)> {
-        let [first, second] = &conflict.sides;
-        // The same tokens by one side then more by the other: a `try` on the shorter would hide the longer.
-        let hides = |tried: usize| {
-            conflict.witness.as_ref().is_some_and(|witness| {
-                !witness.ambiguous
-                    && witness.readings[1 - tried]
-                        .tokens
-                        .starts_with(&witness.readings[tried].tokens)
-            })
-        };
-        let in_place = Changes { tries: Some(first.node), ..Changes::default() };
-        let moved =
-            Changes { tries: Some(second.node), before: Some(first.node), ..Changes::default() };
-        let mut options = vec![(first, None, in_place)];
-        if is_alternative(first) && is_alternative(second) && sort != Sort::Ambiguity {
-            options.insert(usize::from(!hides(0)), (second, Some(clipped(&first.text)), moved));
-        }
-        let (tried, before, _) =
-            options.into_iter().find(|(_, _, changes)| self.works(finding, changes))?;
-        let text = clipped(&tried.text);
-        let action = match &before {
-            Some(before) => format!("move `{text}` in front of `{before}` and write `try {text}`"),
-            None if is_alternative(tried) => format!("write `try {text}`"),
-            None => format!("write `{}`", tried.with_try.as_deref().map(clipped)?),
-        };
-        let effect = "to backtrack if it does not match\n(this can change the language: wherever it does match, it is taken)";
-        Some((Fix::Try { alternative: tried.text.clone(), before }, format!("{action}, {effect}")))
     }
 }

@@ -3,6 +3,7 @@
 use super::Reporter;
 use crate::analysis::Reading;
 use crate::lexer::ERROR;
+use crate::loss::Sentence;
 use crate::util::Kind;
 
 /// The most tokens shown before the decision, and after it.
@@ -14,7 +15,9 @@ const MAX_BRACKETS: usize = 4;
 impl Reporter<'_> {
     pub(super) fn sample(&self, kind: Kind) -> String {
         let token = &self.subject.vocabulary[kind];
-        match &self.samples[usize::from(kind)] {
+        let samples =
+            self.samples.get_or_init(|| self.automaton.samples(self.subject.vocabulary.len()));
+        match &samples[usize::from(kind)] {
             _ if kind == ERROR => "…".into(),
             Some(sample) if token.scanner.is_some() => format!("{sample}…"),
             Some(sample) if !token.is_literal => sample.clone(),
@@ -45,8 +48,23 @@ impl Reporter<'_> {
         }
     }
 
-    pub(super) fn plain_input(&self, reading: &Reading, decision: usize) -> String {
-        self.joined(self.words(&reading.tokens), decision, false)
+    pub(super) fn texts(&self, tokens: &[Kind]) -> Vec<String> {
+        tokens.iter().map(|&kind| self.sample(kind)).collect()
+    }
+
+    /// All of it, and its entry point if there are several.
+    pub(super) fn quoted_sentence(&self, Sentence { entry, tokens }: &Sentence) -> String {
+        let core = &self.checked.lowered.core;
+        let text = if tokens.is_empty() {
+            "the empty input".into()
+        } else {
+            format!("`{}`", self.words(tokens).join(if self.spaced { " " } else { "" }))
+        };
+        if core.entries.len() == 1 {
+            text
+        } else {
+            format!("{text} as `{}`", self.instance_name(core[core.entries[*entry]].instance))
+        }
     }
 
     /// With a dot where the decision is made.

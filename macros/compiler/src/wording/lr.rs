@@ -1,22 +1,13 @@
-//! Words a conflict under `#[lr]`: its two items, an input that shows it, and the fixes that were seen to work.
+//! Words a conflict under `#[lr]`: its two items, and an input that shows it.
 
-use super::fixes::Trial;
-use super::{Fix, Report, Reporter, Topic, clipped};
-use crate::analysis::{Conflict, Finding, Intent, LrSide, LrSides, Piece};
-use crate::ir::AnnotationId;
-use crate::lower::Changes;
-use crate::syntax::MAX_K;
+use super::{Report, Reporter, Topic, clipped};
+use crate::analysis::{Conflict, Intent, LrSide, LrSides, Piece};
 
 /// The most symbols shown on each side of an item's dot.
 const SHOWN: usize = 6;
 
 impl Reporter<'_> {
-    pub(super) fn lr_conflict(
-        &self,
-        finding: &Finding,
-        conflict: &Conflict,
-        sides: &LrSides,
-    ) -> Report {
+    pub(super) fn lr_conflict(&self, conflict: &Conflict, sides: &LrSides) -> Report {
         let witness = conflict.witness.as_ref().filter(|witness| witness.is_real());
         let example = witness.map(|witness| self.example(conflict, witness)).unwrap_or_default();
         let is_ambiguous = example.ambiguous;
@@ -40,15 +31,7 @@ impl Reporter<'_> {
                 sides.each_ref().map(|(_, side)| self.intent(side)),
             ));
         }
-        report = self.soft_keyword_hint(conflict).into_iter().fold(report, Report::note);
-        if sides.iter().any(|(_, side)| side.intent == Intent::RunCode) {
-            report = report.help(
-                "move the `{ code }` to where the alternatives have parted, or into an action",
-            );
-        } else if sides.iter().any(|(_, side)| side.intent == Intent::PassArguments) {
-            report = report.help("pass the arguments where the alternatives have parted, or keep them in a parameter of the header");
-        }
-        self.add_lr_fixes(report, finding, sides, is_ambiguous)
+        self.soft_keyword_hint(conflict).into_iter().fold(report, Report::note)
     }
 
     fn lr_headline(&self, sides: &LrSides, is_ambiguous: bool) -> String {
@@ -119,46 +102,12 @@ impl Reporter<'_> {
             None => format!("if `{head}` ends there"),
         }
     }
+}
 
-    fn add_lr_fixes(
-        &self,
-        mut report: Report,
-        finding: &Finding,
-        sides: &LrSides,
-        is_ambiguous: bool,
-    ) -> Report {
-        let mut fixes = Vec::new();
-        match (!is_ambiguous).then(|| self.least_k(finding, &Changes::default())) {
-            Some(Ok(k)) => fixes.push((
-                Fix::Lookahead(k),
-                format!(
-                    "look further ahead, with `k = {k}` in the header: `{}`",
-                    self.header_with(k)
-                ),
-            )),
-            Some(Err(Trial::Fails)) => {
-                report = report.note(format!(
-                    "more lookahead will not help: even `k = {MAX_K}`, the most, is not enough"
-                ))
-            }
-            _ => {}
-        }
-        let rule = sides[0].0.rule;
-        let is_shift_reduce =
-            sides.each_ref().map(|(_, side)| side.intent) == [Intent::Shift, Intent::Reduce];
-        let greedy = Changes { greedy: Some(AnnotationId::GreedyRule(rule)), ..Changes::default() };
-        let greedy = (is_shift_reduce && self.works(finding, &greedy)).then(|| {
-            let name = self.rule_name(rule);
-            let effect = if is_ambiguous { "the first reading then wins" } else { "this changes the language: the second input is then an error" };
-            (Fix::GreedyRule(name.clone()), format!("put `#[greedy]` on `{name}`, to go on whenever the lookahead allows it\n({effect})"))
-        });
-        let general = self.works(finding, &Changes { is_all_general: true, ..Changes::default() }).then(|| {
-            let effect = if is_ambiguous { "an input with two parses is then an error when it is parsed" } else { "this keeps the language, and costs time only at such choices" };
-            (Fix::AllGeneral, format!("put `#[general]` on the header in place of `#[lr]`, to look as far ahead as it takes\n({effect})"))
-        });
-        fixes.extend(
-            if is_ambiguous { [greedy, general] } else { [general, greedy] }.into_iter().flatten(),
-        );
-        report.with_fixes(fixes)
-    }
+pub(super) fn help_by_hand(sides: &LrSides) -> Option<String> {
+    sides.iter().find_map(|(_, side)| match side.intent {
+        Intent::RunCode => Some("move the `{ code }` to where the alternatives have parted, or into an action".into()),
+        Intent::PassArguments => Some("pass the arguments where the alternatives have parted, or keep them in a parameter of the header".into()),
+        _ => None,
+    })
 }

@@ -3,21 +3,21 @@
 mod conflict;
 mod fixes;
 mod inputs;
+mod losses;
 mod lr;
 mod recursion;
 mod warnings;
 
-use crate::analysis::{Budget, Finding};
+use crate::advice::{Advice, Adviser, Cause};
+use crate::analysis::Finding;
 use crate::check::{Checked, Subject};
 use crate::ir::{Annotation, AnnotationId, InstanceId, Origin, Way};
 use crate::lexer::Automaton;
-use crate::report::{Example, Fix, Place, Report, Topic, name_list};
+use crate::report::{Example, Place, Report, Topic, name_list, whole_name_list};
 use crate::util::hash::Set;
-use fixes::Cause;
 use llk_grammar_tables::tokens::TokenRole;
+use std::cell::OnceCell;
 
-/// Steps allowed for verifying the fixes of all the reports together.
-const FIXES_BUDGET: usize = 8_000_000;
 /// Quoted grammar text is cut to this many characters.
 const MAX_QUOTE: usize = 60;
 
@@ -25,10 +25,10 @@ struct Reporter<'a> {
     subject: &'a Subject<'a>,
     checked: &'a Checked<'a>,
     /// A text for each kind of token.
-    samples: Vec<Option<String>>,
+    samples: OnceCell<Vec<Option<String>>>,
+    automaton: &'a Automaton,
     /// Whether a space may stand between tokens.
     spaced: bool,
-    budget: Budget,
 }
 
 pub(crate) fn word_findings(
@@ -37,19 +37,27 @@ pub(crate) fn word_findings(
     automaton: &Automaton,
 ) -> Vec<Report> {
     let findings = &checked.analysis.findings;
-    let samples =
-        if findings.is_empty() { Vec::new() } else { automaton.samples(subject.vocabulary.len()) };
     let spaced = subject.grammar.external.is_some()
         || subject.vocabulary.kinds().any(|(_, token)| token.role == TokenRole::Skip);
-    let reporter =
-        Reporter { subject, checked, samples, spaced, budget: Budget::new(FIXES_BUDGET) };
+    let reporter = Reporter { subject, checked, samples: OnceCell::new(), automaton, spaced };
+    let has_errors = findings.iter().any(Finding::is_error);
+    let advice = if has_errors { Adviser::new(subject, checked).advise() } else { Vec::new() };
     // Copies of a rule, for templates or contexts, repeat its findings.
-    let mut causes = Set::default();
-    let distinct = findings
-        .iter()
-        .filter(|finding| Cause::of(finding, checked).is_none_or(|cause| causes.insert(cause)));
-    let mut reports: Vec<Report> =
-        distinct.filter_map(|finding| reporter.report(finding)).collect();
+    let (mut causes, mut reports) = (Set::default(), Vec::new());
+    for finding in findings {
+        let cause = Cause::of(finding, checked);
+        let own = cause
+            .as_ref()
+            .and_then(|cause| advice.iter().find(|advice| advice.causes.contains(cause)));
+        if cause.is_none_or(|cause| {
+            own.is_none_or(|own| own.causes[0] == cause) && causes.insert(cause)
+        }) {
+            reports.extend(reporter.report(finding).map(|report| match own {
+                Some(advice) => reporter.advised(report, finding, advice),
+                None => report,
+            }));
+        }
+    }
     if !subject.damaged && checked.lowered.reports.is_empty() {
         reports.extend(reporter.warnings());
     }
@@ -57,26 +65,76 @@ pub(crate) fn word_findings(
 }
 
 impl Reporter<'_> {
+    fn advised(&self, mut report: Report, finding: &Finding, advice: &Advice) -> Report {
+        let (rules, mut extras) = (self.rules_of(&advice.causes), Vec::new());
+        if let Topic::LeftRecursion(names) = &mut report.topic
+            && advice.causes.len() > 1
+        {
+            *names = self.rules_of(
+                &advice
+                    .causes
+                    .iter()
+                    .filter(|cause| cause.is_left_recursion())
+                    .cloned()
+                    .collect::<Vec<_>>(),
+            );
+        }
+        if advice.is_for_many() && rules.len() > 1 {
+            let one = format!("one of them: {}", report.headline());
+            let need = match advice.causes.iter().all(Cause::is_left_recursion) {
+                true => "are left-recursive".into(),
+                false => format!(
+                    "have conflicts or left recursion at `k = {}`",
+                    self.subject.grammar.header.k
+                ),
+            };
+            let headline = format!("{} rules {need}: {}", rules.len(), whole_name_list(&rules));
+            report = report.with_headline(headline).first_note(one);
+        } else {
+            extras = self.helps_by_hand(finding);
+        }
+        self.with_advice(report, finding, advice, extras)
+    }
+
+    /// Those that need code or a choice of the author's.
+    fn helps_by_hand(&self, finding: &Finding) -> Vec<String> {
+        let help = match finding {
+            Finding::Conflict(conflict) => match &conflict.items {
+                Some(sides) => lr::help_by_hand(sides),
+                None => self.guard_help(conflict),
+            },
+            Finding::LeftRecursion(cycle) => {
+                cycle.obstacle.as_ref().map(|obstacle| self.way_round(obstacle))
+            }
+            Finding::TooComplex(_) => {
+                Some("lower `k` in the header, or let the alternatives part sooner".into())
+            }
+            Finding::TooManyStates(_) => Some(
+                "lower `k` in the header, or put `#[lr]` only on the rules that need it".into(),
+            ),
+            _ => None,
+        };
+        help.into_iter().collect()
+    }
+
     fn report(&self, finding: &Finding) -> Option<Report> {
         Some(match finding {
             Finding::Conflict(conflict) => match &conflict.items {
-                Some(sides) => self.lr_conflict(finding, conflict, sides),
-                None => self.conflict(finding, conflict),
+                Some(sides) => self.lr_conflict(conflict, sides),
+                None => self.conflict(conflict),
             },
             Finding::Ambiguous(conflict) => self.ambiguous(conflict)?,
-            Finding::TooManyStates(origin) => Report::new(Topic::TooComplex, origin.place, format!("the LR automaton for `{}` is too large with `k = {}`", self.rule_name(origin.rule), self.subject.grammar.header.k))
-                .note("its alternatives begin alike in so many ways that the analysis ran out of its work budget")
-                .help("lower `k` in the header, put `#[lr]` only on the rules that need it, or use `#[general]`"),
+            Finding::TooManyStates(origin) => self.too_large(origin, format!("the LR automaton for `{}` is too large", self.rule_name(origin.rule))),
             Finding::UntypedList(origin) => Report::malformed(origin.place, "the type of a list in this alternative must be known")
                 .note("under `#[lr]` it is handed from one function to another before the alternative is known, and its elements come from an action")
                 .help("make its element a rule with `-> Type`"),
             Finding::LateAction(origin) => Report::new(Topic::LateAction, origin.place, "the action of a group in this alternative runs late")
                 .note("under `#[lr]` it must wait until the alternative is known, and by then the actions of rules after it may have run")
                 .help("if the order matters, make the group a rule that the alternatives share"),
-            Finding::LeftRecursion(cycle) => self.left_recursion(finding, cycle),
+            Finding::LeftRecursion(cycle) => self.left_recursion(cycle),
             Finding::Dead(rules) => self.dead(rules),
             Finding::EmptyRepetition(origin) => empty_repetition(origin),
-            Finding::TooComplex(origin) => self.too_complex(origin),
+            Finding::TooComplex(origin) => self.too_large(origin, format!("the decision at `{}` in `{}` is too complex to analyse", clipped(&origin.text), self.rule_name(origin.rule))),
             Finding::Shadowed(annotation, winner, loser) => self.shadowed(*annotation, winner, loser),
             Finding::StrandedError(origin) => Report::malformed(origin.place, "no mistake can lead to this `error`")
                 .note("an alternative with `error` takes over from a sibling that begins as it does and then fails; it has one `error`, and no guard or `try`")
@@ -113,11 +171,9 @@ impl Reporter<'_> {
             .help("add an alternative that does not recurse, or make the recursive part optional with `?`")
     }
 
-    fn too_complex(&self, origin: &Origin) -> Report {
-        let (rule, k) = (self.rule_name(origin.rule), self.subject.grammar.header.k);
-        Report::new(Topic::TooComplex, origin.place, format!("the decision at `{}` in `{rule}` is too complex to analyse with `k = {k}`", clipped(&origin.text)))
+    fn too_large(&self, origin: &Origin, what: String) -> Report {
+        Report::new(Topic::TooComplex, origin.place, format!("{what} with `k = {}`", self.subject.grammar.header.k))
             .note("its alternatives begin alike in so many ways that the analysis ran out of its work budget")
-            .help("lower `k` in the header, or let the alternatives part sooner")
     }
 
     fn shadowed(&self, annotation: Annotation, winner: &Origin, loser: &Origin) -> Report {
@@ -139,8 +195,7 @@ impl Reporter<'_> {
         let report = Report::new(Topic::Shadowed, loser.place, headline);
         match annotation.id {
             AnnotationId::Try(_) => report
-                .note(format!("wherever it could match, `try {winning}` on line {} matches first, and is taken", winner.place.line()))
-                .help("put the longer alternative first, and `try` on that one"),
+                .note(format!("wherever it could match, `try {winning}` on line {} matches first, and is taken", winner.place.line())),
             _ => report.note(format!("wherever it could, `{winning}` on line {} fits the lookahead too, and is preferred", winner.place.line())),
         }
     }

@@ -1,10 +1,11 @@
 //! Warns of what a grammar does not need.
 
-use super::fixes::Cause;
 use super::{Report, Reporter, Topic, annotation_name};
+use crate::advice::{self, Cause, Edit, Flag};
 use crate::analysis::Finding;
+use crate::analysis::{Budget, GRAMMAR_BUDGET};
+use crate::check::Subject;
 use crate::ir::Annotation;
-use crate::lower::Changes;
 use crate::util::graph;
 
 impl Reporter<'_> {
@@ -16,7 +17,9 @@ impl Reporter<'_> {
             &mut reports,
         );
         if !self.checked.analysis.findings.iter().any(Finding::is_error) {
-            reports.extend(self.needless_factoring());
+            reports.extend(
+                [self.needless_factoring(), self.lost_inputs(), self.stale_guards()].concat(),
+            );
         }
         reports
     }
@@ -109,12 +112,16 @@ impl Reporter<'_> {
                 .flat_map(|state| &state.productions)
                 .map(|production| production.origin.rule),
         );
-        let changes = Changes { without_factor: true, ..Changes::default() };
-        let without = self.subject.check(
-            &changes,
-            Some(&[marked.as_slice(), &recursive].concat()),
-            &self.budget,
-        );
+        let edits =
+            [Edit::TakeOff(Flag::Factor, marked.clone()), Edit::TakeOff(Flag::Factor, Vec::new())];
+        let Some(unfactored) = advice::applied(grammar, &edits) else { return Vec::new() };
+        let subject = Subject {
+            grammar: &unfactored,
+            accepted: self.subject.accepted.clone(),
+            ..*self.subject
+        };
+        let budget = Budget::new(GRAMMAR_BUDGET);
+        let without = subject.check(Some(&[marked.as_slice(), &recursive].concat()), &budget);
         let troubled: Vec<usize> = without
             .analysis
             .findings
@@ -127,7 +134,7 @@ impl Reporter<'_> {
             troubled.contains(&index)
                 || recursive.contains(&index)
                     && troubled.iter().any(|rule| recursive.contains(rule))
-                || self.budget.spend(0).is_err()
+                || budget.spend(0).is_err()
         };
         let header =
             grammar.header.attributes.factor.filter(|_| !marked.iter().copied().any(is_needed));

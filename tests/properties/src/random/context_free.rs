@@ -3,7 +3,7 @@
 use super::grammars::Generator;
 use super::{chance, pick};
 use crate::model::bnf::Bnf;
-use crate::model::{Alternative, Grammar, Item, Lookahead, Rule};
+use crate::model::{Alternative, Gate, Grammar, Item, Lookahead, Rule};
 use crate::oracles::ll_k;
 use crate::oracles::lr_k::Canonical;
 use crate::oracles::structure;
@@ -69,6 +69,24 @@ pub fn general(seed: u64) -> Grammar {
         rule.attributes.extend(seed.is_multiple_of(4).then_some("greedy"));
     }
     grammar
+}
+
+/// Not LL(k), and with a guard on a token of its own in one of three. The second grammar is for the oracle: it has
+/// a predicate for that guard.
+pub fn unannotated(seed: u64) -> (Grammar, Grammar) {
+    let mut grammar = first_such(seed, |_| true);
+    let mut for_oracle = grammar.clone();
+    if let Some(&refused) = Bnf::new(&grammar).tokens().first().filter(|_| seed.is_multiple_of(3)) {
+        let (rule, mark) = (seed as usize % grammar.rules.len(), Item::Token("?"));
+        let predicate =
+            Item::Lookahead(Lookahead { is_negated: true, sequences: vec![vec![refused]] });
+        let gate = Some(Gate::Guard { ahead: 1, refused });
+        grammar.rules[rule]
+            .alternatives
+            .push(Alternative { gate, ..Alternative::of(vec![mark.clone()]) });
+        for_oracle.rules[rule].alternatives.push(Alternative::of(vec![mark, predicate]));
+    }
+    (grammar, for_oracle)
 }
 
 /// With `!x` and `&x` here and there, under any strategy. It may not compile.

@@ -110,10 +110,18 @@ pub fn mixed_strategies(seed: u64) -> Grammar {
 
 /// Small grammars whose only fault is that they are not LL(k).
 pub fn conflicting() -> impl Iterator<Item = Grammar> {
-    seeds().map(grammars::small).filter(|grammar| {
-        let bnf = Bnf::new(grammar);
-        structure::is_proper(&bnf) && !Lookahead::new(&bnf, grammar.k).is_ll()
-    })
+    seeds().map(conflicting_from)
+}
+
+pub fn conflicting_from(seed: u64) -> Grammar {
+    let mut seeds = fastrand::Rng::with_seed(seed);
+    loop {
+        let grammar = grammars::small(seeds.u64(..));
+        let bnf = Bnf::new(&grammar);
+        if structure::is_proper(&bnf) && !Lookahead::new(&bnf, grammar.k).is_ll() {
+            return grammar;
+        }
+    }
 }
 
 fn ll_k(generator: &mut Generator, least_productions: usize) -> Option<Grammar> {

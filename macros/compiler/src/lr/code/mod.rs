@@ -354,29 +354,8 @@ impl<'a> Writer<'a> {
     }
 
     /// Symbols that make up for the marks that a line has passed over, and then parse its rest.
-    ///
-    /// After `"a" "b"` in `"a"? "b"`, the stack holds both tokens. Each is raised to the top in turn, so that
-    /// the mark which makes a `Some` finds `"a"` there.
     fn finish(&mut self, variant: usize, descent: &Descent) -> Vec<Symbol> {
         let matched = &self.automaton.lines[descent.item.line].symbols[..descent.item.dot];
-        let mut symbols = Vec::new();
-        if matched.iter().any(|symbol| symbol.is_mark()) {
-            let count = self.automaton.lines.depth(descent.item);
-            let (mut waiting, mut height) = (count, 0);
-            for &symbol in matched {
-                let (depth, (taken, left)) =
-                    (waiting + height - 1, self.automaton.core.effect(symbol));
-                if symbol.is_mark() {
-                    symbols.extend([Symbol::Mark(Mark::Rewind { depth }), symbol]);
-                } else {
-                    symbols.push(Symbol::Mark(Mark::Raise { depth }));
-                    waiting -= 1;
-                }
-                height = height + left - taken;
-            }
-            symbols.push(Symbol::Mark(Mark::CatchUp { count, height }));
-        }
-        symbols.extend(self.rest(variant, descent));
-        symbols
+        [self.automaton.core.overdue(matched), self.rest(variant, descent)].concat()
     }
 }

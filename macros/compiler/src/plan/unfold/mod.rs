@@ -205,17 +205,8 @@ impl Unfolding<'_> {
     fn attempt(&mut self, id: NonterminalId, index: usize) -> FunctionId {
         let function = self.declare(id, Part::Attempt, "_attempt");
         self.define(function, |this, body| {
-            // In `(try a b)*` the `try` is on the repetition's production, and the commit is in its element.
-            let (mut owner, mut index) = (Some(id), index);
-            while let Some(id) = owner.take() {
-                let symbols = &this.core[id].productions[index].symbols;
-                match symbols.iter().position(|&symbol| symbol == Symbol::Mark(Mark::Commit)) {
-                    Some(commit) => this.symbols(body, (id, index), 0..commit),
-                    None => {
-                        (owner, index) =
-                            (symbols.first().and_then(|&first| this.core.helper(first)), 0)
-                    }
-                }
+            if let Some((id, index, length)) = this.core.commit(id, index) {
+                this.symbols(body, (id, index), 0..length);
             }
             body.push(Step::Commit);
         });

@@ -1,0 +1,117 @@
+//! Follows the macro's advice mechanically, by writing its fixes into the source text.
+
+use llk_grammar_compiler::{Fix, Place, Report, Step, check};
+use std::ops::Range;
+
+/// The source's characters, each with the index that it had at first. What has been added has none.
+struct Text<'a> {
+    original: &'a str,
+    chars: Vec<(char, Option<usize>)>,
+}
+
+pub fn errors(source: &str) -> Vec<Report> {
+    let mut reports = check(source.parse().expect("Rust tokens"));
+    reports.retain(Report::is_error);
+    reports
+}
+
+/// The source after each round of following the first help of every error. It stops when there is no error, when
+/// one has no fix, or after `most` rounds.
+pub fn rounds(source: &str, most: usize) -> Vec<(String, Vec<Report>)> {
+    let next = |(source, reports): &(String, Vec<Report>)| {
+        let fixes: Vec<&Fix> =
+            reports.iter().map(|report| report.fixes.first()).collect::<Option<_>>()?;
+        let mended = (!fixes.is_empty()).then(|| applied(source, &fixes))?;
+        let reports = errors(&mended);
+        Some((mended, reports))
+    };
+    std::iter::successors(Some((source.to_owned(), errors(source))), next).take(most + 1).collect()
+}
+
+/// The header must be on the first line, with its `k`, and each rule must begin a line.
+pub fn applied(source: &str, fixes: &[&Fix]) -> String {
+    let mut text = Text { original: source, chars: source.chars().zip((0..).map(Some)).collect() };
+    let mut steps: Vec<&Step> = fixes.iter().flat_map(|fix| &fix.steps).collect();
+    steps.sort_by_key(|step| !matches!(step, Step::Move(..)));
+    steps.iter().for_each(|step| text.edit(step));
+    let mut lines: Vec<String> =
+        text.chars.iter().map(|&(c, _)| c).collect::<String>().lines().map(String::from).collect();
+    for step in steps {
+        match step {
+            Step::Lookahead(k) => {
+                let digit = lines[0].find("k = ").expect("a `k` in the header") + 4;
+                lines[0].replace_range(digit..=digit, &k.to_string());
+            }
+            Step::Annotate(name, rules) => {
+                change_lines(&mut lines, rules, |line| format!("#[{name}] {line}"))
+            }
+            Step::TakeOff(name, rules) => {
+                change_lines(&mut lines, rules, |line| line.replacen(&format!("#[{name}] "), "", 1))
+            }
+            _ => {}
+        }
+    }
+    lines.join("\n")
+}
+
+fn change_lines(lines: &mut [String], rules: &[String], change: impl Fn(&str) -> String) {
+    for (index, line) in lines.iter_mut().enumerate() {
+        let name = line.split(' ').find(|word| !word.starts_with('#') && *word != "pub");
+        if index == 0 && rules.is_empty() || rules.iter().any(|rule| Some(rule.as_str()) == name) {
+            *line = change(line);
+        }
+    }
+}
+
+impl Text<'_> {
+    fn range(&self, place: Place) -> Range<usize> {
+        let (start, end) = (place.first.start(), place.last.end());
+        let find = |line: usize, column: usize| {
+            let index = self
+                .original
+                .split('\n')
+                .take(line - 1)
+                .map(|line| line.chars().count() + 1)
+                .sum::<usize>()
+                + column;
+            self.chars
+                .iter()
+                .position(|&(_, own)| own == Some(index))
+                .expect("text that no other fix has changed")
+        };
+        find(start.line, start.column)..find(end.line, end.column - 1) + 1
+    }
+
+    /// Takes an alternative out, with the `|` before it.
+    fn take(&mut self, place: Place) -> Vec<(char, Option<usize>)> {
+        let range = self.range(place);
+        let bar = self.chars[..range.start]
+            .iter()
+            .rposition(|&(c, _)| c == '|')
+            .expect("an earlier alternative");
+        self.chars.drain(bar..range.end).skip(range.start - bar).collect()
+    }
+
+    fn edit(&mut self, step: &Step) {
+        let added = |text: &str| text.chars().map(|c| (c, None)).collect::<Vec<_>>();
+        match step {
+            Step::Replace(place, new) => {
+                let (range, new) = (self.range(*place), new.replace('\n', " "));
+                let old: String = self.chars[range.clone()].iter().map(|&(c, _)| c).collect();
+                // Text that stays can be changed by another fix too.
+                match new.strip_suffix(&old) {
+                    Some(prefix) => {
+                        drop(self.chars.splice(range.start..range.start, added(prefix)))
+                    }
+                    None => drop(self.chars.splice(range, added(&new))),
+                }
+            }
+            Step::Move(moved, before) => {
+                let (moved, at) = (self.take(*moved), self.range(*before).start);
+                self.chars.splice(at..at, [moved, added(" | ")].concat());
+            }
+            Step::Remove(place) => drop(self.take(*place)),
+            _ => {}
+        }
+    }
+}
