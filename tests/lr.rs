@@ -143,6 +143,19 @@ fn greedy_prefers_the_shift() {
     assert_eq!(Dangling::s("if if x else x else x").unwrap(), "if(if(x, x), x)");
 }
 
+grammar! {
+    #[lr]
+    grammar Spaced<k = 2>;
+    pub list -> Vec<&'input str> = item+ % ("," " "?);
+    item -> &'input str = " ";
+}
+
+#[test]
+fn a_separator_may_end_as_an_element_begins() {
+    assert_eq!(Spaced::list(" , ,  , ").unwrap().len(), 4);
+    assert_eq!(Spaced::list_parser(" ,  , ").tree().root().children().count(), 6);
+}
+
 #[derive(Clone)]
 enum Token {
     Word(String),

@@ -475,6 +475,9 @@ impl Core {
     /// After `"a" "b"` in `"a"? "b"`, the stack holds both tokens. Each is raised to the top in turn, so that
     /// the mark which makes a `Some` finds `"a"` there.
     pub fn overdue(&self, matched: &[Symbol]) -> Vec<Symbol> {
+        // The marks may take values from before, which are then raised in their turn too.
+        let below = self.reach_below(matched).max().unwrap_or(0);
+        let matched = &[&vec![Symbol::Error; below], matched].concat()[..];
         let (count, mut symbols) =
             (matched.iter().filter(|symbol| !symbol.is_mark()).count(), Vec::new());
         if count == matched.len() {

@@ -8,7 +8,7 @@ use crate::ir::{CodeId, Core, Mark, NonterminalId, Origin, Role, Symbol};
 use crate::lower::types::Ty;
 use crate::lower::{Build, Semantics};
 use crate::plan::guards;
-use crate::syntax::ast::Grammar;
+use crate::syntax::ast::{Grammar, TypeShape};
 use crate::util::graph;
 use crate::util::rust::plain;
 use std::rc::Rc;
@@ -110,24 +110,31 @@ fn writers(grammar: &Grammar, semantics: &Semantics<'_>, guard: CodeId) -> Vec<C
                 && !matches!(reduction.ty, Ty::Unit)
         })
     };
+    let is_for_effect = |code: CodeId| {
+        let has_statement =
+            semantics.codes[code].tokens.stream().into_iter().any(|token| token.to_string() == ";");
+        !gives_value(code)
+            || has_statement && !semantics.codes[code].names.iter().any(|name| name == "let")
+    };
+    // An action that makes a value from a shared reference mostly just reads it.
+    let is_shared = |name: &String| {
+        parameters().any(|one| {
+            plain(&one.name) == *name
+                && matches!(one.ty.shape, TypeShape::Reference { is_mutable: false })
+        })
+    };
     let writes = |&code: &CodeId| {
         let names = &semantics.codes[code].names;
         semantics.codes[code].purpose.sees_bindings()
             && if state.is_empty() {
-                let has_statement = || {
-                    semantics.codes[code]
-                        .tokens
-                        .stream()
-                        .into_iter()
-                        .any(|token| token.to_string() == ";")
-                        && !names.iter().any(|name| name == "let")
-                };
                 !names.is_empty()
                     && !names_a_parameter(guard)
                     && !names_a_parameter(code)
-                    && (!gives_value(code) || has_statement())
+                    && is_for_effect(code)
             } else {
-                state.iter().any(|name| names.contains(name))
+                state
+                    .iter()
+                    .any(|name| names.contains(name) && (!is_shared(name) || is_for_effect(code)))
             }
     };
     (0..semantics.codes.len()).filter(writes).collect()

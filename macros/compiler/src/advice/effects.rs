@@ -12,7 +12,8 @@ const SEARCH_BUDGET: usize = 500_000;
 impl Adviser<'_> {
     /// `None` if the budget has run out.
     pub(super) fn with_loss(&self, offer: Offer, finding: &Finding) -> Option<Offer> {
-        let Finding::Conflict(conflict) = finding else { return None };
+        let conflict =
+            if let Finding::Conflict(conflict) = finding { Some(conflict) } else { None };
         let edits = [&self.chosen[..], &offer.edits].concat();
         let loss = self.trials.run(&edits, &self.trials.every_rule(), |subject, again| {
             self.loss(&offer, conflict, subject, again)
@@ -26,12 +27,13 @@ impl Adviser<'_> {
     fn loss(
         &self,
         offer: &Offer,
-        conflict: &Conflict,
+        conflict: Option<&Conflict>,
         subject: &Subject<'_>,
         again: &Checked<'_>,
     ) -> Loss {
         let (before, k) = (self.trials.checked, subject.grammar.header.k);
-        let hints = hints(&before.lowered.core, conflict);
+        let hints =
+            conflict.map(|conflict| hints(&before.lowered.core, conflict)).unwrap_or_default();
         let known: Vec<AnnotationId> = before
             .lowered
             .core
@@ -43,7 +45,10 @@ impl Adviser<'_> {
         let is_ours = |id: &AnnotationId| match *id {
             AnnotationId::Try(_) => {
                 offer.edits.iter().any(|edit| matches!(edit, Edit::Try(_))) && !known.contains(id)
-                    || conflict.sides.iter().any(|side| *id == AnnotationId::Try(side.node))
+                    || conflict
+                        .iter()
+                        .flat_map(|conflict| &conflict.sides)
+                        .any(|side| *id == AnnotationId::Try(side.node))
             }
             AnnotationId::GreedyItem(node) => offer.edits.contains(&Edit::GreedyItem(node)),
             AnnotationId::GreedyRule(rule) => {
@@ -60,12 +65,10 @@ impl Adviser<'_> {
             // A predicate looks at one token.
             None => {
                 let searcher = Searcher::new(&before.analysis, &subject.accepted, 1);
-                searcher.loss_in(
-                    &again.analysis,
-                    &rivalries(searcher.core(), conflict),
-                    &hints,
-                    budget,
-                )
+                let ways = conflict
+                    .map(|conflict| rivalries(searcher.core(), conflict))
+                    .unwrap_or_default();
+                searcher.loss_in(&again.analysis, &ways, &hints, budget)
             }
         })
     }

@@ -4,7 +4,7 @@ use crate::syntax::ast::{Alternative, Body, Fixity, Form, Item, Level, Rule, Ter
 
 /// Infix operators from the loosest to the tightest. `PREFIX` stands for the prefix operators, and `OTHER` for any
 /// that is not listed.
-const CUSTOM: [(Fixity, &str); 16] = [
+const CUSTOM: [(Fixity, &str); 17] = [
     (Fixity::Left, ", ;"),
     (Fixity::Right, "= := += -= *= /= -> =>"),
     (Fixity::Right, "? if"),
@@ -17,6 +17,7 @@ const CUSTOM: [(Fixity, &str); 16] = [
     (Fixity::Left, "&"),
     (Fixity::Left, "<< >>"),
     (Fixity::Left, "OTHER"),
+    (Fixity::Right, ":: ++ .. @"),
     (Fixity::Left, "+ -"),
     (Fixity::Left, "* / % // mod div"),
     (Fixity::Prefix, "PREFIX"),

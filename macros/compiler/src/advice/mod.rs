@@ -86,7 +86,7 @@ fn sort(offers: &mut [Offer]) {
             Loss::NotFound { .. } => 1,
             Loss::Found(_) => 2,
         };
-        (loss, !offer.reveals.is_empty(), Reverse(offer.cures.len()), offer.means)
+        (loss, Reverse(offer.cures.len().saturating_sub(offer.reveals.len())), offer.means)
     });
 }
 
@@ -116,6 +116,12 @@ impl<'a> Adviser<'a> {
                 errors.iter().all(|(_, known)| *known != cause).then_some((finding, cause)),
             );
         }
+        // An error that another's fix mends is not shown, and the author must see an ambiguity.
+        errors.sort_by_key(|(finding, _)| match finding {
+            Finding::LeftRecursion(_) => 0,
+            Finding::Conflict(conflict) if conflict.is_ambiguous() => 1,
+            _ => 2,
+        });
         let on_header = if errors.len() >= MANY { self.offers_for_many() } else { Vec::new() };
         let mut all = self
             .one_by_one(&errors, &on_header)
@@ -151,12 +157,10 @@ impl<'a> Adviser<'a> {
         on_header: &[Offer],
     ) -> Result<Vec<Advice>, Option<Advice>> {
         let mut all = Vec::new();
-        if let Some(best) = on_header.first().filter(|offer| offer.reveals.is_empty()) {
-            all.push(self.choose(Advice {
-                causes: Vec::new(),
-                offers: on_header.into(),
-                is_past_lookahead: false,
-            }));
+        let mut offers = on_header.to_vec();
+        offers.sort_by_key(|offer| !offer.reveals.is_empty());
+        if let Some(best) = offers.first().cloned().filter(|offer| offer.reveals.is_empty()) {
+            all.push(self.choose(Advice { causes: Vec::new(), offers, is_past_lookahead: false }));
             if errors.len() - best.cures.len().min(errors.len()) > MAX_SINGLE_ERRORS {
                 return Err(None);
             }
@@ -192,7 +196,14 @@ impl<'a> Adviser<'a> {
         on_header: Vec<Offer>,
         tried: Option<Advice>,
     ) -> Advice {
-        let causes: Vec<Cause> = errors.iter().map(|(_, cause)| cause.clone()).collect();
+        let mut causes: Vec<Cause> = errors.iter().map(|(_, cause)| cause.clone()).collect();
+        // The one that is shown should be one that needs this much.
+        causes.sort_by_key(|cause| {
+            (
+                on_header.iter().filter(|offer| offer.cures.contains(cause)).count(),
+                cause.is_left_recursion(),
+            )
+        });
         let mut edits = self.options.general(&[]);
         for (finding, _) in errors {
             edits.extend(self.options.customary_order(finding));

@@ -1,9 +1,9 @@
 //! The fixes that are worth a trial, for each sort of error.
 
 use super::edits::{Edit, Flag};
-use crate::analysis::{Conflict, Cycle, Finding, Flat};
+use crate::analysis::{Conflict, Cycle, Finding, Flat, Position};
 use crate::check::{Checked, Subject};
-use crate::ir::{AnnotationId, Core, NonterminalId, Origin, Way};
+use crate::ir::{AnnotationId, Core, NonterminalId, Origin, Role, Way};
 use crate::loss::proof;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Form, Grammar, NodeId};
@@ -207,8 +207,13 @@ impl Options<'_> {
         if let ([rule], None) = (rules, &cycle.obstacle) {
             let (sorted, factor) =
                 (vec![Edit::Precedence(*rule)], self.annotate(&[Flag::Factor], rules));
-            proposals
-                .push(keeping(Means::Precedence, vec![sorted.clone(), [sorted, factor].concat()]));
+            let (factored, greedy) =
+                ([&sorted[..], &factor].concat(), self.annotate(&[Flag::Greedy], rules));
+            proposals.push(risky(
+                Means::Precedence,
+                vec![[&sorted[..], &greedy].concat(), [&factored[..], &greedy].concat()],
+            ));
+            proposals.push(keeping(Means::Precedence, vec![sorted, factored]));
         }
         proposals
     }
@@ -338,6 +343,10 @@ impl Options<'_> {
         (1..=MAX_FORBIDDEN).contains(&kinds.len()).then(|| Edit::Forbid(node, names.collect()))
     }
 
+    fn continuation(&self, id: NonterminalId, short: usize, long: usize) -> Option<Position> {
+        proof::continuation(&self.flat, id, short, long, self.core()[id].role == Role::Operators)
+    }
+
     /// The nonterminal and the productions of the two sides, if one is the beginning of the other.
     fn short_and_long(&self, conflict: &Conflict) -> Option<(NonterminalId, usize, usize)> {
         self.core().ids().find_map(|id| {
@@ -348,9 +357,8 @@ impl Options<'_> {
                     .position(|one| is_alternative(side) && one.origin.node == side.node)
             };
             let (one, other) = (find(&conflict.sides[0])?, find(&conflict.sides[1])?);
-            let begins = |&(short, long): &(usize, usize)| {
-                proof::continuation(&self.flat, id, short, long).is_some()
-            };
+            let begins =
+                |&(short, long): &(usize, usize)| self.continuation(id, short, long).is_some();
             [(one, other), (other, one)]
                 .into_iter()
                 .find(begins)
@@ -361,9 +369,10 @@ impl Options<'_> {
     /// `"if" s !"else" | "if" s "else" s`, with each of some lists of flags.
     fn nearer_reading(&self, conflict: &Conflict, flags: &[&[Flag]]) -> Option<Proposal> {
         let (id, short, long) = self.short_and_long(conflict)?;
-        let mut tokens =
-            self.flat.first_from[proof::continuation(&self.flat, id, short, long)?].clone();
-        tokens.retain(|kind| self.flat.follow[id].contains(kind));
+        let mut tokens = self.flat.first_from[self.continuation(id, short, long)?].clone();
+        tokens.retain(|kind| {
+            self.flat.follow[id].contains(kind) || self.core()[id].role == Role::Operators
+        });
         let origin = &self.core()[id].productions[short].origin;
         let forbid = self.forbid(origin.node, &tokens)?;
         let variants = flags

@@ -97,9 +97,37 @@ impl<'a> Searcher<'a> {
                 }
             }
         }
+        rivalries.extend(self.reductions_passed_over(annotation));
         rivalries.sort_unstable();
         rivalries.dedup();
         rivalries
+    }
+
+    /// Under `#[lr]`, what `#[greedy]` passes over may be an alternative of any rule.
+    fn reductions_passed_over(&self, annotation: AnnotationId) -> Vec<Rivalry> {
+        let (code, mut losers) = (&self.analysis.core, Vec::new());
+        let is_greedy_state = |&id: &NonterminalId| {
+            matches!(annotation, AnnotationId::GreedyRule(_))
+                && code[id].strategy == Strategy::Lr
+                && has(&code[id], annotation)
+        };
+        for id in code.ids().filter(is_greedy_state) {
+            let contests =
+                self.analysis.decisions[id].iter().flat_map(|decision| &decision.contests);
+            losers.extend(
+                contests
+                    .flat_map(|contest| &contest.rivals[contest.winners..])
+                    .map(|&loser| code[id].productions[loser].origin.node),
+            );
+        }
+        let ways = self.core.ids().flat_map(|id| {
+            self.core[id]
+                .choices()
+                .map(move |(loser, production)| (id, loser, production.origin.node))
+        });
+        ways.filter(|(.., node)| losers.contains(node))
+            .map(|(id, loser, _)| Rivalry { id, winner: None, loser })
+            .collect()
     }
 
     /// What an annotation of this grammar loses. `hints` are sentences to try first.

@@ -38,7 +38,7 @@ pub fn may_always_take_the_longer(
     short: usize,
     long: usize,
 ) -> bool {
-    let Some(more) = continuation(flat, id, short, long) else { return false };
+    let Some(more) = continuation(flat, id, short, long, false) else { return false };
     let is_plain = |production: usize, length: usize| {
         !flat.has_gate[flat.starts[id][production]..][..=length].contains(&true)
     };
@@ -49,9 +49,17 @@ pub fn may_always_take_the_longer(
 }
 
 /// The position in `long` after as much as `short` has, if it begins with that and needs more.
-pub fn continuation(flat: &Flat, id: NonterminalId, short: usize, long: usize) -> Option<Position> {
+pub fn continuation(
+    flat: &Flat,
+    id: NonterminalId,
+    short: usize,
+    long: usize,
+    is_loop: bool,
+) -> Option<Position> {
     let (short, long) = (flat.starts[id][short], flat.starts[id][long]);
     let length = flat.items[short..].iter().position(|&item| item == Item::End)?;
+    // An operator ends by going on to the next one.
+    let length = length - usize::from(is_loop && length > 0);
     (flat.items[long..].starts_with(&flat.items[short..short + length])
         && !flat.is_nullable_from(long + length))
     .then_some(long + length)

@@ -139,7 +139,7 @@ impl Lowering<'_> {
                 format!("this ends with `{name}`, so it belongs in a `prefix` level")
             }
             (fixity, false, false) if fixity != Fixity::Atom => format!(
-                "this neither begins nor ends with `{name}`, so it belongs in the `atom` level"
+                "neither its first item nor its last is a plain `{name}`, so this belongs in the `atom` level"
             ),
             _ => return true,
         };

@@ -232,10 +232,8 @@ impl Factoring<'_> {
                 .enumerate()
                 .any(|(other, first)| other != index && first.overlaps(&firsts[index]));
             if written.is_thorough && !marks.is_empty() && has_rival && is_open(production) {
-                let marks: Vec<Symbol> =
-                    marks.iter().copied().filter_map(as_first_written).collect();
-                let below = self.core.reach_below(&marks).max().unwrap_or(0);
-                let matched = [&vec![MATCHED; below][..], &marks, &[head]].concat();
+                let matched: Vec<Symbol> =
+                    marks.iter().copied().filter_map(as_first_written).chain([head]).collect();
                 production.symbols = [&[head][..], &self.core.overdue(&matched), rest].concat();
             }
         }

@@ -124,11 +124,28 @@ impl Reporter<'_> {
         })
     }
 
+    /// Where a soft keyword can be read as a name, as `left` can in `from a left join b`.
+    pub(super) fn keyword_help(&self, conflict: &Conflict) -> Option<String> {
+        let vocabulary = self.subject.vocabulary;
+        let keyword = &vocabulary[*conflict.word.first().filter(|_| conflict.is_ambiguous())?];
+        let name = keyword
+            .counts_as
+            .iter()
+            .map(|&other| &vocabulary[other])
+            .find(|other| !other.is_literal && keyword.is_literal)?;
+        let (keyword, name) = (keyword.spelled(), &name.name);
+        Some(format!(
+            "write `(!{keyword} {name})` for the `{name}` at the •, so that there it is always the keyword\n(it can then be no name there)"
+        ))
+    }
+
     /// Where the two sides take one token as different things, as C does with the name of a type.
     pub(super) fn guard_help(&self, conflict: &Conflict) -> Option<String> {
         let (first, vocabulary) = (&conflict.sides[0], self.subject.vocabulary);
-        let is_told_by_text =
-            conflict.is_ambiguous() && conflict.sides.iter().all(|side| is_alternative(side));
+        let is_told_by_text = conflict.is_ambiguous()
+            && conflict.sides.iter().all(|side| is_alternative(side))
+            && !conflict.sides[1].text.starts_with(&first.text)
+            && !first.text.starts_with(&conflict.sides[1].text);
         let ahead = conflict
             .word
             .iter()

@@ -5,7 +5,7 @@ use crate::advice::{Advice, Cause, Edit, Flag, Means, Offer, levels, predicate_t
 use crate::analysis::Finding;
 use crate::loss::Loss;
 use crate::report::{Effect, Fix, Report, Step, name_list, whole_name_list};
-use crate::syntax::ast::{Alternative, Count, Ending, Form, NodeId, Repeat};
+use crate::syntax::ast::{Alternative, Count, Ending, Form, NodeId, Repeat, Term};
 use crate::syntax::{MAX_K, text_of};
 
 /// Remarks that are longer than this together get a line each.
@@ -68,7 +68,10 @@ impl Reporter<'_> {
             remarks.push(format!("it mends {} of these {wanted} errors", offer.cures.len()));
         }
         if !offer.reveals.is_empty() {
-            remarks.push(format!("it leaves {}", self.count_of_errors(&offer.reveals, "")));
+            remarks.push(format!(
+                "it brings to light {}",
+                self.count_of_errors(&offer.reveals, "other ")
+            ));
         }
         report.fixes.push(Fix { steps, effect });
         let purpose = self.purpose(offer);
@@ -125,10 +128,17 @@ impl Reporter<'_> {
     fn effect(&self, offer: &Offer, is_ambiguous: bool) -> (Effect, Vec<String>) {
         let (effect, words) = match &offer.loss {
             Loss::None => (Effect::KeepsLanguage, "this keeps the language".into()),
+            Loss::NotFound { tried: 0, longest } => (
+                Effect::NoLossFound,
+                format!(
+                    "no lost input was found: in a search as far as {} tokens, none fits both ways",
+                    longest.max(&self.subject.grammar.header.k)
+                ),
+            ),
             Loss::NotFound { tried, longest } => (
                 Effect::NoLossFound,
                 format!(
-                    "no lost input was found, in a search as far as {longest} tokens that met {tried} inputs which fit both ways"
+                    "no lost input was found: of the inputs that fit both ways, {tried} of up to {longest} tokens were tried"
                 ),
             ),
             Loss::Found(sentence) => (
@@ -138,9 +148,15 @@ impl Reporter<'_> {
         };
         let reading = match offer.means {
             _ if matches!(offer.loss, Loss::Found(_)) => None,
+            Means::General if is_ambiguous => Some(
+                "the earlier alternative and the longer repetition win; without `#[greedy]`, two parses are an error",
+            ),
             Means::General => Some(
                 "of two parses the earlier alternative wins, and without `#[greedy]` they are an error",
             ),
+            Means::Precedence => {
+                Some("the order of the levels is a guess, by what most languages do: check it")
+            }
             Means::Predicate if is_ambiguous => {
                 Some("the token then goes with the nearest that can take it")
             }
@@ -293,7 +309,16 @@ impl Reporter<'_> {
         } else {
             format!("write `{new}` for `{old}`")
         };
-        Some((Step::Replace(repeat.source.place()?, new), words))
+        let (place, rule) = (
+            repeat.source.place()?,
+            &self.subject.grammar.rules[self.subject.grammar.rule_around(edit.node()?)?],
+        );
+        let is_alike =
+            |term: &&Term| matches!(&term.form, Form::Repeat(other) if other.source.text() == old);
+        let start = place.first.start();
+        let which = (rule.terms().into_iter().filter(is_alike).count() > 1)
+            .then(|| format!(" at {}:{}", start.line, start.column + 1));
+        Some((Step::Replace(place, new), words + &which.unwrap_or_default()))
     }
 
     fn has_used_value(&self, node: NodeId) -> bool {

@@ -80,11 +80,11 @@ impl Reporter<'_> {
                 ),
                 Speculation::Fork => (
                     format!("no action runs while `#[general]` explores `{text}` on line {line}"),
-                    "let the alternatives part before that action, or use `#[lr]`, which needs no speculation",
+                    "if that action cannot change the answer before the choice is clear, allow this warning; otherwise rewrite the alternatives so that a token before that action tells them apart",
                 ),
                 Speculation::Lookahead => (
                     format!("it is asked ahead of time, to decide on `{text}` on line {line}"),
-                    "let the alternatives part before that action, or use `#[lr]` with `k = 1`, which decides after it",
+                    "if that action cannot change the answer, allow this warning; otherwise use `#[factor]` or `#[lr]` with `k = 1`, which decide after it",
                 ),
             };
             let headline = format!(

@@ -84,7 +84,8 @@ impl Reporter<'_> {
             let need = match advice.causes.iter().all(Cause::is_left_recursion) {
                 true => "are left-recursive".into(),
                 false => format!(
-                    "have conflicts or left recursion at `k = {}`",
+                    "have {} conflicts or left recursions at `k = {}`",
+                    advice.causes.len(),
                     self.subject.grammar.header.k
                 ),
             };
@@ -101,7 +102,7 @@ impl Reporter<'_> {
         let help = match finding {
             Finding::Conflict(conflict) => match &conflict.items {
                 Some(sides) => lr::help_by_hand(sides),
-                None => self.guard_help(conflict),
+                None => self.keyword_help(conflict).or_else(|| self.guard_help(conflict)),
             },
             Finding::LeftRecursion(cycle) => {
                 cycle.obstacle.as_ref().map(|obstacle| self.way_round(obstacle))

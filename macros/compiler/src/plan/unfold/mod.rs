@@ -13,6 +13,7 @@ use crate::check::{Checked, Subject};
 use crate::ir::{CodeId, Core, ExitId, Mark, NonterminalId, Role, Symbol};
 use crate::lower::{Build, Semantics};
 use crate::predicate::Predicate;
+use crate::util::graph;
 use crate::util::hash::{Map, Set};
 use crate::util::names::UniqueNames;
 use crate::util::rust::{is_path_keyword, plain};
@@ -44,6 +45,8 @@ struct Unfolding<'a> {
     is_attempt: bool,
     /// Whether every action gets a [`Step::Act`].
     counts_actions: bool,
+    /// For each nonterminal, whether matching it can ask a stateful guard.
+    may_ask: Vec<bool>,
 }
 
 pub fn unfold(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
@@ -63,6 +66,13 @@ pub fn unfold(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
         has_operators: tokens::has_operators(core),
         ..Plan::default()
     };
+    let is_stateful = |code: CodeId| {
+        plan.guards.iter().any(|guard| guard.id as usize == code && guard.is_stateful)
+    };
+    let asking = core.ids().filter(|&id| {
+        core[id].productions.iter().filter_map(|production| production.guard).any(is_stateful)
+    });
+    let may_ask = graph::reachable(&graph::reversed(&core.call_graph()), asking);
     let calls = Calls::new(core, semantics);
     let mut unfolding = Unfolding {
         analysis: &checked.analysis,
@@ -82,6 +92,7 @@ pub fn unfold(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
         predicates: Map::default(),
         kind_count: subject.accepted.len(),
         is_attempt: false,
+        may_ask,
         counts_actions: plan.has_stateful_guards(),
         plan,
     };
@@ -213,11 +224,13 @@ impl Unfolding<'_> {
         function
     }
 
-    /// `None` if the way cannot be tried by itself: it needs an operator level, or it is left-recursive.
+    /// `None` if the way cannot be tried by itself: it needs an operator level, or it is left-recursive. Or it
+    /// may meet a guard that an action in it changes: exploring ends as soon as one way is left, but a trial goes on.
     fn trial(&mut self, id: NonterminalId, index: usize, trie: &Trie) -> Option<FunctionId> {
         let is_operators = |id: NonterminalId| self.core[id].role == Role::Operators;
         let needs_level = self.calls.symbols(id).iter().any(|&((part, ..), _)| is_operators(part));
-        let follows = Predicate::one_of(trie.follow.clone().filter(|_| !needs_level)?);
+        let follows =
+            Predicate::one_of(trie.follow.clone().filter(|_| !needs_level && !self.may_ask[id])?);
         let function = self.declare(id, Part::Attempt, "_trial");
         self.define(function, |this, body| {
             this.symbols(body, (id, index), 0..this.core[id].productions[index].symbols.len());
