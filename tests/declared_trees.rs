@@ -28,6 +28,7 @@ grammar! {
     };
     #[derive(Clone)]
     literal -> enum Expr = value:number => Number;
+    #[contextual] token "..";
     range -> (Option<Expr>, Spanned<Expr>) = expr? ".." @expr;
     number -> u32 = n:N =>? { n.parse() };
 

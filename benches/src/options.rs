@@ -9,10 +9,11 @@ Options:
   --json DIR        parse the *.json files beneath DIR instead of generated JSON
   --lua DIR         also parse the *.lua and *.nse files beneath DIR; needs luac5.4
   --c DIR           with `--only strategies`, also parse the *.i files in DIR; needs gcc
+  --toml FILE       with `--only strategies`, parse FILE instead of our own lock file
   --chart FILE.svg  draw the JSON and expression ratios
   --only NAME       run the workloads whose name contains NAME, such as json, expr or lua;
                     `--only ways` measures every way of running a parser instead,
-                    `--only strategies` what `#[lr]` and `#[general]` cost,
+                    `--only strategies` what `#[lr]`, `#[general]` and `#[contextual]` cost,
                     and `--only scaling` the growth with the size of the input";
 
 #[derive(Default)]
@@ -20,6 +21,7 @@ pub struct Options {
     pub json: Option<PathBuf>,
     pub lua: Option<PathBuf>,
     pub c: Option<PathBuf>,
+    pub toml: Option<PathBuf>,
     pub chart: Option<PathBuf>,
     pub only: Option<String>,
 }
@@ -33,7 +35,8 @@ impl Options {
                 Long("json") => options.json = Some(arguments.value()?.into()),
                 Long("lua") => options.lua = Some(arguments.value()?.into()),
                 Long("c") => options.c = Some(arguments.value()?.into()),
-                Long("chart") => options.chart = Some(arguments.value()?.into()),
+Long("toml") => options.toml = Some(arguments.value()?.into()),
+ Long("chart") => options.chart = Some(arguments.value()?.into()),
                 Long("only") => options.only = Some(arguments.value()?.string()?),
                 Long("help") | Short('h') => {
                     println!("{USAGE}");

@@ -1,15 +1,16 @@
-//! What `#[lr]` and `#[general]` cost.
+//! What `#[lr]`, `#[general]` and `#[contextual]` cost.
 
 use crate::backtracking::ours::{checksum, checksum_by_general};
 use crate::expr::ours::{Calculator, LayeredCalculator, LrCalculator};
 use crate::inputs::{self, GENERATED_BYTES};
-use crate::json::ours::{GeneralJson, Json, LrJson};
+use crate::json::ours::{ContextualJson, GeneralJson, Json, LrJson};
 use crate::options::Options;
 use crate::race::{mean, print, race};
 use crate::timing::seconds;
 use anyhow::{Result, ensure};
 use llk_grammar::ErrorKind;
 use llk_grammar_examples::c::{C, Scopes};
+use llk_grammar_examples::toml::Toml;
 use std::hint::black_box;
 use std::path::Path;
 use std::process::Command;
@@ -31,6 +32,7 @@ pub fn run(options: &Options) -> Result<()> {
     if let Some(folder) = &options.c {
         c(folder)?;
     }
+    lock_file(options.toml.as_deref().unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.lock").as_ref()))?;
     ambiguous_sum()
 }
 
@@ -42,6 +44,7 @@ fn json(options: &Options) -> Result<()> {
                 ("LL", &|| black_box(Json::value(text)).is_ok()),
                 ("`#[lr]`", &|| black_box(LrJson::value(text)).is_ok()),
                 ("`#[general]`", &|| black_box(GeneralJson::value(text)).is_ok()),
+("`#[contextual]`", &|| black_box(ContextualJson::value(text)).is_ok()),
             ],
         )
     };
@@ -103,6 +106,16 @@ fn c(folder: &Path) -> Result<()> {
         "The `c` grammar",
         race(5, &[("The `c` grammar", &ours), ("`gcc -fsyntax-only`", &gcc)])?,
     );
+    Ok(())
+}
+
+fn lock_file(path: &Path) -> Result<()> {
+    let text = std::fs::read_to_string(path)?;
+    let ours = || black_box(Toml::document(&text)).is_ok();
+    let owned = || black_box(text.parse::<toml::Table>()).is_ok();
+    let borrowed = || black_box(toml::de::DeTable::parse(&text)).is_ok();
+    let ratios = race(101, &[("The `toml` grammar", &ours), ("`toml::Table`", &owned), ("`toml::de::DeTable`, which borrows", &borrowed)])?;
+    print(&format!("TOML, {} KB", text.len() / 1000), "The `toml` grammar", ratios);
     Ok(())
 }
 

@@ -53,16 +53,16 @@ pub fn unescape(token: &str) -> Cow<'_, str> {
         });
         text.extend(char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
         if let [b'\\', letter, ..] = rest.as_bytes() {
-            text.push(
-                ESCAPES
-                    .iter()
-                    .find(|(escape, _)| escape == letter)
-                    .map_or(char::from(*letter), |&(_, c)| c),
-            );
+            text.push(escaped(*letter));
             rest = &rest[2..];
         }
     }
     (text + rest).into()
+}
+
+/// What a letter stands for after a backslash.
+pub(crate) fn escaped(letter: u8) -> char {
+    ESCAPES.iter().find(|&&(escape, _)| escape == letter).map_or(letter.into(), |&(_, c)| c)
 }
 
 const ESCAPES: [(u8, char); 7] = [
@@ -78,7 +78,6 @@ const ESCAPES: [(u8, char); 7] = [
 /// Compact JSON.
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let comma = |index| if index == 0 { "" } else { "," };
         match self {
             Self::Null => f.write_str("null"),
             Self::Bool(value) => write!(f, "{value}"),
@@ -89,29 +88,38 @@ impl fmt::Display for Value<'_> {
             }
             Self::Number(value) => write!(f, "{value}"),
             Self::String(text) => write_string(f, text),
-            Self::Array(values) => {
-                f.write_char('[')?;
-                for (index, value) in values.iter().enumerate() {
-                    f.write_str(comma(index))?;
-                    value.fmt(f)?;
-                }
-                f.write_char(']')
-            }
+            Self::Array(values) => write_array(f, values),
             Self::Object(members) => {
-                f.write_char('{')?;
-                for (index, (name, value)) in members.iter().enumerate() {
-                    f.write_str(comma(index))?;
-                    write_string(f, name)?;
-                    f.write_char(':')?;
-                    value.fmt(f)?;
-                }
-                f.write_char('}')
+                write_object(f, members.iter().map(|(name, value)| (name, value)))
             }
         }
     }
 }
 
-fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+pub(crate) fn write_array(f: &mut fmt::Formatter<'_>, values: &[impl fmt::Display]) -> fmt::Result {
+    f.write_char('[')?;
+    for (index, value) in values.iter().enumerate() {
+        f.write_str(if index == 0 { "" } else { "," })?;
+        value.fmt(f)?;
+    }
+    f.write_char(']')
+}
+
+pub(crate) fn write_object(
+    f: &mut fmt::Formatter<'_>,
+    members: impl Iterator<Item = (impl AsRef<str>, impl fmt::Display)>,
+) -> fmt::Result {
+    f.write_char('{')?;
+    for (index, (name, value)) in members.enumerate() {
+        f.write_str(if index == 0 { "" } else { "," })?;
+        write_string(f, name.as_ref())?;
+        f.write_char(':')?;
+        value.fmt(f)?;
+    }
+    f.write_char('}')
+}
+
+pub(crate) fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     f.write_char('"')?;
     for c in text.chars() {
         match ESCAPES.iter().find(|&&(_, escaped)| escaped == c) {

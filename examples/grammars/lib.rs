@@ -11,6 +11,7 @@ pub mod pl1;
 pub mod source;
 pub mod sql;
 pub mod template;
+pub mod toml;
 
 /// The code in the manual, as doc tests. The runtime crate tests the README and the language reference.
 #[cfg(doctest)]

@@ -37,6 +37,10 @@ grammar! {
     #[reject = "invalid long string delimiter"]
     token BAD_DELIMITER = r"\[=+";
 
+    // Lua itself reads `local a <const>= 1` and `a...1` with these, and refuses them.
+    #[allow(grammar::stolen_token)]
+    token ">=", "...";
+
     pub chunk -> Block<'input> = block;
 
     block -> struct Block = stats:stat* retstat:retstat?;

@@ -13,7 +13,7 @@ use llk_grammar_tables::decisions::Guard;
 /// llk_grammar::grammar! {
 ///     grammar Shift;
 ///     skip " +";
-///     pub shift = if |next| { next.span(0).end == next.span(1).start } ">" ">";
+///     pub shift = if |next| { next.gap(1).is_empty() } ">" ">";
 /// }
 ///
 /// assert!(Shift::shift(">>").is_ok());
@@ -22,6 +22,7 @@ use llk_grammar_tables::decisions::Guard;
 pub struct Next<'a, 'input, I: ?Sized = str> {
     input: &'input I,
     span_of: RefCell<&'a mut dyn FnMut(usize) -> Span>,
+    first_gap: Span,
 }
 
 impl<'input, I: Input + ?Sized> Next<'_, 'input, I> {
@@ -33,6 +34,12 @@ impl<'input, I: Input + ?Sized> Next<'_, 'input, I> {
     /// The text of a token. Past the end, it is empty.
     pub fn text(&self, index: usize) -> &'input I {
         self.input.slice(self.span(index))
+    }
+
+    /// The text that is skipped before a token. If it is empty, the token touches the one before it.
+    pub fn gap(&self, index: usize) -> &'input I {
+        let between = |before| Span { start: self.span(before).end, end: self.span(index).start };
+        self.input.slice(index.checked_sub(1).map_or(self.first_gap, between))
     }
 }
 
@@ -49,6 +56,8 @@ pub struct Question<'a> {
     pub(crate) offset: usize,
     /// How many actions have run.
     pub(crate) actions: usize,
+    /// The text before the next token.
+    pub(crate) first_gap: Span,
     /// The spans of the tokens ahead.
     pub(crate) span_of: &'a mut dyn FnMut(usize) -> Span,
 }
@@ -62,7 +71,7 @@ impl Question<'_> {
         parameters: &mut A,
         input: &'input I,
     ) -> bool {
-        let next = Next { input, span_of: RefCell::new(self.span_of) };
+        let next = Next { input, span_of: RefCell::new(self.span_of), first_gap: self.first_gap };
         guards.is_some_and(|guards| guards(self.guard.id, parameters, &next))
     }
 

@@ -38,12 +38,12 @@ mod sealed {
         fn text(&self) -> Text<'_>;
         /// Empty if the span does not fit. Having no panic, an unused slice is optimised away.
         fn slice(&self, span: Span) -> &Self;
-        fn from_literal(literal: &str) -> &Self;
+        fn from_literal<'a>(text: &'a str, bytes: &'a [u8]) -> &'a Self;
     }
 
     impl Sealed for str {
-        fn from_literal(literal: &str) -> &str {
-            literal
+        fn from_literal<'a>(text: &'a str, _: &'a [u8]) -> &'a str {
+            text
         }
 
         #[inline(always)]
@@ -73,8 +73,8 @@ mod sealed {
     }
 
     impl Sealed for [u8] {
-        fn from_literal(literal: &str) -> &[u8] {
-            literal.as_bytes()
+        fn from_literal<'a>(_: &'a str, bytes: &'a [u8]) -> &'a [u8] {
+            bytes
         }
 
         #[inline(always)]

@@ -124,6 +124,7 @@ impl<'input, I: Input + ?Sized, A, S: TokenSource> Setup<'input, I, A, S> {
 #[derive(Clone, Copy)]
 struct Surroundings {
     grammar: &'static Grammar,
+    entry: Address,
     scanners: Option<Scanners>,
     stack_reserve: usize,
     limits: Limits,
@@ -134,6 +135,7 @@ impl Surroundings {
     fn of<I: ?Sized, A, S>(setup: &Setup<'_, I, A, S>, limits: Limits) -> Self {
         Self {
             grammar: setup.grammar,
+            entry: setup.entry,
             scanners: setup.scanners,
             stack_reserve: setup.stack_reserve,
             limits,
@@ -147,12 +149,13 @@ impl Surroundings {
         source: &'a impl TokenSource,
         runs_actions: bool,
     ) -> Environment<'a> {
-        let Self { grammar, scanners, stack_reserve, limits } = self;
+        let Self { grammar, entry, scanners, stack_reserve, limits } = self;
         let lexer = Lexer::new(
             &grammar.tables,
             input.text(),
             scanners,
             source.external(),
+            entry,
             limits.max_depth,
         );
         Environment { lexer, stack: Stack::new(&limits, stack_reserve), limits, runs_actions }

@@ -81,13 +81,14 @@ pub mod __private {
         pub use core::option::Option::{self, None, Some};
         pub use llk_grammar_tables::automaton::Automaton;
         pub use llk_grammar_tables::bytecode::{Address, Bytecode, TreeOp::*};
+        pub use llk_grammar_tables::contexts::Contexts;
         pub use llk_grammar_tables::decisions::{Decisions, Guard};
         pub use llk_grammar_tables::tokens::{Kind, ModeChange, TokenRole::*};
         pub use llk_grammar_tables::words::Words;
     }
 
     pub use crate::builder::actions::{
-        BoxError, Copies, Lend, NoCopy, Outcome, Owned, UNIT, call, of_type,
+        BoxError, Copies, FromText, Lend, NoCopy, NoText, Outcome, Owned, UNIT, call, of_type,
     };
     pub use crate::builder::{
         Branches, Builder, MIN_ROUNDS,

@@ -2,6 +2,7 @@
 
 use llk_grammar_tables::automaton::Automaton;
 use llk_grammar_tables::bytecode::Bytecode;
+use llk_grammar_tables::contexts::Contexts;
 use llk_grammar_tables::decisions::Decisions;
 use llk_grammar_tables::tokens::{Kind, ModeChange, RESERVED, TokenRole};
 
@@ -14,6 +15,8 @@ pub struct Tables {
     /// The same as code: the longest match in a mode at an offset, and its end. It gives `INVALID` to
     /// hand over to the table.
     pub longest_match: fn(u8, &[u8], usize) -> (Kind, usize),
+    /// Present if the lexer must follow the grammar.
+    pub contexts: Option<Contexts>,
     /// Whether a leading byte-order mark is part of the text.
     pub keep_bom: bool,
     /// Whether all the skipped text between two tokens is always one token, as with `skip " +"` alone.
@@ -36,6 +39,8 @@ pub struct Tables {
 pub struct TokenInfo {
     /// A literal's text, or a pattern's name.
     pub name: &'static str,
+    /// A literal's text, which may not be UTF-8.
+    pub bytes: &'static [u8],
     /// Its name in errors, if it has another.
     pub label: Option<&'static str>,
     /// What it is for.
@@ -44,6 +49,8 @@ pub struct TokenInfo {
     pub mode_change: ModeChange,
     /// Whether a `#[scan]` function finishes it.
     pub is_scanned: bool,
+    /// Whether it is a skip whose nodes bear its name.
+    pub is_named_skip: bool,
     /// Whether it is a word that is a whole alternative, such as `null`, which recovery must not invent.
     pub is_value: bool,
     /// The other kinds that will do where it is written: soft keywords, and itself in other modes.
@@ -55,10 +62,12 @@ impl TokenInfo {
     pub const fn new(name: &'static str, role: TokenRole<&'static str>) -> Self {
         Self {
             name,
+            bytes: name.as_bytes(),
             label: None,
             role,
             mode_change: ModeChange::Stay,
             is_scanned: false,
+            is_named_skip: false,
             is_value: false,
             stand_ins: &[],
         }
@@ -93,6 +102,11 @@ impl Tables {
     #[inline]
     pub(crate) fn is_skipped(&self, kind: Kind) -> bool {
         matches!(self.token(kind).role, TokenRole::Skip)
+    }
+
+    #[inline]
+    pub(crate) fn is_rejected(&self, kind: Kind) -> bool {
+        matches!(self.token(kind).role, TokenRole::Reject(_))
     }
 
     /// Whether recovery can supply it without making anything up.

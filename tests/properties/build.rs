@@ -19,7 +19,7 @@ mod library {
 use library::{advice, model, oracles, random, textbook};
 use llk_grammar_compiler::{Topic, check};
 use model::Grammar;
-use random::{context_free, families, lexicons, operators, scaled, seeds};
+use random::{context_free, families, lexicons, operators, overlapping, scaled, seeds};
 use std::{env, fs, path::Path};
 
 /// A seed, the name of the entry rule, and the body of the `grammar!`.
@@ -56,6 +56,7 @@ fn main() {
         list("MIXED_STRATEGIES", annotated(families::mixed_strategies, 20)),
         list("MENDED", all(mended).take(scaled(40))),
         list("LOSSY", seeds().filter_map(with_last_help).take(scaled(30))),
+        list("CONTEXTUAL", faultless(all(|seed| overlapping::overlapping(seed).source()), 36)),
         list("LEXICONS", faultless(all(|seed| lexicons::lexicon(seed).source()), 30)),
     ];
     let directory = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");

@@ -28,6 +28,7 @@ macro_rules! json {
 json!(Json);
 json!(LrJson, lr);
 json!(GeneralJson, general);
+json!(ContextualJson, contextual);
 
 pub fn parse(text: &str) -> Option<Value<'_>> {
     Json::value(text).ok()

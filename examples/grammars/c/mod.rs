@@ -44,6 +44,8 @@ grammar! {
 
     // A.1 Lexical grammar
 
+    // The standard asks for the longest match, even where `& &a` was meant.
+    #[allow(grammar::stolen_token)] token "&&";
     #[soft("[")] token "<:";
     #[soft("]")] token ":>";
     #[soft("{")] token "<%";

@@ -49,8 +49,12 @@ fn is_among(
 fn declarations(grammar: &Grammar) -> Vec<(LineColumn, &Attributes)> {
     let rules = grammar.rules.iter().map(|rule| (rule.name.span(), &rule.attributes));
     let tokens = grammar.tokens.iter().map(|token| match &token.form {
-        TokenForm::Named(name, _) => (name.span(), &token.attributes),
-        TokenForm::Literal(literal) | TokenForm::Skip(literal) => (literal.span, &token.attributes),
+        TokenForm::Named(name, _) | TokenForm::Shared(name) | TokenForm::Skip(Some(name), _) => {
+            (name.span(), &token.attributes)
+        }
+        TokenForm::Literal(literal) | TokenForm::Skip(None, literal) => {
+            (literal.span, &token.attributes)
+        }
     });
     let external = grammar.external.iter().flat_map(|block| &block.tokens).map(|token| {
         (

@@ -191,6 +191,8 @@ pub enum Mark {
     },
     Code(CodeId),
     Spanned,
+    /// The item `gap`: the text that is skipped before the next token.
+    Gap,
     /// The flags say whether the value is used.
     Present(bool),
     Absent(bool),
@@ -252,7 +254,7 @@ impl Mark {
             Self::Spanned | Self::Present(_) | Self::Single(_) | Self::Close | Self::Collected => {
                 (1, 1)
             }
-            Self::Absent(_) | Self::NewList(_) => (0, 1),
+            Self::Absent(_) | Self::NewList(_) | Self::Gap => (0, 1),
             Self::Push(_) | Self::Discard => (2, 1),
         }
     }

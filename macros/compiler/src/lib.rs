@@ -29,6 +29,7 @@ mod sets;
 mod stale_guards;
 mod strategies;
 mod syntax;
+mod theft;
 mod util;
 mod wording;
 
@@ -95,9 +96,9 @@ fn compile<T>(
                 .help("mark a rule `pub`, and it becomes a function that parses it"),
         );
     }
-    let vocabulary = Vocabulary::new(&grammar, &mut reports);
+    let mut vocabulary = Vocabulary::new(&grammar, &mut reports);
     let damaged = !reports.is_empty();
-    let automaton = lexer::build(&vocabulary, &mut reports);
+    let automaton = lexer::build(&mut vocabulary, &mut reports);
 
     let subject = Subject {
         grammar: &grammar,

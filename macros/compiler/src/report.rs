@@ -66,11 +66,13 @@ pub enum Topic {
     LostInput(Vec<String>),
     /// A warning: a guard may be asked before an action that it depends on.
     StaleGuard,
+    /// A warning: the lexer makes the parser refuse this input.
+    StolenToken(String),
 }
 
 /// The names by which `#[allow(grammar::NAME)]` silences warnings.
-pub(crate) const WARNINGS: [&str; 6] =
-    ["unused", "needless", "ambiguous", "late_action", "lost_input", "stale_guard"];
+pub(crate) const WARNINGS: [&str; 7] =
+    ["unused", "needless", "ambiguous", "late_action", "lost_input", "stale_guard", "stolen_token"];
 
 /// The inputs that a conflict report shows, as the texts of their tokens.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -204,13 +206,15 @@ impl Report {
     }
 
     pub(crate) fn warning_name(&self) -> Option<&'static str> {
-        let [unused, needless, ambiguous, late_action, lost_input, stale_guard] = WARNINGS;
+        let [unused, needless, ambiguous, late_action, lost_input, stale_guard, stolen_token] =
+            WARNINGS;
         match self.topic {
             Topic::Unreachable(_) | Topic::Unused => Some(unused),
             Topic::Unneeded => Some(needless),
             Topic::Ambiguous(_) => Some(ambiguous),
             Topic::LateAction => Some(late_action),
             Topic::LostInput(_) => Some(lost_input),
+            Topic::StolenToken(_) => Some(stolen_token),
             Topic::StaleGuard => Some(stale_guard),
             _ => None,
         }

@@ -72,7 +72,8 @@ pub(crate) fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<Rul
     for id in core.ids().filter(|&id| !reached[id]) {
         live[id].productions.clear();
     }
-    let flat = Flat { follow: Flat::new(&live, &subject.accepted).follow, ..whole };
+    let mut flat = whole;
+    flat.follow = Flat::new(&live, &subject.accepted).follow;
 
     let sets = |instance: &crate::lower::Instance<'_>| {
         let id = instance.nonterminal;

@@ -88,3 +88,25 @@ impl<T> NoCopy<T> for Copies<'_, T> {
         None
     }
 }
+
+/// The text of a soft keyword, for a token of another lexer whose value has the type `T`.
+pub struct FromText<T, Text>(pub Text, pub core::marker::PhantomData<T>);
+
+impl<T: From<Text>, Text> FromText<T, Text> {
+    /// That value.
+    pub fn __value(self) -> Option<T> {
+        Some(self.0.into())
+    }
+}
+
+/// See [`FromText`].
+pub trait NoText<T> {
+    /// `None`.
+    fn __value(self) -> Option<T>;
+}
+
+impl<T, Text> NoText<T> for FromText<T, Text> {
+    fn __value(self) -> Option<T> {
+        None
+    }
+}

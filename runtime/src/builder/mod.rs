@@ -116,6 +116,12 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
         self.cursor.end
     }
 
+    /// The text between a token that ends at `end` and the next, which starts at `start`.
+    #[inline(always)]
+    pub fn gap(&self, end: usize, start: usize) -> &'input I {
+        self.input.slice(self.cursor.environment.lexer.gap(end, start))
+    }
+
     /// The input in `span`.
     #[inline(always)]
     pub fn slice(&self, span: Span) -> &'input I {

@@ -73,7 +73,8 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
     pub(super) fn text_of(&self, token: Token) -> &'input I {
         match token.flaw {
             Flaw::Inserted => {
-                I::from_literal(self.cursor.environment.lexer.tables.token(token.kind).name)
+                let info = self.cursor.environment.lexer.tables.token(token.kind);
+                I::from_literal(info.name, info.bytes)
             }
             _ => self.input.slice(token.span),
         }

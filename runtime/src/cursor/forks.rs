@@ -148,7 +148,7 @@ impl Cursor<'_> {
     ) -> u32 {
         let mut thread = Thread { actions: self.actions, ..Thread::new(address, depth) };
         (thread.registers.level, thread.registers.excluded) = (level, excluded);
-        let mut window = Window::new(0, self.position);
+        let mut window = Window::new(0, self.position, self.end);
         let reader = &mut Reader::new(self.environment, &mut window, guards);
         let choice = self.forks.as_mut().and_then(|forks| {
             let callers = &mut forks.callers.iter().rev().copied();

@@ -69,10 +69,13 @@ impl Cursor<'_> {
     #[inline]
     pub(super) fn ask_now(&mut self, guards: &mut Guards<'_>, guard: Guard) -> bool {
         let (mut token, mut position) = (self.next_token(), self.after_token);
+        let mut end = self.end;
         for _ in 0..guard.distance {
+            end = token.span.end;
             token = self.environment.lexer.read_significant(&mut position);
         }
-        let first = (0, token, position);
+        let (first, first_gap) =
+            ((0, token, position), self.environment.lexer.gap(end, token.span.start));
         let (mut index, mut token, mut position) = first;
         let span_of = &mut |wanted| {
             if wanted < index {
@@ -85,6 +88,6 @@ impl Cursor<'_> {
             token.span
         };
         let actions = self.speculation.actions().unwrap_or(self.actions);
-        guards(Question { guard, offset: first.1.position.offset, actions, span_of })
+        guards(Question { guard, offset: first.1.position.offset, actions, first_gap, span_of })
     }
 }

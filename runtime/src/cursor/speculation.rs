@@ -43,7 +43,8 @@ struct Outermost {
 }
 
 struct Store {
-    memo: Memo<Position>,
+    /// With where the last token ends.
+    memo: Memo<(Position, usize)>,
     open: Vec<Open>,
     /// Takes over for good once an attempt has run out of stack, as `s = try "x" s | "y"` can.
     interpreter: Option<(Window, Speculator)>,
@@ -171,14 +172,14 @@ impl Cursor<'_> {
             self.guard_use != GuardUse::Halt || !self.environment.lexer.tables.has_stateful_guards;
         let out_of_stack = Reason::Limit(Limit::Stack);
         if self.halt.take_if(|halt| halt.reason == out_of_stack && may_ask).is_some() {
-            let interpreter = (Window::new(0, self.position), Speculator::default());
+            let interpreter = (Window::new(0, self.position, self.end), Speculator::default());
             self.speculation.store(outermost).interpreter = Some(interpreter);
         }
         let store = self.speculation.store.as_mut();
         let Some((window, speculator)) = store.and_then(|store| store.interpreter.as_mut()) else {
             return false;
         };
-        let at = window.seek(self.position);
+        let at = window.seek(self.position, self.end);
         let thread = Thread { at, actions: outermost.actions, ..Thread::new(address, depth_left) };
         let result = speculator.attempt(&mut Reader::new(self.environment, window, guards), thread);
         self.speculation.covered_until = window.furthest_offset() + 1;
@@ -222,7 +223,7 @@ impl Cursor<'_> {
             store.open.push(store.memo.open(key));
             return Some(false);
         };
-        self.position = known?;
+        (self.position, self.end) = known?;
         Some(true)
     }
 
@@ -230,11 +231,11 @@ impl Cursor<'_> {
     #[inline(always)]
     pub fn remember(&mut self, open: usize) {
         if self.open_memos() > open {
-            self.close_memos(open, Some(self.position));
+            self.close_memos(open, Some((self.position, self.end)));
         }
     }
 
-    fn close_memos(&mut self, from: usize, end: Option<Position>) {
+    fn close_memos(&mut self, from: usize, end: Option<(Position, usize)>) {
         let Some(store) = self.speculation.store.as_mut() else { return };
         // A halt is no verdict on the input.
         for open in store.open.drain(from..).filter(|_| self.halt.is_none()) {

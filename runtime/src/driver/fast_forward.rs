@@ -21,6 +21,8 @@ use llk_grammar_tables::tokens::{END, Kind};
 pub(crate) struct Snapshot {
     pub thread: Thread,
     pub position: Position,
+    /// Where the token before it ends.
+    pub end: usize,
     /// That of some token before it, if there is one. Recovery from a failed action may need the last.
     pub earlier: Position,
 }
@@ -74,14 +76,19 @@ impl<'a, S: Sink> FastForward<'a, S> {
         breakpoint: usize,
     ) -> Outcome {
         let (mut thread, mut window) =
-            (from.thread.clone(), Window::new(from.thread.at, from.position));
+            (from.thread.clone(), Window::new(from.thread.at, from.position, from.end));
         let reader = &mut Reader::new(self.cursor.environment, &mut window, guards);
-        self.cursor.breakpoint = breakpoint;
+        (self.cursor.breakpoint, self.cursor.end) = (breakpoint, from.end);
         let stop = run(&mut self, reader, &mut thread);
         let position = reader.token(thread.at).position;
         match self.cursor.halt.take().map(|halt| *halt) {
             Some(Halt { reason: Reason::Breakpoint, offset, .. }) => Outcome::Breakpoint {
-                snapshot: Snapshot { thread, position, earlier: from.position },
+                snapshot: Snapshot {
+                    thread,
+                    position,
+                    end: self.cursor.end,
+                    earlier: from.position,
+                },
                 last_token: offset,
                 straddling_attempt: self.cursor.straddling_attempt(),
             },
@@ -164,7 +171,7 @@ impl<S: Sink> Policy for FastForward<'_, S> {
         thread.consume();
         thread.address += matches.filter(|_| cursor.halt.is_none()).unwrap_or(0);
         thread.actions = cursor.actions;
-        reader.window.restart(thread.at, cursor.position);
+        reader.window.restart(thread.at, cursor.position, cursor.end);
         match matches {
             _ if cursor.halt.is_some() => Err(Stop::Paused),
             Some(_) => Ok(()),

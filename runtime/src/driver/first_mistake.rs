@@ -82,7 +82,7 @@ fn at_stop(
         thread.consume();
         thread.actions = cursor.actions;
     }
-    let mut window = Window::new(thread.at, cursor.position);
+    let mut window = Window::new(thread.at, cursor.position, cursor.end);
     let reader = &mut Reader::new(environment, &mut window, guards);
     let expected = probe::expected(reader, &[&thread], thread.at);
     Some(Cause::Syntax { found: reader.token(thread.at), expected })

@@ -74,7 +74,7 @@ impl<'a> Driver<'a> {
         let progress = Progress::new(thread, goal, Scout::new(grammar, environment, guard_use));
         Self {
             environment,
-            window: Window::new(0, environment.lexer.beginning()),
+            window: Window::new(0, environment.lexer.beginning(), 0),
             progress,
             stretch: None,
             earlier: environment.lexer.beginning(),
@@ -132,9 +132,9 @@ impl<'a> Driver<'a> {
         }
     }
 
-    fn go_to(&mut self, Snapshot { thread, position, earlier }: Snapshot) {
+    fn go_to(&mut self, Snapshot { thread, position, end, earlier }: Snapshot) {
         self.earlier = earlier;
-        self.window.restart(thread.at, position);
+        self.window.restart(thread.at, position, end);
         self.progress.restart(thread);
     }
 

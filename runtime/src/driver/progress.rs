@@ -80,7 +80,12 @@ impl<'a> Progress<'a> {
 
     pub fn snapshot(&self, reader: &mut Reader<'_>) -> Snapshot {
         let position = reader.token(self.thread.at).position;
-        Snapshot { thread: self.thread.clone(), position, earlier: reader.window.first_position() }
+        Snapshot {
+            thread: self.thread.clone(),
+            position,
+            end: reader.end_before(self.thread.at),
+            earlier: reader.window.first_position(),
+        }
     }
 
     /// Makes all the past final, and goes on with `thread`.

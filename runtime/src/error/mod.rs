@@ -77,6 +77,12 @@ pub enum Expected {
 }
 
 impl Expected {
+    /// For a label between backticks, the literal that is shown the same.
+    pub(crate) fn as_literal(self) -> Option<Self> {
+        let Self::Named(label) = self else { return None };
+        Some(Self::Literal(label.strip_prefix('`')?.strip_suffix('`')?))
+    }
+
     /// The name for a token that is written as `kind`, at the beginning of a rule with this `label`.
     pub(crate) fn of(tables: &Tables, kind: Kind, label: Option<&'static str>) -> Self {
         let info = tables.token(kind);

@@ -24,7 +24,7 @@ const ACTION_MESSAGE_LENGTH: usize = 400;
 /// The error for one mistake in the text of `lexer`.
 pub(crate) fn error(lexer: &Lexer<'_>, cause: Cause) -> Error {
     let place = Lines::new(lexer.text.bytes).locate(cause.start());
-    Wording { tables: lexer.tables, text: lexer.text }.error(cause, place)
+    Wording { lexer, tables: lexer.tables, text: lexer.text }.error(cause, place)
 }
 
 /// For an input whose later parses cannot be built.
@@ -51,19 +51,26 @@ pub(crate) fn errors(lexer: &Lexer<'_>, causes: Vec<Cause>) -> Vec<Error> {
     for (start, index) in starts {
         places[index] = lines.locate(start);
     }
-    let wording = Wording { tables: lexer.tables, text: lexer.text };
+    let wording = Wording { lexer, tables: lexer.tables, text: lexer.text };
     causes.into_iter().zip(places).map(|(cause, place)| wording.error(cause, place)).collect()
 }
 
-struct Wording<'input> {
+struct Wording<'a, 'input> {
+    lexer: &'a Lexer<'input>,
     tables: &'static Tables,
     text: Text<'input>,
 }
 
-impl<'input> Wording<'input> {
+impl<'input> Wording<'_, 'input> {
     fn error(&self, cause: Cause, (line, column): (usize, usize)) -> Error {
         let (kind, span, message, expected, source) = match cause {
-            Cause::Syntax { found, expected } => {
+            Cause::Syntax { found, mut expected } => {
+                // A label may be spelled as a literal is shown.
+                while let Some(index) = expected.iter().position(|item| {
+                    item.as_literal().is_some_and(|literal| expected.contains(&literal))
+                }) {
+                    expected.remove(index);
+                }
                 let (kind, span, message) = self.describe(found, &expected);
                 (kind, span, message, expected, None)
             }
@@ -86,6 +93,11 @@ impl<'input> Wording<'input> {
         let Span { start, end } = found.span;
         let quoted = Quoted(&self.text.bytes[start..end]);
         let invalid = |end, message| (ErrorKind::InvalidToken, Span { start, end }, message);
+        if let Some(TokenRole::Reject(message)) =
+            self.lexer.rejection(found).map(|kind| self.tables.token(kind).role)
+        {
+            return invalid(end, message.into());
+        }
         match found.flaw {
             Flaw::NoMatch(reach) | Flaw::Unfinished(reach) => {
                 let (first, stop) = (self.character_at(start), start + reach as usize);
@@ -131,7 +143,16 @@ impl<'input> Wording<'input> {
                 invalid(end, format!("{quoted} closes something that was never opened"))
             }
             Flaw::TooManyModes => (ErrorKind::TooDeep, found.span, too_deep(Limit::Depth)),
-            Flaw::Refused => invalid(end, mismatch(expected, &quoted)),
+            Flaw::Refused => invalid(
+                end,
+                match self.lexer.complaint(found) {
+                    Some(words) => format!(
+                        "invalid token {quoted}: {}",
+                        Clipped(words.as_bytes(), ACTION_MESSAGE_LENGTH)
+                    ),
+                    None => mismatch(expected, &quoted),
+                },
+            ),
             Flaw::None | Flaw::Inserted => match self.tables.token(found.kind).role {
                 _ if found.kind == END => {
                     (ErrorKind::UnexpectedEnd, found.span, mismatch(expected, &"end of input"))
@@ -143,24 +164,46 @@ impl<'input> Wording<'input> {
                     found.span,
                     mismatch(expected, &self.name(found.kind)),
                 ),
-                _ => (
-                    ErrorKind::UnexpectedToken,
-                    found.span,
-                    self.refusal(found.kind, expected, &quoted),
-                ),
+                _ => {
+                    (ErrorKind::UnexpectedToken, found.span, self.refusal(found, expected, &quoted))
+                }
             },
         }
     }
 
     /// A guard or a predicate can refuse a token of the very kind that is expected, or the only kind that could be.
-    fn refusal(&self, kind: Kind, expected: &[Expected], quoted: &Quoted<'_>) -> String {
-        let counts_as = |&other: &Kind| self.tables.accepts(other, kind);
+    fn refusal(&self, found: Token, expected: &[Expected], quoted: &Quoted<'_>) -> String {
+        let counts_as = |&other: &Kind| self.tables.accepts(other, found.kind);
         let mut kinds = self.tables.ordinary_kinds().filter(counts_as);
         match kinds.find(|&other| expected.contains(&Expected::of(self.tables, other, None))) {
             _ if expected.is_empty() => format!("{quoted} is not allowed here"),
             Some(_) => mismatch(expected, &format_args!("{quoted}, which is not allowed here")),
-            None => mismatch(expected, quoted),
+            None if !self.has_stolen(found, expected) => mismatch(expected, quoted),
+            None if self.tables.is_literal(found.kind) => {
+                mismatch(expected, &format_args!("{quoted}, which is read as one token"))
+            }
+            None => mismatch(
+                expected,
+                &format_args!("{quoted}, which is read as {}", self.name(found.kind)),
+            ),
         }
+    }
+
+    /// Whether `found` has taken the text of a token that is expected. A keyword and a longer word have not.
+    fn has_stolen(&self, found: Token, expected: &[Expected]) -> bool {
+        let is_in_word = |at: usize| {
+            self.text.bytes.get(at).is_some_and(|&byte| {
+                byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
+            })
+        };
+        self.lexer.shorter_matches(found).any(|(kind, end)| {
+            let is_natural = if end == found.span.end {
+                self.tables.is_literal(found.kind)
+            } else {
+                is_in_word(end - 1) && is_in_word(end)
+            };
+            !is_natural && expected.contains(&Expected::of(self.tables, kind, None))
+        })
     }
 
     /// Such as a line break, whose label says more than its text.

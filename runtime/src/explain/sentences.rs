@@ -197,7 +197,14 @@ impl Sentences {
     #[inline]
     fn lexer<'a>(&self, sentence: &'a str) -> Lexer<'a> {
         let text = Text { bytes: sentence.as_bytes(), chars: self.is_text.then_some(sentence) };
-        Lexer::new(&self.grammar.tables, text, self.scanners, None, Limits::DEFAULT.max_depth)
+        Lexer::new(
+            &self.grammar.tables,
+            text,
+            self.scanners,
+            None,
+            self.entry,
+            Limits::DEFAULT.max_depth,
+        )
     }
 
     #[inline]
@@ -250,6 +257,7 @@ impl Sentences {
             match tables.token(kinds[count]).mode_change {
                 ModeChange::Stay => {}
                 ModeChange::Push(mode) => modes.push(mode.into()),
+                ModeChange::Switch(mode) => *modes.last_mut()? = mode.into(),
                 ModeChange::Pop => drop(modes.pop()),
             }
         }

@@ -125,6 +125,11 @@ impl<'a> Reader<'a> {
         self.edit.token(self.window, &self.environment.lexer, index)
     }
 
+    /// Where the token before `index` ends.
+    pub(crate) fn end_before(&mut self, index: usize) -> usize {
+        self.window.end_before_first(index).unwrap_or_else(|| self.token(index - 1).span.end)
+    }
+
     /// `None` if it is out of sight.
     #[inline]
     pub(crate) fn kind(&mut self, index: usize) -> Option<Kind> {
@@ -173,11 +178,13 @@ impl<'a> Reader<'a> {
     /// Asks a guard, and keeps no record of it.
     pub(crate) fn ask_in_passing(&mut self, guard: Guard, thread: &Thread) -> bool {
         let at = thread.at + usize::from(guard.distance);
-        let offset = self.token(at).position.offset;
+        let (next, end) = (self.token(at), self.end_before(at));
+        let (offset, first_gap) =
+            (next.position.offset, self.environment.lexer.gap(end, next.span.start));
         let (window, lexer, edit) = (&mut *self.window, &self.environment.lexer, self.edit);
         let span_of =
             &mut |ahead: usize| edit.token(window, lexer, at + ahead.min(usize::MAX / 2)).span;
-        (self.guards)(Question { guard, offset, actions: thread.actions, span_of })
+        (self.guards)(Question { guard, offset, actions: thread.actions, first_gap, span_of })
     }
 
     /// Follows a decision from where `thread` stands, and moves its horizon past the tokens that it reads.

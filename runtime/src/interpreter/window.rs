@@ -11,23 +11,30 @@ pub(crate) struct Window {
     tokens: VecDeque<Token>,
     /// The index of the first of them.
     first: usize,
+    /// Where the token before that ends.
+    end: usize,
     unread: Position,
     /// What stateful guards said: each one's id, the token before which it was asked, and its answer.
     answers: VecDeque<(u32, usize, bool)>,
 }
 
 impl Window {
-    /// The token at `position` gets the index `first`.
-    pub(crate) fn new(first: usize, position: Position) -> Self {
+    /// The token at `position` gets the index `first`. The one before it ends at `end`.
+    pub(crate) fn new(first: usize, position: Position, end: usize) -> Self {
         let tokens = VecDeque::with_capacity(16);
-        Self { tokens, first, unread: position, answers: VecDeque::new() }
+        Self { tokens, first, end, unread: position, answers: VecDeque::new() }
     }
 
     /// The same as a new one, without allocating.
-    pub(crate) fn restart(&mut self, first: usize, position: Position) {
+    pub(crate) fn restart(&mut self, first: usize, position: Position, end: usize) {
         self.tokens.clear();
         self.answers.clear();
-        (self.first, self.unread) = (first, position);
+        (self.first, self.unread, self.end) = (first, position, end);
+    }
+
+    /// Where the token before `index` ends, if that is no longer in the window.
+    pub(super) fn end_before_first(&self, index: usize) -> Option<usize> {
+        (index <= self.first).then_some(self.end)
     }
 
     /// Past the end of the input, every token is its end.
@@ -51,7 +58,7 @@ impl Window {
     pub(crate) fn forget_before(&mut self, index: usize) {
         // The last token stays, in case it is the end.
         while self.first < index && self.tokens.len() > 1 {
-            self.tokens.pop_front();
+            self.end = self.tokens.pop_front().map_or(self.end, |token| token.span.end);
             self.first += 1;
         }
         while self.answers.front().is_some_and(|&(_, at, _)| at < self.first) {
@@ -68,15 +75,15 @@ impl Window {
         let tokens = core::iter::repeat_with(|| lexer.read_significant(&mut from));
         if let Some(last) = tokens.take_while(|token| token.position.offset < end).last() {
             self.tokens.push_front(last);
-            self.first -= 1;
+            (self.first, self.end) = (self.first - 1, last.span.start);
         }
     }
 
     /// Slides on to the token at `position`, and returns its index.
-    pub(crate) fn seek(&mut self, position: Position) -> usize {
+    pub(crate) fn seek(&mut self, position: Position, end: usize) -> usize {
         let behind = self.tokens.partition_point(|token| token.position.offset < position.offset);
         if behind == self.tokens.len() {
-            self.restart(self.first + behind, position);
+            self.restart(self.first + behind, position, end);
         } else {
             self.forget_before(self.first + behind);
         }

@@ -21,6 +21,7 @@ const DEAD_END_STRIDE: usize = 8;
 /// How far to look for the end of a string-like token with a bad character in it.
 const MENDING_REACH: usize = 256;
 
+#[derive(Clone, Copy)]
 pub(super) struct Matcher<'a> {
     pub automaton: &'a Automaton,
     pub text: Text<'a>,
@@ -69,7 +70,7 @@ impl Matcher<'_> {
     }
 
     /// The class and the length of the character at `at`, or of the byte under `#[bytes]`.
-    fn class_at(&self, at: usize) -> (usize, usize) {
+    pub fn class_at(&self, at: usize) -> (usize, usize) {
         match self.text.bytes[at] {
             0x80.. if self.text.chars.is_some() => self.automaton.class_at(self.text.bytes, at),
             byte => (self.automaton.class_of(byte.into()), 1),

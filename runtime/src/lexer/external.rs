@@ -1,9 +1,11 @@
 //! Tokens from another lexer.
 
+use super::foreign_errors;
 use super::token::{Flaw, Position, Token};
 use crate::Span;
 use crate::input::{Input, Text};
 use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 use core::ops::Range;
@@ -24,6 +26,8 @@ pub trait TokenSource {
 pub trait ExternalTokens {
     /// Reads one token, and moves past it.
     fn read(&self, position: &mut Position) -> Token;
+    /// The words of the error that it gave in place of the token at `offset`.
+    fn complaint(&self, offset: usize) -> Option<String>;
 }
 
 /// Pulls tokens on demand and keeps them, since an iterator cannot be replayed to explain an error.
@@ -35,9 +39,10 @@ pub struct External<'a, T> {
     is_spent: Cell<bool>,
     unread: RefCell<Unread<'a, T>>,
     read: RefCell<Vec<Kept<T>>>,
+    complaints: RefCell<Vec<(usize, String)>>,
 }
 
-type Unread<'a, T> = Box<dyn Iterator<Item = (Option<T>, Range<usize>)> + 'a>;
+type Unread<'a, T> = Box<dyn Iterator<Item = (Result<T, Option<String>>, Range<usize>)> + 'a>;
 
 struct Kept<T> {
     kind: Kind,
@@ -53,7 +58,10 @@ impl<'a, T> External<'a, T> {
         kind_of: fn(&T) -> Kind,
         copy: fn(&T) -> Option<T>,
     ) -> Self {
-        let unread = tokens.into_iter().map(|(token, range)| (token.ok(), range)).fuse();
+        let unread = tokens
+            .into_iter()
+            .map(|(token, range)| (token.map_err(|error| foreign_errors::words(&error)), range))
+            .fuse();
         let unread = RefCell::new(Box::new(unread) as Unread<'a, T>);
         let (keeps_tokens, is_spent) = Default::default();
         Self {
@@ -64,6 +72,7 @@ impl<'a, T> External<'a, T> {
             is_spent,
             unread,
             read: RefCell::default(),
+            complaints: RefCell::default(),
         }
     }
 
@@ -89,6 +98,11 @@ impl<T> ExternalTokens for External<'_, T> {
             // A faulty lexer must not make us slice the input where it cannot be cut.
             let start = self.text.floor(range.start);
             let span = Span { start, end: self.text.floor(range.end).max(start) };
+            let value = value
+                .map_err(|words| {
+                    self.complaints.borrow_mut().extend(words.map(|words| (position.offset, words)))
+                })
+                .ok();
             read.push(Kept { kind: value.as_ref().map_or(INVALID, self.kind_of), span, value });
         }
         let Kept { kind, span, .. } = read[position.offset];
@@ -96,6 +110,13 @@ impl<T> ExternalTokens for External<'_, T> {
         let token = Token { kind, flaw, span, position: *position };
         position.offset += 1;
         token
+    }
+
+    fn complaint(&self, offset: usize) -> Option<String> {
+        let all = self.complaints.borrow();
+        all.binary_search_by_key(&offset, |complaint| complaint.0)
+            .ok()
+            .map(|index| all[index].1.clone())
     }
 }
 

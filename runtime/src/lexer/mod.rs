@@ -1,8 +1,12 @@
-//! Turns input into tokens. Tokens never depend on the parser's state, only on those before them.
+//! Turns input into tokens. Tokens never depend on the parser's state, only on those before them. That goes for
+//! contextual ones too, for which the lexer follows the grammar by itself.
 
 mod by_table;
 pub mod byte_sets;
+mod contexts;
+mod contextual;
 pub mod external;
+mod foreign_errors;
 mod modes;
 pub mod runs;
 mod token;
@@ -14,9 +18,13 @@ use crate::Span;
 use crate::input::{BYTE_ORDER_MARK, Text};
 use crate::seldom::Seldom;
 use crate::tables::Tables;
+use alloc::string::String;
 use by_table::{DeadEnds, Matcher};
+use contextual::Contextual;
 use core::cell::{Cell, RefCell};
 use external::ExternalTokens;
+use llk_grammar_tables::automaton::State;
+use llk_grammar_tables::bytecode::Address;
 use llk_grammar_tables::tokens::{END, INVALID, Kind, ModeChange};
 use modes::{ModeStack, Spill};
 
@@ -29,6 +37,9 @@ pub(crate) struct Lexer<'a> {
     pub text: Text<'a>,
     scanners: Option<Scanners>,
     external: Option<&'a dyn ExternalTokens>,
+    /// The entry point that the input is for.
+    entry: Address,
+    contextual: RefCell<Seldom<Contextual>>,
     max_modes: usize,
     /// Before this offset a long attempt has failed, and only `dead_ends` remembers where.
     careful_until: Cell<usize>,
@@ -49,10 +60,21 @@ impl<'a> Lexer<'a> {
         text: Text<'a>,
         scanners: Option<Scanners>,
         external: Option<&'a dyn ExternalTokens>,
+        entry: Address,
         max_modes: usize,
     ) -> Self {
         let (careful_until, rare) = (Cell::new(0), RefCell::default());
-        Self { tables, text, scanners, external, max_modes, careful_until, rare }
+        Self {
+            tables,
+            text,
+            scanners,
+            external,
+            entry,
+            contextual: RefCell::default(),
+            max_modes,
+            careful_until,
+            rare,
+        }
     }
 
     #[inline(always)]
@@ -65,6 +87,12 @@ impl<'a> Lexer<'a> {
     pub fn beginning(&self) -> Position {
         let is_marked = !self.tables.keep_bom && self.text.bytes.starts_with(BYTE_ORDER_MARK);
         Position::at(if is_marked { BYTE_ORDER_MARK.len() } else { 0 })
+    }
+
+    /// From the `end` of one token to the `start` of the next. A byte-order mark is not in it.
+    #[inline]
+    pub fn gap(&self, end: usize, start: usize) -> Span {
+        Span { start: end.max(self.beginning().offset).min(start), end: start }
     }
 
     /// Whether generated code may lex at `offset` without the risk of taking quadratic time.
@@ -92,26 +120,75 @@ impl<'a> Lexer<'a> {
         if position.offset >= self.text.bytes.len() {
             return Token::new(END, *position, position.offset);
         }
-        let mut token = self.longest_match(*position);
-        if !self.tables.token(token.kind).is_plain() {
-            self.finish(&mut token, &mut position.modes);
+        if let Some(contexts) = &self.tables.contexts {
+            return contextual::read(self, contexts, position);
         }
-        position.offset = token.span.end;
+        let mut token = self.longest_match(*position);
+        self.move_past(&mut token, position);
         token
     }
 
     #[inline]
+    fn move_past(&self, token: &mut Token, position: &mut Position) {
+        if !self.tables.token(token.kind).is_plain() {
+            self.finish(token, &mut position.modes);
+        }
+        position.offset = token.span.end;
+    }
+
+    #[inline]
+    fn anchored_start(&self, position: Position) -> Option<State> {
+        self.tables.automaton.anchored_start.filter(|_| position.offset == self.beginning().offset)
+    }
+
+    fn start_state(&self, position: Position) -> State {
+        self.anchored_start(position)
+            .unwrap_or(self.tables.automaton.starts[usize::from(position.modes.current())])
+    }
+
+    fn be_careful_until(&self, offset: usize) {
+        self.careful_until.set(self.careful_until.get().max(offset));
+    }
+
+    #[inline]
     fn longest_match(&self, position: Position) -> Token {
-        let (automaton, mode) = (&self.tables.automaton, position.modes.current());
-        let anchored =
-            automaton.anchored_start.filter(|_| position.offset == self.beginning().offset);
-        if anchored.is_none() && self.may_lex_directly(position.offset) {
-            let (kind, end) = (self.tables.longest_match)(mode, self.text.bytes, position.offset);
+        if self.anchored_start(position).is_none() && self.may_lex_directly(position.offset) {
+            let (kind, end) = (self.tables.longest_match)(
+                position.modes.current(),
+                self.text.bytes,
+                position.offset,
+            );
             if kind != INVALID {
                 return Token::new(kind, position, end);
             }
         }
-        self.match_by_table(anchored.unwrap_or(automaton.starts[usize::from(mode)]), position)
+        self.match_by_table(self.start_state(position), position)
+    }
+
+    /// The kinds that match the whole of `token` or a beginning of it, each with where it would end.
+    pub fn shorter_matches(&self, token: Token) -> impl Iterator<Item = (Kind, usize)> {
+        let matcher = Matcher { automaton: &self.tables.automaton, text: self.text };
+        let step = move |&(state, at): &(State, usize)| {
+            let (class, length) = (at < token.span.end).then(|| matcher.class_at(at))?;
+            Some((matcher.automaton.next_state(state, class), at + length))
+        };
+        let states = core::iter::successors(
+            (!self.is_external()).then(|| (self.start_state(token.position), token.span.start)),
+            step,
+        );
+        states.flat_map(|(state, at)| {
+            self.tables.automaton.all_accepted(state).map(move |kind| (kind, at))
+        })
+    }
+
+    /// The contextual `#[reject]` token that covers `token`, if the lexer has passed one over.
+    pub fn rejection(&self, token: Token) -> Option<Kind> {
+        self.contextual.borrow().as_ref()?.rejection(token.span.start)
+    }
+
+    /// What the other lexer said about `token`.
+    pub fn complaint(&self, token: Token) -> Option<String> {
+        self.external?.complaint(token.position.offset)
     }
 
     fn match_by_table(&self, state: u16, position: Position) -> Token {
@@ -120,7 +197,7 @@ impl<'a> Lexer<'a> {
         let matcher = Matcher { automaton: &self.tables.automaton, text: self.text };
         let (token, dead_ends) = matcher.longest_match(state, position, known);
         if let Some(&((furthest, _), _)) = dead_ends.last() {
-            self.careful_until.set(self.careful_until.get().max(furthest));
+            self.be_careful_until(furthest);
             rare.get_or_insert_default().dead_ends.extend(dead_ends);
         }
         token
@@ -151,14 +228,15 @@ impl<'a> Lexer<'a> {
 
     fn change_mode(&self, change: ModeChange, modes: &mut ModeStack) -> Result<(), Flaw> {
         let rare = &mut *self.rare.borrow_mut();
-        let spill = move || &mut { rare }.get_or_insert_default().spill;
+        let spill = rare.as_ref().map_or(&[][..], |rare| &rare.spill);
         match change {
             ModeChange::Stay => {}
-            ModeChange::Push(_) if modes.depth() >= self.max_modes => {
+            ModeChange::Switch(mode) => modes.switch(mode),
+            ModeChange::Push(_) if modes.depth(spill) >= self.max_modes => {
                 return Err(Flaw::TooManyModes);
             }
-            ModeChange::Push(mode) => modes.push(mode, spill),
-            ModeChange::Pop if modes.depth() == 0 => return Err(Flaw::NothingToPop),
+            ModeChange::Push(mode) => modes.push(mode, || &mut rare.get_or_insert_default().spill),
+            ModeChange::Pop if modes.depth(spill) == 0 => return Err(Flaw::NothingToPop),
             ModeChange::Pop => modes.pop(spill),
         }
         Ok(())

@@ -2,53 +2,64 @@
 
 use alloc::vec::Vec;
 
-/// How many modes fit in a word.
-const CHUNK: u32 = 8;
+/// How many modes fit in a word, below the byte that counts them.
+const CHUNK: u64 = 7;
+const ONE_MORE: u64 = 1 << (8 * CHUNK);
 
-/// Full words that lie below some stack's top word, each with the index of the one below it.
-pub(super) type Spill = Vec<(u64, u32)>;
+/// Full words that lie below some stack's top word, each with how many modes it and those below it have.
+pub(super) type Spill = Vec<(ModeStack, usize)>;
 
-#[derive(Clone, Copy)]
+/// It is packed, so that a [`Position`](super::Position) has room beside it.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(Rust, packed(4))]
 pub(crate) struct ModeStack {
-    /// The newest mode is the low byte. An empty stack reads as mode 0, `main`.
+    /// The newest mode is the low byte. The high byte is how many more there are in this word.
     top: u64,
+    /// One more than the index of the word below, or 0.
     below: u32,
-    depth: u32,
 }
 
 impl ModeStack {
-    pub(super) const EMPTY: Self = Self { top: 0, below: 0, depth: 0 };
+    /// Just `main`.
+    pub(super) const EMPTY: Self = Self { top: 0, below: 0 };
 
     #[inline(always)]
     pub(crate) fn current(self) -> u8 {
         self.top as u8
     }
 
-    pub(super) fn depth(self) -> usize {
-        self.depth as usize
+    fn count(self) -> u64 {
+        self.top / ONE_MORE
     }
 
-    fn ends_a_chunk(self) -> bool {
-        self.depth > 0 && self.depth.is_multiple_of(CHUNK)
+    /// How many have been pushed.
+    pub(super) fn depth(self, spill: &[(Self, usize)]) -> usize {
+        self.count() as usize + self.below.checked_sub(1).map_or(0, |below| spill[below as usize].1)
+    }
+
+    pub(super) fn switch(&mut self, mode: u8) {
+        self.top = self.top & !0xff | u64::from(mode);
     }
 
     pub(super) fn push<'s>(&mut self, mode: u8, spill: impl FnOnce() -> &'s mut Spill) {
-        if self.ends_a_chunk() {
-            let (spill, chunk) = (spill(), (self.top, self.below));
-            if spill.last() != Some(&chunk) {
-                spill.push(chunk);
-            }
-            (self.top, self.below) = (0, (spill.len() - 1) as u32);
+        if self.count() + 1 < CHUNK {
+            self.top =
+                (self.count() + 1) * ONE_MORE + ((self.top % ONE_MORE) << 8) + u64::from(mode);
+            return;
         }
-        self.top = self.top << 8 | u64::from(mode);
-        self.depth += 1;
+        let spill = spill();
+        let chunk = (*self, self.depth(spill) + 1);
+        if spill.last() != Some(&chunk) {
+            spill.push(chunk);
+        }
+        *self = Self { top: mode.into(), below: spill.len() as u32 };
     }
 
-    pub(super) fn pop<'s>(&mut self, spill: impl FnOnce() -> &'s mut Spill) {
-        self.top >>= 8;
-        self.depth -= 1;
-        if self.ends_a_chunk() {
-            (self.top, self.below) = spill()[self.below as usize];
+    /// Its depth must not be 0.
+    pub(super) fn pop(&mut self, spill: &[(Self, usize)]) {
+        match self.count() {
+            0 => *self = spill[self.below as usize - 1].0,
+            count => self.top = (count - 1) * ONE_MORE + ((self.top % ONE_MORE) >> 8),
         }
     }
 }

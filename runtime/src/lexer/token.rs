@@ -10,12 +10,14 @@ pub struct Position {
     /// In bytes. With tokens from another lexer, whose spans may be empty, it counts tokens instead.
     pub(crate) offset: usize,
     pub(crate) modes: ModeStack,
+    /// For a contextual lexer, the number of its state.
+    pub(crate) context: u32,
 }
 
 impl Position {
     #[inline(always)]
     pub(crate) const fn at(offset: usize) -> Self {
-        Self { offset, modes: ModeStack::EMPTY }
+        Self { offset, modes: ModeStack::EMPTY, context: 0 }
     }
 }
 
@@ -51,7 +53,7 @@ pub(crate) enum Flaw {
     BadScan(Kind),
     NothingToPop,
     TooManyModes,
-    /// The other lexer reported an error.
+    /// The other lexer reported an error, or a contextual literal is part of a longer word.
     Refused,
     /// Recovery made it up.
     Inserted,

@@ -148,6 +148,9 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
             (None, NO_RULE) | (Some(BROKEN), _) => (NodeKind::Broken, "error"),
             (None, rule) => (NodeKind::Rule, tables.names[rule as usize]),
             (Some(SKIPPED), _) => (NodeKind::Skipped, "skip"),
+            (Some(kind), _) if tables.is_skipped(kind) => {
+                (NodeKind::Skipped, tables.token(kind).name)
+            }
             (Some(kind), _) => {
                 let is_literal = tables.is_literal(kind);
                 (
@@ -164,7 +167,7 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
         self.kind_and_name().0
     }
 
-    /// A rule's or a token's name, a literal's text, `skip` or `error`.
+    /// The name of a rule, a token or a skip; a literal's text; or else `skip` or `error`.
     #[inline]
     pub fn name(self) -> &'static str {
         self.kind_and_name().1

@@ -48,7 +48,10 @@ impl Sink for TreeSink {
     fn token(&mut self, cursor: &Cursor<'_>, kind: Kind, offset: usize) {
         let lexer = &cursor.environment.lexer;
         let info = lexer.tables.token(kind);
-        if !(info.is_plain() && info.stand_ins.is_empty()) || lexer.is_external() {
+        if !(info.is_plain() && info.stand_ins.is_empty())
+            || lexer.is_external()
+            || lexer.tables.contexts.is_some()
+        {
             return self.read_token(lexer, offset);
         }
         if self.unread.offset != offset {
@@ -166,9 +169,12 @@ impl TreeSink {
             if token.kind == END {
                 return;
             }
-            let is_skipped = lexer.tables.is_skipped(token.kind);
+            let unnamed = if lexer.tables.is_skipped(token.kind) { SKIPPED } else { BROKEN };
             self.fill_gap(token.span.start);
-            self.add_leaf(token, if is_skipped { SKIPPED } else { BROKEN });
+            self.add_leaf(
+                token,
+                if lexer.tables.token(token.kind).is_named_skip { token.kind } else { unnamed },
+            );
         }
     }
 

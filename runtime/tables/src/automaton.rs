@@ -24,6 +24,8 @@ pub struct Automaton {
     pub transitions: &'static [u8],
     /// From [`encode_states`].
     pub states: Words<'static>,
+    /// From [`encode_ties`].
+    pub ties: Words<'static>,
     /// The first state of each mode.
     pub starts: &'static [State],
     /// The first state at the start of the input, if some pattern begins with `\A`.
@@ -58,6 +60,14 @@ pub fn encode_states(accepts: &[Option<Kind>], unfinished: &[bool]) -> Vec<u8> {
     words::to_bytes(&accepts.iter().zip(unfinished).map(word).collect::<Vec<_>>())
 }
 
+/// For each state, the kinds that end there too but lose, the strongest first.
+pub fn encode_ties(ties: &[Vec<Kind>]) -> Vec<u8> {
+    let of_state = |(state, kinds): (u32, &Vec<Kind>)| {
+        kinds.iter().map(|&kind| state << 16 | u32::from(kind)).collect::<Vec<_>>()
+    };
+    words::to_bytes(&(0..).zip(ties).flat_map(of_state).collect::<Vec<_>>())
+}
+
 impl Automaton {
     /// For a grammar whose tokens come from another lexer.
     pub const NONE: Self = Self {
@@ -65,6 +75,7 @@ impl Automaton {
         class_count: 0,
         transitions: &[],
         states: Words::new(&[]),
+        ties: Words::new(&[]),
         starts: &[],
         anchored_start: None,
     };
@@ -127,6 +138,18 @@ impl Automaton {
     #[inline]
     pub fn accepted(&self, state: State) -> Option<Kind> {
         Some(self.states.get(state.into()) as Kind).filter(|&kind| kind != END)
+    }
+
+    /// The same, and then those that lose to it.
+    #[inline]
+    pub fn all_accepted(&self, state: State) -> impl Iterator<Item = Kind> + Clone + use<> {
+        let (ties, winner) = (self.ties, self.accepted(state));
+        let count = if winner.is_some() { ties.len() } else { 0 };
+        let first = words::partition_point(count, |index| ties.get(index) >> 16 < state.into());
+        let own = (first..count)
+            .map(move |index| ties.get(index))
+            .take_while(move |tie| tie >> 16 == state.into());
+        winner.into_iter().chain(own.map(|tie| tie as Kind))
     }
 
     /// Whether `state` is on a loop that accepts nothing, such as the inside of a string.

@@ -33,6 +33,8 @@ pub enum ModeChange {
     Stay,
     /// Enters this mode.
     Push(u8),
+    /// Puts this mode in place of the current one.
+    Switch(u8),
     /// Returns to the mode before.
     Pop,
 }

@@ -78,7 +78,9 @@ impl Adviser<'_> {
 fn hints(core: &Core, conflict: &Conflict) -> Vec<Sentence> {
     let Some(witness) = &conflict.witness else { return Vec::new() };
     let entry = core.entries.iter().position(|&entry| core[entry].instance == witness.entry);
-    let sentence = |tokens: &Vec<_>| Some(Sentence { entry: entry?, tokens: tokens.clone() });
+    let sentence = |tokens: &Vec<_>| {
+        Some(Sentence { entry: entry?, start: witness.prefix, tokens: tokens.clone() })
+    };
     witness.readings.iter().filter_map(|reading| sentence(&reading.tokens)).collect()
 }
 

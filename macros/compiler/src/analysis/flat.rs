@@ -55,6 +55,7 @@ pub struct Flat {
     /// The sets of nonterminals that begin with one another, and for each nonterminal, which it is in.
     pub left_cycles: Vec<Vec<NonterminalId>>,
     pub left_cycle_of: Vec<Option<usize>>,
+    surroundings: std::cell::OnceCell<Vec<usize>>,
 }
 
 impl Flat {
@@ -77,6 +78,7 @@ impl Flat {
             may_meet_gate: vec![false; count],
             left_cycles: Vec::new(),
             left_cycle_of: vec![None; count],
+            surroundings: Default::default(),
         };
         for &entry in &core.entries {
             flat.is_entry[entry] = true;
@@ -201,6 +203,11 @@ impl Flat {
         let (id, production) = self.owners[site];
         let before = self.shortest_from[self.starts[id][production]] - self.shortest_from[site - 1];
         before + self.shortest_from[site]
+    }
+
+    /// For each nonterminal, the fewest tokens around it in a sentence.
+    pub fn surroundings(&self) -> &[usize] {
+        self.surroundings.get_or_init(|| find_surroundings(self))
     }
 
     /// A shortest input for the part of a production that comes before `position`.
@@ -342,4 +349,27 @@ fn item(core: &Core, symbol: Symbol) -> Option<Item> {
         Symbol::Token(kind) => Some(Item::Token(kind)),
         _ => Some(core.analysed_callee(symbol).map_or(Item::Token(ERROR), Item::Call)),
     }
+}
+
+fn find_surroundings(flat: &Flat) -> Vec<usize> {
+    let mut lengths = vec![usize::MAX; flat.starts.len()];
+    let entries = (0..lengths.len()).filter(|&id| flat.is_entry[id]);
+    let mut queue: BinaryHeap<_> = entries.map(|id| Reverse((0usize, id))).collect();
+    while let Some(Reverse((length, id))) = queue.pop() {
+        if lengths[id] != usize::MAX {
+            continue;
+        }
+        lengths[id] = length;
+        for &start in &flat.starts[id] {
+            for position in (start..).take_while(|&position| flat.items[position] != Item::End) {
+                if let Item::Call(callee) = flat.items[position] {
+                    queue.push(Reverse((
+                        (length + flat.shortest_around(position + 1)).min(NEVER),
+                        callee,
+                    )));
+                }
+            }
+        }
+    }
+    lengths
 }

@@ -68,6 +68,15 @@ pub struct Analysis {
 }
 
 impl Analysis {
+    pub fn undecided(core: Core) -> Self {
+        Self {
+            decisions: vec![None; core.nonterminals.len()],
+            core,
+            findings: Vec::new(),
+            before_ascent: None,
+        }
+    }
+
     /// Drops what no entry uses.
     pub fn prune(&mut self) {
         let mut kept = self.core.prune().into_iter();
@@ -78,12 +87,7 @@ impl Analysis {
 /// Makes every decision. One that fails only because callers are lumped together (it is LL(k) but
 /// not strong LL(k)) gets a copy of its rule for each sort of caller, and is tried again.
 pub fn decide(core: Core, scope: Scope<'_>) -> Analysis {
-    let mut analysis = Analysis {
-        decisions: vec![None; core.nonterminals.len()],
-        core,
-        findings: Vec::new(),
-        before_ascent: None,
-    };
+    let mut analysis = Analysis::undecided(core);
     let mut may_split_general = true;
     loop {
         let flat = Flat::new(&analysis.core, scope.accepted);

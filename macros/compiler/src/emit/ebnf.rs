@@ -2,7 +2,7 @@
 
 use crate::syntax::Detail;
 use crate::syntax::ast::{
-    Alternative, Body, Count, Fixity, Form, Grammar, Item, Rule, Term, TokenForm,
+    Alternative, Body, Count, Fixity, Form, Grammar, Item, Literal, Rule, Term, TokenForm,
 };
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -13,19 +13,15 @@ const LINE_WIDTH: usize = 80;
 pub fn docs(grammar: &Grammar) -> TokenStream {
     let mut lines: Vec<String> = grammar.rules.iter().map(rule).collect();
     lines.push(String::new());
+    for (name, text) in &grammar.patterns {
+        lines.push(format!("{name} = {} ;", pattern(text)));
+    }
     for token in &grammar.tokens {
-        let pattern = |pattern: &crate::syntax::ast::Literal| {
-            pattern
-                .text()
-                .chars()
-                .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
-                .collect::<String>()
-        };
         match &token.form {
             TokenForm::Named(name, Some(text)) => {
-                lines.push(format!("{name} = /{}/ ;", pattern(text)))
+                lines.push(format!("{name} = {} ;", pattern(text)))
             }
-            TokenForm::Skip(text) => lines.push(format!("(* skipped: /{}/ *)", pattern(text))),
+            TokenForm::Skip(_, text) => lines.push(format!("(* skipped: {} *)", pattern(text))),
             _ => {}
         }
     }
@@ -38,6 +34,11 @@ pub fn docs(grammar: &Grammar) -> TokenStream {
     // As deeply indented as a doc comment, since rustdoc strips the indentation that all lines share.
     let lines = docs.split('\n').map(|line| format!(" {line}"));
     quote!(#(#[doc = #lines])*)
+}
+
+fn pattern(pattern: &Literal) -> String {
+    let visible = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    format!("/{}/", pattern.text().chars().map(visible).collect::<String>())
 }
 
 fn rule(rule: &Rule) -> String {

@@ -47,6 +47,7 @@ impl FirstBytes {
         let vocabulary = subject.vocabulary;
         let is_skipped = |kind: Kind| vocabulary[kind].role == TokenRole::Skip;
         if subject.grammar.external.is_some()
+            || automaton.needs_context
             || !automaton.anchored.iter().copied().all(is_skipped)
             || automaton.rows.len() > MAX_DIRECT_STATES
         {

@@ -12,6 +12,7 @@
 
 mod bytecode;
 mod context;
+mod contexts;
 mod decisions;
 #[cfg(feature = "diagrams")]
 mod diagrams;
@@ -67,7 +68,7 @@ pub fn generate(
         #grammar_type
         #declarations
         const _: () = {
-            use #runtime::__private::{self as __llk, BoxError as _, Lend as _, NoCopy as _};
+            use #runtime::__private::{self as __llk, BoxError as _, Lend as _, NoText as _, NoCopy as _};
             use __llk::{Failed as __Failed, Some as __Some, Value as __Value, call as __call};
             #body
             #(#warnings)*
@@ -82,7 +83,7 @@ fn parser(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
     let explanation =
         grammar.header.attributes.explain.map(|_| explain::explanation(context, checked));
     let (decisions, recognizer) = (decisions::functions(context), recognizer::functions(context));
-    let (tokens, tables) = (lexer::functions(context), tables::tables(context));
+    let (tokens, tables) = (lexer::functions(context), tables::tables(context, checked));
     quote! {
         #public
         #values

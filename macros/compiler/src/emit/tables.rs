@@ -1,16 +1,19 @@
 //! Writes the `static` that the runtime reads: tokens, the lexer's automaton and the bytecode.
 
 use super::context::Context;
-use super::decisions;
 use super::snippets::number;
+use super::{contexts, decisions};
+use crate::check::Checked;
 use crate::lexer::{State, Token};
 use crate::util::Kind;
-use llk_grammar_tables::automaton::{encode_classes, encode_states, encode_transitions};
+use llk_grammar_tables::automaton::{
+    encode_classes, encode_states, encode_ties, encode_transitions,
+};
 use llk_grammar_tables::tokens::{ModeChange, TokenRole};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-pub fn tables(context: &Context<'_>) -> TokenStream {
+pub fn tables(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
     let (plan, grammar, vocabulary) =
         (context.plan, context.subject.grammar, context.subject.vocabulary);
     let tokens = vocabulary.kinds().map(|(kind, token)| token_info(context, kind, token));
@@ -27,6 +30,7 @@ pub fn tables(context: &Context<'_>) -> TokenStream {
         plan.decisions.iter().map(|decision| decision.trie.depth()).max().unwrap_or(1).max(1),
     );
     let (names, has_stateful_guards) = (&plan.names, plan.has_stateful_guards());
+    let contexts = contexts::contexts(context, checked);
     let has_forks = plan.has_forks();
     let has_simple_gaps = has_simple_gaps(context);
     let sees_end_of_prefix = decisions::see_end_of_prefix(context);
@@ -41,6 +45,7 @@ pub fn tables(context: &Context<'_>) -> TokenStream {
                 tokens: &[#(#tokens),*],
                 automaton: #automaton,
                 #longest_match,
+                contexts: #contexts,
                 keep_bom: #keep_bom,
                 has_simple_gaps: #has_simple_gaps,
                 code: Bytecode::new(#code),
@@ -72,7 +77,11 @@ fn has_simple_gaps(context: &Context<'_>) -> bool {
     };
     let goes_on = |state| beginnings.iter().all(|&class| ends_skip(&automaton.next(state, class)));
     automaton.anchored_start.is_none()
-        && first_bytes.skipped.kinds().into_iter().all(|kind| vocabulary[kind].is_plain())
+        && first_bytes
+            .skipped
+            .kinds()
+            .into_iter()
+            .all(|kind| vocabulary[kind].is_plain() && !vocabulary[kind].is_declared)
         && (0..automaton.rows.len()).filter(ends_skip).all(goes_on)
 }
 
@@ -91,9 +100,19 @@ fn token_info(context: &Context<'_>, kind: Kind, token: &Token) -> TokenStream {
     fields.extend(token.label.iter().map(|label| quote!(label: Some(#label))));
     fields.extend(token.scanner.iter().map(|_| quote!(is_scanned: true)));
     fields.extend(is_value.then(|| quote!(is_value: true)));
+    fields.extend(
+        (token.role == TokenRole::Skip && token.is_declared).then(|| quote!(is_named_skip: true)),
+    );
+    if let Some(bytes) =
+        token.spelling.as_ref().filter(|&bytes| token.is_literal && bytes != name.as_bytes())
+    {
+        let bytes = Literal::byte_string(bytes);
+        fields.push(quote!(bytes: #bytes));
+    }
     match token.mode_change {
         ModeChange::Stay => {}
         ModeChange::Push(mode) => fields.push(quote!(mode_change: ModeChange::Push(#mode))),
+        ModeChange::Switch(mode) => fields.push(quote!(mode_change: ModeChange::Switch(#mode))),
         ModeChange::Pop => fields.push(quote!(mode_change: ModeChange::Pop)),
     }
     let accepted = context.subject.accepted[usize::from(kind)].kinds();
@@ -109,7 +128,8 @@ fn token_info(context: &Context<'_>, kind: Kind, token: &Token) -> TokenStream {
 fn automaton(context: &Context<'_>) -> TokenStream {
     let automaton = context.automaton;
     let unfinished = automaton.unfinished_loops(&automaton.graph());
-    let [classes, transitions, states] = [
+    let [ties, classes, transitions, states] = [
+        encode_ties(&automaton.ties),
         encode_classes(&automaton.alphabet.runs),
         encode_transitions(&automaton.rows),
         encode_states(&automaton.accepts, &unfinished),
@@ -127,6 +147,7 @@ fn automaton(context: &Context<'_>) -> TokenStream {
             class_count: #class_count,
             transitions: #transitions,
             states: Words::new(#states),
+            ties: Words::new(#ties),
             starts: &[#(#starts),*],
             anchored_start: #anchored_start,
         }

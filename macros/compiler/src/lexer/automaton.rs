@@ -21,6 +21,10 @@ pub struct Automaton {
     /// For each state, the next one for each class.
     pub rows: Vec<Vec<u32>>,
     pub accepts: Vec<Option<Kind>>,
+    /// For each state, the other kinds that end there too, the strongest first.
+    pub ties: Vec<Vec<Kind>>,
+    /// Whether the lexer must follow the grammar to choose among matches.
+    pub needs_context: bool,
     /// For each mode.
     pub starts: Vec<State>,
     /// At the start of the input, if that differs.
@@ -37,6 +41,7 @@ struct Builder<'a> {
     by_subset: Map<Vec<usize>, State>,
     by_seeds: Map<Vec<usize>, State>,
     accepts: Vec<Option<Kind>>,
+    ties: Vec<Vec<Kind>>,
     beaten_by: Vec<Option<Kind>>,
     /// For each node, the last closure that visited it.
     visits: Vec<usize>,
@@ -49,6 +54,8 @@ impl Automaton {
             alphabet: Alphabet::new(&[], 0).0,
             rows: vec![vec![0]],
             accepts: vec![None],
+            ties: vec![Vec::new()],
+            needs_context: false,
             starts: vec![DEAD; modes],
             anchored_start: None,
             anchored: Vec::new(),
@@ -69,6 +76,7 @@ impl Automaton {
             by_subset: Map::default(),
             by_seeds: Map::default(),
             accepts: Vec::new(),
+            ties: Vec::new(),
             beaten_by: vec![None; vocabulary.len()],
             visits: vec![usize::MAX; nfa.nodes.len()],
             work: 0,
@@ -93,7 +101,16 @@ impl Automaton {
             .map(|&(_, kind)| kind)
             .collect::<Vec<_>>();
         Ok((
-            Self { alphabet, rows, accepts: builder.accepts, starts, anchored_start, anchored },
+            Self {
+                alphabet,
+                rows,
+                accepts: builder.accepts,
+                ties: builder.ties,
+                needs_context: false,
+                starts,
+                anchored_start,
+                anchored,
+            },
             builder.beaten_by,
         ))
     }
@@ -125,6 +142,18 @@ impl Automaton {
         sets
     }
 
+    /// The same with those that it would lose to others.
+    pub fn all_outcomes(&self) -> Vec<TokenSet> {
+        let mut sets: Vec<TokenSet> = self
+            .accepts
+            .iter()
+            .zip(&self.ties)
+            .map(|(winner, ties)| winner.iter().chain(ties).copied().collect())
+            .collect();
+        graph::propagate(&self.graph(), &mut sets);
+        sets
+    }
+
     /// For each state, whether it is on a cycle that accepts nothing, like the inside of a string.
     pub fn unfinished_loops(&self, graph: &Graph) -> Vec<bool> {
         let unfinished = |(state, next): (State, &Vec<State>)| {
@@ -133,8 +162,8 @@ impl Automaton {
         graph::on_cycle(&graph.iter().enumerate().map(unfinished).collect::<Vec<_>>())
     }
 
-    /// A shortest text for each kind, in the plainest characters that will do.
-    pub fn samples(&self, kinds: usize) -> Vec<Option<String>> {
+    /// The plainest character of each class, with that class.
+    pub fn letters(&self) -> Vec<(char, usize)> {
         let plain = ('a'..='z')
             .chain('1'..='9')
             .chain('A'..='Z')
@@ -145,25 +174,39 @@ impl Automaton {
         let letters = plain
             .chain(self.alphabet.runs.iter().map(|&(start, _)| start))
             .filter_map(|unit| Some((char::from_u32(unit)?, self.alphabet.class_of(unit))));
-        let letters: Vec<(char, usize)> =
-            letters.filter(|&(_, class)| !std::mem::replace(&mut seen[class], true)).collect();
+        letters.filter(|&(_, class)| !std::mem::replace(&mut seen[class], true)).collect()
+    }
 
-        let (mut samples, mut reached) = (vec![None; kinds], vec![false; self.rows.len()]);
+    /// Each state that a text leads to, with a shortest such text. The shorter come first.
+    pub fn state_texts(&self) -> Vec<(State, String)> {
+        let (letters, mut reached) = (self.letters(), vec![false; self.rows.len()]);
         let starts = self.starts.iter().chain(&self.anchored_start);
-        let mut queue = std::collections::VecDeque::from(
-            starts.map(|&start| (start, String::new())).collect::<Vec<_>>(),
-        );
-        while let Some((state, text)) = queue.pop_front() {
+        let mut texts: Vec<(State, String)> = starts.map(|&start| (start, String::new())).collect();
+        let (first, mut index) = (texts.len(), 0);
+        while let Some((state, text)) = texts.get(index).cloned() {
             for &(letter, class) in &letters {
                 let next = self.next(state, class);
                 if next != DEAD && !std::mem::replace(&mut reached[next], true) {
-                    let text = format!("{text}{letter}");
-                    if let Some(kind) = self.accepts[next] {
-                        samples[usize::from(kind)].get_or_insert_with(|| text.clone());
-                    }
-                    queue.push_back((next, text));
+                    texts.push((next, format!("{text}{letter}")));
                 }
             }
+            index += 1;
+        }
+        texts.split_off(first)
+    }
+
+    /// A shortest text for each kind: one that it wins, if there is any.
+    pub fn samples(&self, kinds: usize) -> Vec<Option<String>> {
+        let (mut samples, texts) = (vec![None; kinds], self.state_texts());
+        let won = texts
+            .iter()
+            .flat_map(|(state, text)| self.accepts[*state].iter().map(move |kind| (kind, text)));
+        for (&kind, text) in won.chain(
+            texts
+                .iter()
+                .flat_map(|(state, text)| self.ties[*state].iter().map(move |kind| (kind, text))),
+        ) {
+            samples[usize::from(kind)].get_or_insert_with(|| text.clone());
         }
         samples
     }
@@ -219,36 +262,40 @@ impl Builder<'_> {
             }
         }
         subset.sort_unstable();
-        let accepted = self.settle(&mut subset);
+        let mut ended = self.settle(&mut subset).into_iter();
         *self.by_subset.get_or_insert_with(subset, |subset| {
             self.subsets.push(subset.clone());
-            self.accepts.push(accepted);
+            self.accepts.push(ended.next());
+            self.ties.push(ended.collect());
             self.accepts.len() - 1
         })
     }
 
-    /// Picks the winner among the tokens that end here.
-    fn settle(&mut self, subset: &mut Vec<usize>) -> Option<Kind> {
+    /// The tokens that end here, the winner first.
+    fn settle(&mut self, subset: &mut Vec<usize>) -> Vec<Kind> {
         let (nodes, vocabulary) = (&self.nfa.nodes, self.vocabulary);
-        let ended = || {
-            subset
-                .iter()
-                .filter(|&&node| matches!(nodes[node].0, Node::Accept))
-                .map(|&node| nodes[node].1)
-        };
+        let mut ended: Vec<Kind> = subset
+            .iter()
+            .filter(|&&node| matches!(nodes[node].0, Node::Accept))
+            .map(|&node| nodes[node].1)
+            .collect();
         let rank = |&kind: &Kind| {
             (
                 vocabulary[kind].scanner.is_none(),
+                // A mode's own come before those that it has from another.
+                vocabulary[kind].is_implied && !vocabulary[kind].is_literal,
                 !vocabulary[kind].is_literal,
                 vocabulary[kind].is_literal && vocabulary[kind].ignore_case,
                 kind,
             )
         };
-        let winner = ended().min_by_key(rank)?;
-        for kind in ended().filter(|&kind| kind != winner) {
+        ended.sort_by_key(rank);
+        let Some((&winner, losers)) = ended.split_first() else { return ended };
+        for &kind in losers {
             self.beaten_by[usize::from(kind)] = Some(winner);
         }
-        if vocabulary[winner].scanner.is_some() {
+        if vocabulary[winner].scanner.is_some() && !vocabulary[winner].is_contextual {
+            ended.retain(|&kind| vocabulary[kind].scanner.is_some());
             // Only a longer opening can beat a matched one.
             subset.retain(|&node| {
                 let keep = vocabulary[nodes[node].1].scanner.is_some();
@@ -258,7 +305,7 @@ impl Builder<'_> {
                 keep
             });
         }
-        Some(winner)
+        ended
     }
 
     fn most_active_kind(&self, state: State) -> Kind {

@@ -10,8 +10,10 @@ pub fn minimize(automaton: Automaton) -> Automaton {
     let Some(blocks) = equivalent_states(&automaton) else { return automaton };
     let count = blocks.iter().max().map_or(0, |&last| last as usize + 1);
     let (mut rows, mut accepts) = (vec![Vec::new(); count], vec![None; count]);
+    let mut ties = vec![Vec::new(); count];
     for (state, &block) in blocks.iter().enumerate() {
         rows[block as usize] = renamed(&automaton.rows[state], &blocks);
+        ties[block as usize].clone_from(&automaton.ties[state]);
         accepts[block as usize] = automaton.accepts[state];
     }
     let rename = |state: State| blocks[state] as State;
@@ -19,6 +21,7 @@ pub fn minimize(automaton: Automaton) -> Automaton {
     Automaton {
         rows,
         accepts,
+        ties,
         starts,
         anchored_start: automaton.anchored_start.map(rename),
         ..automaton
@@ -39,7 +42,7 @@ fn renamed(row: &[u32], blocks: &[u32]) -> Vec<u32> {
 fn equivalent_states(automaton: &Automaton) -> Option<Vec<u32>> {
     // States that lead to different tokens differ, which settles most of a keyword trie at once.
     let outcomes = automaton.outcomes(&automaton.graph());
-    let mut blocks = numbered(automaton.accepts.iter().zip(&outcomes));
+    let mut blocks = numbered(automaton.accepts.iter().zip(&automaton.ties).zip(&outcomes));
     debug_assert_eq!(blocks[DEAD], 0);
     let mut work = 0;
     loop {

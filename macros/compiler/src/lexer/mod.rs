@@ -5,7 +5,9 @@
 
 mod alphabet;
 mod automaton;
+mod contextual;
 mod minimize;
+mod named_patterns;
 mod nfa;
 mod pattern;
 mod vocabulary;
@@ -20,7 +22,17 @@ use llk_grammar_tables::tokens::TokenRole;
 use nfa::Nfa;
 
 /// Builds the automaton, and reports the patterns that are wrong or can never win.
-pub fn build(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
+pub fn build(vocabulary: &mut Vocabulary, reports: &mut Vec<Report>) -> Automaton {
+    let automaton = build_plain(vocabulary, reports);
+    if contextual::needs_context(vocabulary, &automaton) {
+        return Automaton { needs_context: true, ..automaton };
+    }
+    let Some(pattern) = contextual::longer_words(vocabulary) else { return automaton };
+    vocabulary.add_unusable(pattern);
+    build_plain(vocabulary, &mut Vec::new())
+}
+
+fn build_plain(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
     let mut nfa = Nfa::new(vocabulary.mode_count);
     let mut included = Vec::new();
     for (kind, token) in vocabulary.kinds().filter(|(_, token)| token.spelling.is_some()) {
@@ -37,7 +49,9 @@ pub fn build(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
             reports.extend(
                 included
                     .into_iter()
-                    .filter(|&kind| !automaton.accepts.contains(&Some(kind)))
+                    .filter(|&kind| {
+                        !can_win(vocabulary, &automaton, kind) && !vocabulary[kind].is_implied
+                    })
                     .map(|kind| never_wins(vocabulary, kind, beaten_by[usize::from(kind)])),
             );
             automaton
@@ -51,6 +65,16 @@ pub fn build(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
             Automaton::empty(vocabulary.mode_count)
         }
     }
+}
+
+/// Where a contextual token is among equal matches, any of them may be the one that can stand there.
+fn can_win(vocabulary: &Vocabulary, automaton: &Automaton, kind: Kind) -> bool {
+    let is_open = |(winner, ties): (&Option<Kind>, &Vec<Kind>)| {
+        ties.contains(&kind)
+            && ties.iter().chain(winner).any(|&other| vocabulary[other].is_contextual)
+    };
+    automaton.accepts.contains(&Some(kind))
+        || automaton.accepts.iter().zip(&automaton.ties).any(is_open)
 }
 
 fn never_wins(vocabulary: &Vocabulary, kind: Kind, winner: Option<Kind>) -> Report {
@@ -68,6 +92,6 @@ fn never_wins(vocabulary: &Vocabulary, kind: Kind, winner: Option<Kind>) -> Repo
     match winner.role {
         _ if winner.scanner.is_some() => report.note("the opening of a `#[scan]` token beats every match without a scanner"),
         TokenRole::Literal => report.note("where two match the same text, a literal beats a pattern"),
-        _ => report.help("where two patterns match the same text the earlier one wins, so declare this one first"),
+        _ => report.help("where two patterns match the same text the earlier one wins, so declare this one first, or make it `#[contextual]`"),
     }
 }

@@ -3,7 +3,7 @@
 use super::Token;
 use crate::report::Report;
 use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 pub fn parse(token: &Token, bytes: bool) -> Result<Hir, Box<Report>> {
     let spelling = token.spelling.as_deref().unwrap_or_default();
@@ -17,20 +17,43 @@ pub fn parse(token: &Token, bytes: bool) -> Result<Hir, Box<Report>> {
         Err(_) if !bytes => {
             return Err(error("this literal is not UTF-8, so the header needs `#[bytes]`".into()));
         }
-        Ok(text) if token.is_literal && token.ignore_case => {
-            Hir::concat(text.chars().map(in_any_case).collect::<Vec<_>>())
+        _ if token.is_literal && token.ignore_case => {
+            let chunks = spelling.utf8_chunks();
+            Hir::concat(
+                chunks
+                    .flat_map(|chunk| {
+                        chunk
+                            .valid()
+                            .chars()
+                            .map(in_any_case)
+                            .chain([Hir::literal(chunk.invalid())])
+                    })
+                    .collect(),
+            )
         }
         Ok(text) if !token.is_literal => regex(text, token.ignore_case, bytes)
             .map_err(|problem| Box::new(invalid(token, text, &problem)))?,
         _ => Hir::literal(spelling),
     };
-    if hir.properties().minimum_len() == Some(0) {
+    if matches_empty(&hir) {
         return Err(Box::new(
             error(format!("{} matches the empty string", token.described()))
                 .help("a token needs at least one character: use `+` in place of `*`"),
         ));
     }
     Ok(hir)
+}
+
+/// `minimum_len` gives up on a pattern with a part that matches nothing at all, such as `a*|[^\s\S]`.
+fn matches_empty(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Empty | HirKind::Look(_) => true,
+        HirKind::Literal(_) | HirKind::Class(_) => false,
+        HirKind::Repetition(repetition) => repetition.min == 0 || matches_empty(&repetition.sub),
+        HirKind::Capture(capture) => matches_empty(&capture.sub),
+        HirKind::Concat(parts) => parts.iter().all(matches_empty),
+        HirKind::Alternation(parts) => parts.iter().any(matches_empty),
+    }
 }
 
 /// Under `#[bytes]`, `.` and `[^x]` match any byte, unless the pattern only makes sense as Unicode.
@@ -45,7 +68,9 @@ fn regex(text: &str, ignore_case: bool, bytes: bool) -> Result<Hir, Box<regex_sy
             .parse(text)
             .map_err(Box::new)
     };
-    parse(!bytes).or_else(|error| if bytes { parse(true) } else { Err(error) })
+    // The other case of `é` is known only to Unicode.
+    let needs_unicode = !bytes || ignore_case && !text.is_ascii();
+    parse(needs_unicode).or_else(|error| if bytes { parse(!needs_unicode) } else { Err(error) })
 }
 
 /// An ASCII letter stays ASCII, so that the Kelvin sign spells no keyword.

@@ -8,13 +8,12 @@ pub mod proof;
 mod search;
 mod simulation;
 
-pub use search::{Rivalry, Sentence};
+pub use search::{Rivalry, Search, Sentence};
+pub use simulation::{Assumption, Simulation};
 
 use crate::analysis::{Analysis, Budget, Flat};
 use crate::ir::{Annotation, AnnotationId, Core, Nonterminal, NonterminalId, Strategy};
 use crate::util::TokenSet;
-use search::Search;
-use simulation::Simulation;
 
 /// What a change does to the language. The better come first.
 #[derive(Clone)]

@@ -27,6 +27,8 @@ pub struct Rivalry {
 pub struct Sentence {
     /// An index into the core's entries.
     pub entry: usize,
+    /// How many tokens come before the place that it was made for.
+    pub start: usize,
     pub tokens: Vec<Kind>,
 }
 
@@ -64,9 +66,11 @@ pub struct Search<'a> {
     core: &'a Core,
     flat: &'a Flat,
     k: usize,
+    /// The tokens that must come first.
+    wanted: &'a [Kind],
     budget: &'a Budget,
     /// For each nonterminal, the fewest tokens around it in a sentence.
-    surroundings: Vec<usize>,
+    surroundings: &'a [usize],
     /// Each choice that is still to be made, with its least length and the detours that it adds.
     pending: Vec<(Rc<Node>, Choice, usize, usize)>,
     queue: BinaryHeap<(Reverse<usize>, usize)>,
@@ -89,8 +93,9 @@ impl<'a> Search<'a> {
             core,
             flat,
             k,
+            wanted: &[],
             budget,
-            surroundings: surroundings(flat),
+            surroundings: flat.surroundings(),
             pending,
             queue,
             seen,
@@ -104,6 +109,24 @@ impl<'a> Search<'a> {
             let draft =
                 Draft { stacks, commit, outermost: id, is_rooted: false, tokens: Vec::new() };
             search.advance(Node { draft, before: Vec::new(), detours: 0 });
+        }
+        search
+    }
+
+    /// One for sentences that have the `wanted` tokens in a row.
+    pub fn with_tokens(
+        core: &'a Core,
+        flat: &'a Flat,
+        wanted: &'a [Kind],
+        budget: &'a Budget,
+    ) -> Self {
+        let mut search = Self { wanted, ..Self::new(core, flat, 0, &[], budget) };
+        let takes = |&position: &Position| matches!(flat.items[position], Item::Token(kind) if flat.accepted[usize::from(kind)].contains(wanted[0]));
+        for position in (0..flat.items.len()).filter(takes) {
+            let (outermost, stacks) = (flat.owners[position].0, vec![vec![position]]);
+            let draft =
+                Draft { stacks, commit: None, outermost, is_rooted: false, tokens: Vec::new() };
+            search.advance(Node { draft, before: flat.shortest_before(position), detours: 0 });
         }
         search
     }
@@ -170,20 +193,23 @@ impl<'a> Search<'a> {
                             .iter()
                             .all(|&wanted| flat.accepted[usize::from(wanted)].contains(kind))
                     };
-                    draft
-                        .tokens
-                        .push([one, other].into_iter().find(fits).filter(|&kind| kind != ERROR)?);
+                    let kinds = self
+                        .wanted
+                        .get(draft.tokens.len())
+                        .map_or([one, other], |&wanted| [wanted; 2]);
+                    draft.tokens.push(kinds.into_iter().find(fits).filter(|&kind| kind != ERROR)?);
                     draft
                         .stacks
                         .iter_mut()
                         .filter_map(|stack| stack.last_mut())
                         .for_each(|top| *top += 1);
                 }
-                (_, [Item::End, Item::End]) => {
+                (_, [Item::End, Item::End]) if draft.tokens.len() >= self.wanted.len() => {
                     let entry =
                         self.core.entries.iter().position(|&entry| entry == draft.outermost)?;
                     return Some(Sentence {
                         entry,
+                        start: node.before.len(),
                         tokens: [&node.before[..], &draft.tokens].concat(),
                     });
                 }
@@ -216,7 +242,12 @@ impl<'a> Search<'a> {
 
     /// Whether the production at `start` can begin as the other side does.
     fn can_meet(&self, draft: &Draft, side: usize, start: Position) -> bool {
-        let (flat, Some(other)) = (self.flat, draft.stacks.get(1 - side)) else { return true };
+        let flat = self.flat;
+        let Some(other) = draft.stacks.get(1 - side) else {
+            return self.wanted.get(draft.tokens.len()).is_none_or(|&kind| {
+                flat.is_nullable_from(start) || flat.first_from[start].contains(kind)
+            });
+        };
         let solid = other.iter().rposition(|&position| !flat.is_nullable_from(position));
         flat.is_nullable_from(start)
             || solid.is_none() && !draft.is_rooted
@@ -270,27 +301,4 @@ impl<'a> Search<'a> {
             self.pending.push((node.clone(), choice, length, detours));
         }
     }
-}
-
-fn surroundings(flat: &Flat) -> Vec<usize> {
-    let mut lengths = vec![usize::MAX; flat.starts.len()];
-    let entries = (0..lengths.len()).filter(|&id| flat.is_entry[id]);
-    let mut queue: BinaryHeap<_> = entries.map(|id| Reverse((0usize, id))).collect();
-    while let Some(Reverse((length, id))) = queue.pop() {
-        if lengths[id] != usize::MAX {
-            continue;
-        }
-        lengths[id] = length;
-        for &start in &flat.starts[id] {
-            for position in (start..).take_while(|&position| flat.items[position] != Item::End) {
-                if let Item::Call(callee) = flat.items[position] {
-                    queue.push(Reverse((
-                        (length + flat.shortest_around(position + 1)).min(MAX_TOKENS),
-                        callee,
-                    )));
-                }
-            }
-        }
-    }
-    lengths
 }

@@ -26,6 +26,16 @@ struct Memo {
     is_uncertain: bool,
 }
 
+/// What to take for granted in place of what the grammar says.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Assumption {
+    None,
+    /// Every guard before the token with this index is false.
+    GuardsFailAt(usize),
+    /// A predicate holds unless its first token shows that it fails.
+    LongPredicatesHold,
+}
+
 pub struct Simulation<'a> {
     analysis: &'a Analysis,
     accepted: &'a [TokenSet],
@@ -40,6 +50,10 @@ pub struct Simulation<'a> {
     depth: usize,
     /// How often it has followed more than one way.
     doubts: usize,
+    /// Whether more tokens may follow, and the most that any way has matched.
+    is_prefix: bool,
+    reach: usize,
+    assumption: Assumption,
 }
 
 impl<'a> Simulation<'a> {
@@ -51,8 +65,34 @@ impl<'a> Simulation<'a> {
         sentence: &'a Sentence,
         budget: &'a Budget,
     ) -> Option<bool> {
+        Self::new(analysis, accepted, is_free, sentence, budget).run(sentence.entry)
+    }
+
+    /// Whether some sentence begins with these tokens.
+    pub fn is_viable(
+        analysis: &'a Analysis,
+        accepted: &'a [TokenSet],
+        beginning: &'a Sentence,
+        assumption: Assumption,
+        budget: &'a Budget,
+    ) -> Option<bool> {
+        Self {
+            is_prefix: true,
+            assumption,
+            ..Self::new(analysis, accepted, &|_| true, beginning, budget)
+        }
+        .run(beginning.entry)
+    }
+
+    fn new(
+        analysis: &'a Analysis,
+        accepted: &'a [TokenSet],
+        is_free: &'a dyn Fn(NonterminalId) -> bool,
+        sentence: &'a Sentence,
+        budget: &'a Budget,
+    ) -> Self {
         let (tokens, memos) = (&sentence.tokens[..], Map::default());
-        let mut run = Self {
+        Self {
             analysis,
             accepted,
             is_free,
@@ -64,12 +104,18 @@ impl<'a> Simulation<'a> {
             has_grown: true,
             depth: 0,
             doubts: 0,
-        };
-        while std::mem::take(&mut run.has_looped) & std::mem::take(&mut run.has_grown) {
-            run.pass += 1;
-            if run
-                .call(*analysis.core.entries.get(sentence.entry)?, 0)?
-                .contains(&(tokens.len(), None))
+            is_prefix: false,
+            reach: 0,
+            assumption: Assumption::None,
+        }
+    }
+
+    fn run(mut self, entry: usize) -> Option<bool> {
+        while std::mem::take(&mut self.has_looped) & std::mem::take(&mut self.has_grown) {
+            self.pass += 1;
+            let ends = self.call(*self.analysis.core.entries.get(entry)?, 0)?;
+            if ends.contains(&(self.tokens.len(), None))
+                || self.is_prefix && self.reach == self.tokens.len()
             {
                 return Some(true);
             }
@@ -128,7 +174,10 @@ impl<'a> Simulation<'a> {
         let Some(decision) = self.analysis.decisions[id].as_ref().filter(|_| !(self.is_free)(id))
         else {
             self.doubts += usize::from(nonterminal.decides());
-            return Some(nonterminal.choices().map(|(way, _)| way).collect());
+            let open = nonterminal.choices().filter(|(_, production)| {
+                production.guard.is_none() || self.assumption != Assumption::GuardsFailAt(at)
+            });
+            return Some(open.map(|(way, _)| way).collect());
         };
         let candidates = self.look(decision, at);
         for (index, candidate) in candidates.iter().enumerate() {
@@ -171,7 +220,9 @@ impl<'a> Simulation<'a> {
                 _ if places.is_empty() => break,
                 (Symbol::Token(kind), _) => places.retain_mut(|(at, _)| {
                     *at += 1;
-                    self.accepted[usize::from(kind)].contains(self.token(*at - 1))
+                    let fits = self.accepted[usize::from(kind)].contains(self.token(*at - 1));
+                    self.reach = self.reach.max(if fits { *at } else { 0 });
+                    fits
                 }),
                 (_, Some(callee)) => {
                     for (at, _) in std::mem::take(&mut places) {
@@ -195,7 +246,10 @@ impl<'a> Simulation<'a> {
 
     fn holds(&self, predicate: &Predicate, at: usize) -> bool {
         match predicate.after(self.token(at)) {
-            Progress::Pending(rest) => self.holds(&rest, at + 1),
+            _ if self.is_prefix && at >= self.tokens.len() => true,
+            Progress::Pending(rest) => {
+                self.assumption == Assumption::LongPredicatesHold || self.holds(&rest, at + 1)
+            }
             progress => progress == Progress::Holds,
         }
     }

@@ -148,6 +148,7 @@ pub struct Lowered<'a> {
 enum Meaning {
     Token(Kind),
     Rule(InstanceId),
+    Gap,
     /// It has been reported.
     Nothing,
 }

@@ -2,7 +2,7 @@
 
 use super::types::Ty;
 use super::{Instance, Lowering, Meaning, Purpose};
-use crate::ir::{InstanceId, Nonterminal, Role, Symbol};
+use crate::ir::{InstanceId, Mark, Nonterminal, Role, Symbol};
 use crate::report::Report;
 use crate::syntax::Detail;
 use crate::syntax::ast::{Alternative, Body, Form, Output, Reference, Rule, Term};
@@ -146,6 +146,13 @@ impl<'a> Lowering<'a> {
                 .map_or(Meaning::Nothing, Meaning::Rule);
         }
         let Some(kind) = self.vocabulary.named(&name) else {
+            if name == "gap"
+                && reference.level.is_none()
+                && reference.templates.is_empty()
+                && reference.arguments.is_none()
+            {
+                return Meaning::Gap;
+            }
             self.report(self.unknown_name(&reference.name));
             return Meaning::Nothing;
         };
@@ -170,6 +177,9 @@ impl<'a> Lowering<'a> {
             }
             "ε" | "epsilon" | "empty" => {
                 report.help("the alternative that matches nothing is written `()`")
+            }
+            _ if self.grammar.patterns.iter().any(|(pattern, _)| pattern == name) => {
+                report.help(format!("a `pattern` is only a piece of tokens: write `token {text} = …;` to use it in a rule"))
             }
             _ if self.vocabulary.literal(text.as_bytes()).is_some() => {
                 report.help(format!("the literal is written `\"{text}\"`"))
@@ -203,6 +213,7 @@ impl<'a> Lowering<'a> {
                 let symbol = self.token(term, kind);
                 if reference.arguments.is_some() { Symbol::Error } else { symbol }
             }
+            Meaning::Gap => Symbol::Mark(Mark::Gap),
             Meaning::Rule(callee) if self.arguments_fit(term, reference, callee) => {
                 let arguments = self
                     .all_arguments(reference)

@@ -131,6 +131,7 @@ impl Lowering<'_> {
                     self.out.semantics.token_types.get(&kind).cloned().unwrap_or(Ty::Text)
                 }
                 Meaning::Rule(instance) => self.out.semantics.instances[instance].ty.clone(),
+                Meaning::Gap => Ty::Text,
                 Meaning::Nothing => Ty::Unknown,
             },
             Form::Spanned(inner) => Ty::Spanned(Box::new(self.type_of(inner))),

@@ -14,7 +14,7 @@ const PRIMITIVES: &str =
     "bool char str u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64";
 
 /// Keywords, and what `Next`, `Span`, strings, slices and characters offer for looking at text.
-const HARMLESS: &str = "true false if else match as matches Some None text span start end len \
+const HARMLESS: &str = "true false if else match as matches Some None text gap span start end len \
     is_empty starts_with ends_with contains eq_ignore_ascii_case chars bytes as_bytes iter first last \
     all any is_some is_none is_some_and is_none_or is_alphabetic is_alphanumeric is_numeric is_lowercase \
     is_uppercase is_whitespace is_ascii is_ascii_alphabetic is_ascii_alphanumeric is_ascii_digit \

@@ -161,6 +161,7 @@ fn describe(mark: Mark) -> String {
         Mark::Code(_) => "run code",
         Mark::Spanned => "add span",
         Mark::Present(_) => "some",
+        Mark::Gap => "gap",
         Mark::Absent(_) => "none",
         Mark::NewList(_) => "new list",
         Mark::Single(_) => "list of one",

@@ -71,6 +71,7 @@ impl Written {
             _ => matches!(
                 mark,
                 Mark::Absent(_)
+                    | Mark::Gap
                     | Mark::Present(_)
                     | Mark::NewList(_)
                     | Mark::Raise { .. }

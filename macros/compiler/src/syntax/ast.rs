@@ -14,9 +14,18 @@ pub struct Grammar {
     pub header: Header,
     pub tokens: Vec<TokenDeclaration>,
     /// The modes other than `main`.
-    pub modes: Vec<Ident>,
+    pub modes: Vec<Mode>,
+    /// The named pieces of patterns.
+    pub patterns: Vec<(Ident, Literal)>,
     pub external: Option<ExternalTokens>,
     pub rules: Vec<Rule>,
+}
+
+#[derive(Clone)]
+pub struct Mode {
+    pub name: Ident,
+    /// The mode whose tokens it has too.
+    pub base: Option<Ident>,
 }
 
 #[derive(Clone)]
@@ -88,6 +97,7 @@ pub enum GenericKind {
 #[derive(Clone, Default)]
 pub struct Attributes {
     pub bytes: Option<Span>,
+    pub contextual: Option<Span>,
     pub explain: Option<Span>,
     pub factor: Option<Span>,
     pub general: Option<Span>,
@@ -100,6 +110,7 @@ pub struct Attributes {
     pub label: Option<String>,
     pub reject: Option<String>,
     pub push: Option<Ident>,
+    pub switch: Option<Ident>,
     pub scan: Option<TokenStream>,
     /// Each a token's name, or a literal.
     pub soft: Vec<Result<Ident, Literal>>,
@@ -137,7 +148,9 @@ pub enum TokenForm {
     Literal(Literal),
     /// The pattern is missing after a syntax error.
     Named(Ident, Option<Literal>),
-    Skip(Literal),
+    /// `token NAME;`, which is declared in another mode.
+    Shared(Ident),
+    Skip(Option<Ident>, Literal),
 }
 
 #[derive(Clone)]

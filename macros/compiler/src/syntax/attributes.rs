@@ -25,6 +25,7 @@ use Site::{Alternative, ExternalToken, Header, Rule, Skip, Token, TreeRule};
 /// Each attribute, where it may stand, and those places in words.
 const KNOWN: &[(&str, &[Site], &str)] = &[
     ("bytes", &[Header], "the header"),
+    ("contextual", &[Header, Token], "a token or the header"),
     ("explain", &[Header], "the header"),
     ("keep_bom", &[Header], "the header"),
     ("factor", &[Header, Rule, TreeRule], "a rule or the header"),
@@ -35,6 +36,7 @@ const KNOWN: &[(&str, &[Site], &str)] = &[
     ("ignore_case", &[Header, Token, Skip], "a token or the header"),
     ("label", &[Token, Skip, ExternalToken, Rule, TreeRule], "a token or a rule"),
     ("push", &[Token, Skip], "a token"),
+    ("switch", &[Token, Skip], "a token"),
     ("pop", &[Token, Skip], "a token"),
     ("scan", &[Token, Skip], "a token or a skip"),
     ("soft", &[Token, ExternalToken], "a literal token, as in `#[soft(NAME)] token \"type\";`"),
@@ -112,6 +114,7 @@ impl Attributes {
         let flag = Some(name.span());
         match text.as_str() {
             "bytes" => self.bytes = flag,
+            "contextual" => self.contextual = flag,
             "explain" => self.explain = flag,
             "factor" => self.factor = flag,
             "greedy" => self.greedy = flag,
@@ -123,9 +126,10 @@ impl Attributes {
             "pop" => self.pop = flag,
             "label" => self.label = Some(string_value(&mut tokens)?),
             "reject" => self.reject = Some(string_value(&mut tokens)?),
-            "push" => {
+            "push" | "switch" => {
                 let mut inside = arguments(&mut tokens, "`(mode)`")?;
-                self.push = Some(inside.expect_ident("the name of a mode")?);
+                *if text == "push" { &mut self.push } else { &mut self.switch } =
+                    Some(inside.expect_ident("the name of a mode")?);
                 inside.expect_end("`)`")?;
             }
             "scan" => {

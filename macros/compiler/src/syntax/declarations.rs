@@ -1,7 +1,7 @@
-//! Parses `token`, `skip`, `mode` and `tokens`.
+//! Parses `token`, `skip`, `pattern`, `mode` and `tokens`.
 
 use super::Parser;
-use super::ast::{ExternalToken, ExternalTokens, TokenDeclaration, TokenForm};
+use super::ast::{ExternalToken, ExternalTokens, Mode, TokenDeclaration, TokenForm};
 use super::attributes::{self, Site};
 use super::rules::definable_name;
 use super::rust_types;
@@ -37,6 +37,10 @@ impl Parser {
             }
         } else {
             let name = definable_name(tokens, "the token's name")?;
+            if tokens.eat(";") {
+                declare(TokenForm::Shared(name));
+                return Ok(());
+            }
             let pattern = tokens
                 .expect("=")
                 .and_then(|()| tokens.expect_string("a pattern in a string, as in `r\"[0-9]+\"`"));
@@ -54,17 +58,39 @@ impl Parser {
     ) -> Parsed<()> {
         tokens.skip();
         let attributes = attributes::interpret(bodies, Site::Skip, &mut self.reports);
+        let name = tokens.is_equals(1).then(|| tokens.eat_ident()).flatten();
+        tokens.at += usize::from(name.is_some());
         let form = TokenForm::Skip(
+            name,
             tokens.expect_string("a pattern in a string, as in `skip r\"\\s+\";`")?,
         );
         self.grammar.tokens.push(TokenDeclaration { attributes, mode, form });
         self.end_statement(tokens, "this `skip`")
     }
 
+    pub(super) fn pattern_declaration(
+        &mut self,
+        tokens: &mut Tokens,
+        bodies: &[Group],
+    ) -> Parsed<()> {
+        tokens.skip();
+        attributes::interpret(bodies, Site::Mode, &mut self.reports);
+        let name = definable_name(tokens, "the pattern's name")?;
+        tokens.expect("=")?;
+        self.grammar
+            .patterns
+            .push((name, tokens.expect_string("a pattern in a string, as in `r\"[0-9]+\"`")?));
+        self.end_statement(tokens, "this pattern")
+    }
+
     pub(super) fn mode(&mut self, tokens: &mut Tokens, bodies: &[Group]) -> Parsed<()> {
         tokens.skip();
         attributes::interpret(bodies, Site::Mode, &mut self.reports);
         let name = tokens.expect_ident("the mode's name")?;
+        let base = tokens
+            .eat(":")
+            .then(|| tokens.expect_ident("the name of the mode that it extends"))
+            .transpose()?;
         let block = tokens.expect_block("`{` and the mode's tokens")?;
         let modes = &mut self.grammar.modes;
         if name == "main" {
@@ -72,7 +98,7 @@ impl Parser {
                 Report::malformed(&name, "the mode `main` needs no block")
                     .note("everything outside a `mode` block is in it"),
             );
-        } else if modes.contains(&name) {
+        } else if modes.iter().any(|mode| mode.name == name) {
             self.reports
                 .push(Report::malformed(&name, format!("the mode `{name}` is defined twice")));
         } else if modes.len() + 1 == MAX_MODES {
@@ -81,7 +107,7 @@ impl Parser {
                 format!("a grammar can have at most {MAX_MODES} modes"),
             ));
         } else {
-            modes.push(name);
+            modes.push(Mode { name, base });
             let mode = modes.len();
             self.statements(&mut Tokens::inside(&block), mode);
         }

@@ -62,6 +62,7 @@ impl Parser {
             header: header::missing(),
             tokens: Vec::new(),
             modes: Vec::new(),
+            patterns: Vec::new(),
             external: None,
             rules: Vec::new(),
         };
@@ -86,7 +87,7 @@ impl Parser {
         }
     }
 
-    /// `token`, `skip`, `mode` and `tokens` are keywords only where no rule of that name could stand.
+    /// `token`, `skip`, `pattern`, `mode` and `tokens` are keywords only where no rule of that name could stand.
     fn statement(&mut self, tokens: &mut Tokens, attributes: &[Group], mode: usize) -> Parsed<()> {
         let declares = |word| {
             tokens.is_word(0, word) && (tokens.is_literal(1) || tokens.ident_at(1).is_some())
@@ -95,6 +96,8 @@ impl Parser {
             self.token_declaration(tokens, attributes, mode)
         } else if declares("skip") {
             self.skip_declaration(tokens, attributes, mode)
+        } else if declares("pattern") {
+            self.pattern_declaration(tokens, attributes)
         } else if mode != 0 {
             Err(tokens.expected("`token` or `skip` in a mode"))
         } else if declares("mode") {
@@ -142,7 +145,7 @@ fn starts_statement(tokens: &Tokens, mut ahead: usize) -> bool {
     let named = tokens.ident_at(ahead + 1).is_some();
     match word.as_str() {
         "pub" => return true,
-        "token" if named && tokens.is_equals(ahead + 2) => return true,
+        "token" | "skip" | "pattern" if named && tokens.is_equals(ahead + 2) => return true,
         _ => ahead += 1,
     }
     if tokens.is_symbol(ahead, "<") {

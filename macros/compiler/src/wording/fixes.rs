@@ -132,7 +132,7 @@ impl Reporter<'_> {
                 Effect::NoLossFound,
                 format!(
                     "no lost input was found: in a search as far as {} tokens, none fits both ways",
-                    longest.max(&self.subject.grammar.header.k)
+                    (*longest).max(self.subject.grammar.header.k + 1)
                 ),
             ),
             Loss::NotFound { tried, longest } => (

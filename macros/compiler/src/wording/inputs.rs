@@ -26,9 +26,7 @@ impl Reporter<'_> {
     }
 
     fn words(&self, tokens: &[Kind]) -> Vec<String> {
-        let visible =
-            |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
-        tokens.iter().map(|&kind| self.sample(kind).chars().map(visible).collect()).collect()
+        tokens.iter().map(|&kind| visible(&self.sample(kind))).collect()
     }
 
     fn joined(&self, mut words: Vec<String>, decision: usize, mark: bool) -> String {
@@ -53,17 +51,24 @@ impl Reporter<'_> {
     }
 
     /// All of it, and its entry point if there are several.
-    pub(super) fn quoted_sentence(&self, Sentence { entry, tokens }: &Sentence) -> String {
+    pub(super) fn quoted_sentence(&self, sentence: &Sentence) -> String {
+        self.quoted_input(
+            &self.words(&sentence.tokens).join(if self.spaced { " " } else { "" }),
+            sentence.entry,
+        )
+    }
+
+    pub(super) fn quoted_input(&self, input: &str, entry: usize) -> String {
         let core = &self.checked.lowered.core;
-        let text = if tokens.is_empty() {
+        let text = if input.is_empty() {
             "the empty input".into()
         } else {
-            format!("`{}`", self.words(tokens).join(if self.spaced { " " } else { "" }))
+            format!("`{}`", visible(input))
         };
         if core.entries.len() == 1 {
             text
         } else {
-            format!("{text} as `{}`", self.instance_name(core[core.entries[*entry]].instance))
+            format!("{text} as `{}`", self.instance_name(core[core.entries[entry]].instance))
         }
     }
 
@@ -100,4 +105,10 @@ impl Reporter<'_> {
         }
         self.joined(words, decision, false)
     }
+}
+
+fn visible(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
 }

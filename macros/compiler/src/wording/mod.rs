@@ -6,6 +6,7 @@ mod inputs;
 mod losses;
 mod lr;
 mod recursion;
+mod thefts;
 mod warnings;
 
 use crate::advice::{Advice, Adviser, Cause};

@@ -18,7 +18,13 @@ impl Reporter<'_> {
         );
         if !self.checked.analysis.findings.iter().any(Finding::is_error) {
             reports.extend(
-                [self.needless_factoring(), self.lost_inputs(), self.stale_guards()].concat(),
+                [
+                    self.needless_factoring(),
+                    self.lost_inputs(),
+                    self.stale_guards(),
+                    self.blind_spot().map_or_else(|| self.stolen_tokens(), |error| vec![error]),
+                ]
+                .concat(),
             );
         }
         reports

@@ -77,7 +77,12 @@ impl Candidate {
             return;
         }
         let position = reader.token(self.unedited(self.thread.at)).position;
-        let from = Snapshot { thread: self.thread.clone(), position, earlier: position };
+        let from = Snapshot {
+            thread: self.thread.clone(),
+            position,
+            end: reader.end_before(self.unedited(self.thread.at)),
+            earlier: position,
+        };
         if scout.accepts_rest(reader.guards, &from) {
             self.stop = Stop::Accepted;
         } else {

@@ -3,6 +3,7 @@
 pub mod backtracking;
 pub mod derivation;
 pub mod earley;
+pub mod expected_tokens;
 pub mod ll_k;
 pub mod longest_match;
 pub mod lr_k;

@@ -6,6 +6,7 @@ pub mod grammars;
 pub mod inputs;
 pub mod lexicons;
 pub mod operators;
+pub mod overlapping;
 
 use fastrand::Rng;
 

@@ -8,6 +8,7 @@ mod analysis;
 mod backtracking;
 mod conflict_examples;
 mod conflict_fixes;
+mod contextual;
 mod general;
 mod language;
 mod lexer;

@@ -4,7 +4,7 @@ use crate::compiled::{
     BACKTRACKING, Compiled, DIRECTLY_LEFT_RECURSIVE, FACTORED, GENERAL, INDIRECTLY_LEFT_RECURSIVE,
     LR, Log, MIXED, MIXED_STRATEGIES, OPERATORS, PLAIN, WITH_PREDICATES,
 };
-use crate::harness::{Case, for_short_and_long_inputs};
+use crate::harness::for_short_and_long_inputs;
 use llk_grammar::{ErrorKind, Tree};
 use llk_grammar_properties::model::Grammar;
 use llk_grammar_properties::random::{context_free, families, operators, scaled};
@@ -28,8 +28,7 @@ fn assert_lossless(tree: &Tree<'_>, text: &str) {
     }
 }
 
-fn assert_agreement(case: &Case<'_>) {
-    let (parser, text) = (case.parser, case.input.text.as_str());
+pub fn assert_agreement(parser: &Compiled, text: &str) {
     let [mut parse_log, mut recover_log, mut prefix_log, mut idle_log] = [const { Log::new() }; 4];
     let parsed = (parser.parse)(text, &mut parse_log);
     let recovered = (parser.recover)(text, &mut recover_log);
@@ -65,7 +64,7 @@ fn assert_robust(parsers: &'static [Compiled], family: fn(u64) -> Grammar, count
                 return;
             }
             sender.send((case.parser.source, case.input.text.clone())).expect("a receiver");
-            assert_agreement(case);
+            assert_agreement(case.parser, &case.input.text);
         });
     });
     let (mut source, mut input) = Default::default();

@@ -67,6 +67,11 @@ impl Writer<'_> {
                 sequence.push(quote!(let #span = #whole;));
                 self.push_deferred(sequence, item.start, quote!((__llk::Spanned { value: #value, span: #span })));
             }
+            Mark::Gap => {
+                let start = self.start(sequence);
+                let (before, next) = (self.read_end_before(start), self.read(start));
+                self.push_value(sequence, start, quote!(__p.gap(#before, #next)));
+            }
             Mark::Present(used) => self.wrap(sequence, used, |value| quote!(__Some(#value))),
             Mark::Single(used) => self.wrap(sequence, used, |value| {
                 quote!({ let mut __list = __llk::Vec::new(); __p.push(&mut __list, #value); __list })

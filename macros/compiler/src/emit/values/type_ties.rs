@@ -86,6 +86,7 @@ impl TypeTies {
                 self.add(Tie::Binding(binding))
             }
             Mark::NewList(used) | Mark::Absent(used) => stack.push(used),
+            Mark::Gap => stack.push(false),
             Mark::Raise { .. } => stack[first..].rotate_left(1),
             Mark::Push(_) | Mark::Present(false) | Mark::Single(false) => stack.truncate(first),
             _ => {}

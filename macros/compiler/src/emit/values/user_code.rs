@@ -134,10 +134,10 @@ fn value_function(context: &Context<'_>, expect: Expect) -> Option<TokenStream> 
     let (pattern, (_, expression)) = (&token.pattern, token.value.as_ref()?);
     let (builder, take) = (context.types.builder(), context.take_function(expect));
     let ty = context.types.render(&context.semantics.token_types[&expect.kind]);
-    // A soft keyword stands in for this token with its text.
+    // A soft keyword stands in for this token with its text, unless it fits the pattern itself.
     let has_stand_ins = context.subject.accepted[usize::from(expect.kind)].kinds().len() > 1;
     let otherwise = if has_stand_ins {
-        quote!(__Some(::core::convert::From::from(__text)))
+        quote!(__llk::FromText::<#ty, _>(__text, __llk::PhantomData).__value())
     } else {
         quote!(__llk::None)
     };

@@ -136,7 +136,7 @@ impl Unfolding<'_> {
                 self.act(block, false);
                 None
             }
-            Mark::Absent(_) | Mark::NewList(_) | Mark::Push(_) | Mark::Discard => {
+            Mark::Gap | Mark::Absent(_) | Mark::NewList(_) | Mark::Push(_) | Mark::Discard => {
                 join(mark.effect().0)
             }
             Mark::Bind { .. }

@@ -1,0 +1,135 @@
+//! Puts pairs into tables, and sees that nothing is defined twice.
+
+use super::Name;
+use super::value::{Origin, Table, Value};
+use std::collections::btree_map::Entry;
+
+/// Dropping and printing a table recurse, and `a.a.a.…` nests without nesting any rule.
+const MAX_DEPTH: usize = 500;
+
+#[derive(Default)]
+pub struct Document<'a> {
+    root: Table<'a>,
+    /// The key of the latest header.
+    section: Option<Key<'a>>,
+}
+
+pub struct Key<'a> {
+    pub first: Name<'a>,
+    pub rest: Vec<Name<'a>>,
+}
+
+pub struct Pair<'a>(Key<'a>, Value<'a>);
+
+impl<'a> Key<'a> {
+    pub fn depth(&self) -> usize {
+        1 + self.rest.len()
+    }
+
+    fn names(&self) -> impl Iterator<Item = &Name<'a>> {
+        [&self.first].into_iter().chain(&self.rest)
+    }
+
+    fn check_depth(&self, outside: usize) -> Result<(), String> {
+        let is_shallow = outside + self.depth() <= MAX_DEPTH;
+        is_shallow.then_some(()).ok_or_else(|| format!("keys nest more than {MAX_DEPTH} deep"))
+    }
+
+    /// The table that its last name is in, and that name. Tables on the way are made as of `origin`.
+    fn locate<'t>(
+        &self,
+        mut table: &'t mut Table<'a>,
+        origin: Origin,
+    ) -> Result<(&'t mut Table<'a>, &Name<'a>), String> {
+        for name in self.names().take(self.rest.len()) {
+            table = enter(table, name, origin)?;
+        }
+        Ok((table, self.rest.last().unwrap_or(&self.first)))
+    }
+}
+
+impl<'a> Pair<'a> {
+    /// `depth` is that of the keys around it.
+    pub fn new(key: Key<'a>, value: Value<'a>, depth: usize) -> Result<Self, String> {
+        key.check_depth(depth).map(|()| Self(key, value))
+    }
+
+    fn insert_into(self, table: &mut Table<'a>) -> Result<(), String> {
+        let (table, name) = self.0.locate(table, Origin::DottedKey)?;
+        let Entry::Vacant(entry) = table.entries.entry(name.value.clone()) else {
+            return Err(duplicate(name));
+        };
+        entry.insert(self.1);
+        Ok(())
+    }
+}
+
+impl<'a> Document<'a> {
+    pub fn insert(&mut self, pair: Pair<'a>) -> Result<(), String> {
+        let mut names = self.section.iter().flat_map(Key::names);
+        pair.insert_into(
+            names.try_fold(&mut self.root, |table, name| enter(table, name, Origin::Implied))?,
+        )
+    }
+
+    pub fn begin_table(&mut self, key: Key<'a>) -> Result<(), String> {
+        key.check_depth(0)?;
+        let (table, name) = key.locate(&mut self.root, Origin::Implied)?;
+        match table.entries.entry(name.value.clone()).or_insert(Value::Table(Table::default())) {
+            Value::Table(table) if table.origin == Origin::Implied => table.origin = Origin::Header,
+            _ => return Err(duplicate(name)),
+        }
+        self.section = Some(key);
+        Ok(())
+    }
+
+    pub fn begin_array_element(&mut self, key: Key<'a>) -> Result<(), String> {
+        key.check_depth(0)?;
+        let (table, name) = key.locate(&mut self.root, Origin::Implied)?;
+        match table.entries.entry(name.value.clone()).or_insert(Value::Tables(Vec::new())) {
+            Value::Tables(tables) => {
+                tables.push(Table { origin: Origin::Header, ..Table::default() })
+            }
+            _ => return Err(duplicate(name)),
+        }
+        self.section = Some(key);
+        Ok(())
+    }
+
+    pub fn finish(self) -> Table<'a> {
+        self.root
+    }
+}
+
+pub fn inline_table(pairs: Vec<Pair<'_>>) -> Result<Table<'_>, String> {
+    let mut table = Table { origin: Origin::Inline, ..Table::default() };
+    pairs.into_iter().try_for_each(|pair| pair.insert_into(&mut table)).map(|()| table)
+}
+
+/// The table called `name`, for a header if `origin` is `Implied` and otherwise for a dotted key.
+fn enter<'t, 'a>(
+    outer: &'t mut Table<'a>,
+    name: &Name<'a>,
+    origin: Origin,
+) -> Result<&'t mut Table<'a>, String> {
+    let is_header = origin == Origin::Implied;
+    let table =
+        match outer.entries.entry(name.value.clone()).or_insert(Value::Table(Table::default())) {
+            Value::Table(table) => Some(table),
+            Value::Tables(tables) => tables.last_mut(),
+            _ => None,
+        };
+    let refusal = |reason| Err(format!("cannot add to `{}`, which {reason}", name.value));
+    let Some(table) = table else { return refusal("is not a table") };
+    match table.origin {
+        Origin::Inline => return refusal("is an inline table"),
+        Origin::Header if !is_header => return refusal("has a header of its own"),
+        Origin::Implied => table.origin = origin,
+        _ => {}
+    }
+    Ok(table)
+}
+
+fn duplicate(name: &Name<'_>) -> String {
+    format!("duplicate key `{}`", name.value)
+}
