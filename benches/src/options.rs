@@ -35,8 +35,8 @@ impl Options {
                 Long("json") => options.json = Some(arguments.value()?.into()),
                 Long("lua") => options.lua = Some(arguments.value()?.into()),
                 Long("c") => options.c = Some(arguments.value()?.into()),
-Long("toml") => options.toml = Some(arguments.value()?.into()),
- Long("chart") => options.chart = Some(arguments.value()?.into()),
+                Long("toml") => options.toml = Some(arguments.value()?.into()),
+                Long("chart") => options.chart = Some(arguments.value()?.into()),
                 Long("only") => options.only = Some(arguments.value()?.string()?),
                 Long("help") | Short('h') => {
                     println!("{USAGE}");

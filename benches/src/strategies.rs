@@ -32,7 +32,12 @@ pub fn run(options: &Options) -> Result<()> {
     if let Some(folder) = &options.c {
         c(folder)?;
     }
-    lock_file(options.toml.as_deref().unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.lock").as_ref()))?;
+    lock_file(
+        options
+            .toml
+            .as_deref()
+            .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.lock").as_ref()),
+    )?;
     ambiguous_sum()
 }
 
@@ -44,7 +49,7 @@ fn json(options: &Options) -> Result<()> {
                 ("LL", &|| black_box(Json::value(text)).is_ok()),
                 ("`#[lr]`", &|| black_box(LrJson::value(text)).is_ok()),
                 ("`#[general]`", &|| black_box(GeneralJson::value(text)).is_ok()),
-("`#[contextual]`", &|| black_box(ContextualJson::value(text)).is_ok()),
+                ("`#[contextual]`", &|| black_box(ContextualJson::value(text)).is_ok()),
             ],
         )
     };
@@ -114,7 +119,14 @@ fn lock_file(path: &Path) -> Result<()> {
     let ours = || black_box(Toml::document(&text)).is_ok();
     let owned = || black_box(text.parse::<toml::Table>()).is_ok();
     let borrowed = || black_box(toml::de::DeTable::parse(&text)).is_ok();
-    let ratios = race(101, &[("The `toml` grammar", &ours), ("`toml::Table`", &owned), ("`toml::de::DeTable`, which borrows", &borrowed)])?;
+    let ratios = race(
+        101,
+        &[
+            ("The `toml` grammar", &ours),
+            ("`toml::Table`", &owned),
+            ("`toml::de::DeTable`, which borrows", &borrowed),
+        ],
+    )?;
     print(&format!("TOML, {} KB", text.len() / 1000), "The `toml` grammar", ratios);
     Ok(())
 }

@@ -51,6 +51,8 @@ grammar! {
     token BAD_ESCAPE = r#"("(?&IN_BASIC)*|(?&LONG_BASIC_BODY))\\[^"\\bfnrtuU\s]"#;
     #[reject = "this multi-line string is not closed, or has a control character"]
     token OPEN_LONG_STRING = r#""""|'''"#;
+    #[reject = "a line must end in LF or CR LF, but this is a lone CR"]
+    token LONE_RETURN = r"\r";
 
     pub document -> Table<'input>
         = mut document:(() => { Document::default() })

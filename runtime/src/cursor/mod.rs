@@ -201,9 +201,13 @@ impl Cursor<'_> {
     }
 
     /// Moves past the next token, whose kind has been read, and reads the one after it.
-    #[inline]
     pub fn load_next(&mut self) {
         self.end = self.token.span.end;
-        self.load(self.after_token);
+        match self.environment.lexer.read_familiar(self.after_token) {
+            Some((token, after)) => {
+                (self.token, self.position, self.after_token) = (token, token.position, after)
+            }
+            None => self.load(self.after_token),
+        }
     }
 }

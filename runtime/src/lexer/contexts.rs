@@ -76,6 +76,17 @@ impl Follower {
         &self.states[context as usize].mentioned
     }
 
+    /// The state after a token that can stand, if that step has been made before.
+    #[inline]
+    pub fn familiar_step(&self, context: ContextId, kind: Kind) -> Option<ContextId> {
+        let state = &self.states[context as usize];
+        state
+            .steps
+            .iter()
+            .find(|step| step.0 == kind && contexts::contains(&state.standing, kind))
+            .map(|step| step.1)
+    }
+
     /// The state after a token.
     #[inline]
     pub fn step(&mut self, context: ContextId, kind: Kind) -> ContextId {

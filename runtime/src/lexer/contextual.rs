@@ -20,6 +20,43 @@ pub(super) struct Contextual {
     rejections: BTreeMap<usize, (Kind, usize)>,
 }
 
+/// Moves past plain skipped text. Then reads the token, if it is a plain one that has stood in this context before,
+/// as nearly all have.
+#[inline(always)]
+pub(super) fn read_familiar(
+    lexer: &Lexer<'_>,
+    grammar: &Contexts,
+    mut position: Position,
+) -> Option<(Token, Position)> {
+    let (tables, slot) = (lexer.tables, lexer.contextual.borrow());
+    let follower = &slot.as_ref().filter(|_| may_trust_longest(lexer, grammar, position))?.follower;
+    loop {
+        let (kind, end) =
+            (tables.longest_match)(position.modes.current(), lexer.text.bytes, position.offset);
+        if kind == INVALID || !tables.token(kind).is_plain() {
+            return None;
+        }
+        if !tables.is_skipped(kind) {
+            let context = follower
+                .familiar_step(position.context, kind)
+                .filter(|_| !splits_word(lexer, grammar, kind, end))?;
+            return Some((
+                Token::new(kind, position, end),
+                Position { offset: end, context, ..position },
+            ));
+        }
+        position.offset = end;
+    }
+}
+
+/// Whether the longest match of all is the token, provided that it can stand.
+#[inline]
+fn may_trust_longest(lexer: &Lexer<'_>, grammar: &Contexts, position: Position) -> bool {
+    grammar.is_longest_first
+        && lexer.may_lex_directly(position.offset)
+        && lexer.anchored_start(position).is_none()
+}
+
 /// Reads one token, even a skipped one, and moves past it.
 pub(super) fn read(
     lexer: &Lexer<'_>,
@@ -64,10 +101,7 @@ impl Contextual {
         context: ContextId,
     ) -> Option<Token> {
         let Position { offset, modes, .. } = position;
-        if grammar.is_longest_first
-            && lexer.may_lex_directly(offset)
-            && lexer.anchored_start(position).is_none()
-        {
+        if may_trust_longest(lexer, grammar, position) {
             let (kind, end) =
                 (lexer.tables.longest_match)(modes.current(), lexer.text.bytes, offset);
             if lexer.tables.is_skipped(kind)
@@ -178,6 +212,6 @@ fn splits_word(lexer: &Lexer<'_>, grammar: &Contexts, kind: Kind, end: usize) ->
     };
     lexer.tables.is_literal(kind)
         && grammar.is_contextual(kind)
-        && lexer.tables.token(kind).name.ends_with(is_in_word)
         && next().is_some_and(is_in_word)
+        && lexer.tables.token(kind).name.ends_with(is_in_word)
 }

@@ -111,6 +111,12 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The same and the position after it, where a contextual lexer knows that from earlier in the input.
+    #[inline(always)]
+    pub fn read_familiar(&self, position: Position) -> Option<(Token, Position)> {
+        contextual::read_familiar(self, self.tables.contexts.as_ref()?, position)
+    }
+
     /// Reads one token, even a skipped one, and moves past it. At the end it gives [`END`] for ever.
     #[inline]
     pub fn read(&self, position: &mut Position) -> Token {
