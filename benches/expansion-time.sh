@@ -53,7 +53,8 @@ levels_grammar 15 >"$scratch/fifteen.rs"
 hopeless_grammar >"$scratch/hopeless.rs"
 echo '| grammar | seconds to expand | seconds to check the crate |'
 echo '|---|--:|--:|'
-time_grammar 'Lua' examples/grammars/lua.rs
+grep -v '^pub mod' examples/grammars/lua/mod.rs >"$scratch/lua.rs"
+time_grammar 'Lua' "$scratch/lua.rs"
 time_grammar 'C' examples/grammars/c/mod.rs
 time_grammar '1,000 rules and 300 tokens, k = 3' "$scratch/large.rs"
 time_grammar '2 precedence levels' "$scratch/two.rs"

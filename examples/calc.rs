@@ -31,15 +31,26 @@ fn main() -> ExitCode {
     if all_valid { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
+/// While the input is incomplete it asks for more. An empty line gives that up, and shows the error.
 fn prompt(variables: &mut Variables) {
+    let mut input = String::new();
     loop {
-        eprint!("> ");
+        eprint!("{}", if input.is_empty() { "> " } else { ". " });
         let _ = io::stderr().flush();
-        match io::stdin().lines().next() {
+        let line = match io::stdin().lines().next() {
             None => return eprintln!(),
             Some(Err(error)) => return eprintln!("error: {error}"),
-            Some(Ok(line)) if line.trim().is_empty() => {}
-            Some(Ok(line)) => _ = evaluate(&line, variables),
+            Some(Ok(line)) => line,
+        };
+        input += &line;
+        let is_incomplete =
+            Calc::line_parser(&input, variables).check().is_err_and(|error| error.is_incomplete());
+        if is_incomplete && !line.trim().is_empty() {
+            input.push('\n');
+        } else if !input.trim().is_empty() {
+            evaluate(std::mem::take(&mut input).trim_end(), variables);
+        } else {
+            input.clear();
         }
     }
 }

@@ -57,7 +57,7 @@ fn deep_nesting_in_the_grammar_is_an_error() {
 
 #[test]
 fn expansion_is_deterministic_and_has_no_unsafe_code() {
-    let source = include_str!("../examples/grammars/lua.rs");
+    let source = include_str!("../examples/grammars/lua/mod.rs");
     let grammar =
         source.split_once("grammar! {").and_then(|(_, rest)| rest.split_once("\n}\n")).unwrap().0;
     let [first, second] = [(); 2].map(|()| expand(grammar.parse().unwrap()).tokens.to_string());

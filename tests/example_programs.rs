@@ -1,29 +1,11 @@
 //! Runs the example programs as a user would, for their output and exit codes.
 
-use llk_grammar_examples::json::{Json, Value};
+#[path = "support/programs.rs"]
+mod programs;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::LazyLock;
-
-/// `cargo test --test example_programs` builds no examples, so this asks Cargo for fresh ones.
-static PROGRAMS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
-    let build = Command::new(env!("CARGO"))
-        .args(["build", "--examples", "--message-format=json-render-diagnostics"])
-        .args((!cfg!(debug_assertions)).then_some("--release"))
-        .current_dir(env!("CARGO_MANIFEST_DIR"))
-        .output()
-        .unwrap();
-    assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
-    let executable = |message| {
-        let Ok(Value::Object(members)) = Json::value(message) else { return None };
-        members.into_iter().find_map(|(name, value)| match value {
-            Value::String(path) if name == "executable" => Some(PathBuf::from(&*path)),
-            _ => None,
-        })
-    };
-    str::from_utf8(&build.stdout).unwrap().lines().filter_map(executable).collect()
-});
 
 #[derive(Debug, PartialEq)]
 struct Run {
@@ -34,8 +16,7 @@ struct Run {
 
 /// Runs a program, named by the first word, with `input` as its standard input.
 fn run(words: &[&str], input: impl AsRef<[u8]>) -> Run {
-    let program = PROGRAMS.iter().find(|path| path.file_stem().unwrap() == words[0]).unwrap();
-    let mut child = Command::new(program)
+    let mut child = Command::new(programs::path(words[0]))
         .args(&words[1..])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())

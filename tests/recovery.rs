@@ -149,11 +149,20 @@ fn mistakes_are_found_even_when_no_value_can_be_saved() {
 }
 
 #[test]
-fn mistakes_are_muted_until_three_tokens_have_matched() {
-    let count = |input| G::numbers_parser(input).recover().errors.len();
+fn only_follow_on_errors_are_muted() {
+    let count = |input: &str| G::numbers_parser(input).recover().errors.len();
     assert_eq!(
-        (count("1 300 2 400 3"), count("1 300 2 3 4 400"), count("1 ? 2 3 4 ? 5")),
-        (1, 2, 2)
+        [count("1 300 2 400 3"), count(&"300 ".repeat(1000)), count("1 ? 2 ? 3 ? 300")],
+        [2, 1000, 4]
+    );
+    let count = |input| G::plain_parser(input).recover().errors.len();
+    assert_eq!(
+        [
+            count("let a = ?;\nlet b = ?;\nlet ?"),
+            count("1 2\n3 ?\n4 ? ?\n"),
+            count("let a = = = 1;")
+        ],
+        [3, 3, 1]
     );
 }
 

@@ -2,6 +2,7 @@
 
 mod backtracking;
 mod comparison;
+mod damage;
 mod expr;
 mod inputs;
 mod json;
@@ -24,7 +25,8 @@ fn main() -> Result<()> {
     let options = Options::from_command_line()?;
     match options.only.as_deref() {
         Some("scaling") => return scaling::run(),
-        Some("ways") => return ways::run(&options),
+        Some("damage") => return damage::run(&options),
+Some("ways") => return ways::run(&options),
         Some("strategies") => return strategies::run(&options),
         _ => {}
     }

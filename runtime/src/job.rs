@@ -8,12 +8,14 @@
 //! | `prefix` | The plain functions, after the recogniser if one token does not show the end | As `recover`, but the input is cut there |
 //! | `recover` | The recogniser, and then the replaying functions | The driver repairs it, and they replay that |
 //! | `tree` | The recogniser, with a sink | The driver repairs it, and tells the sink |
+//! | `recover_with_tree` | As `recover` and as `tree`, behind one driver | The same |
+//! | `completions` | The recogniser, up to shortly before the end | The driver repairs it |
 //!
 //! Generic code is compiled only where it is called, so a crate pays only for the ways that it uses.
 
 use crate::builder::{Builder, Parsed};
 use crate::cursor::{Cursor, GuardUse};
-use crate::driver::{Goal, first_mistake};
+use crate::driver::{Driver, Goal, first_mistake};
 use crate::environment::Environment;
 use crate::error::{Error, wording};
 use crate::guards::{GuardFunction, Guards, Question};
@@ -24,8 +26,9 @@ use crate::lexer::{Lexer, Scanners};
 use crate::limits::Limits;
 use crate::recognizer::{Grammar, Recognize};
 use crate::stack::Stack;
-use crate::tree::{Tree, TreeSink};
+use crate::tree::{Tree, TreeBuilder, TreeSink};
 use alloc::vec::Vec;
+use core::cell::{Cell, RefCell};
 use llk_grammar_tables::bytecode::Address;
 
 /// A `pub` rule with its arguments. Only `grammar!` makes these.
@@ -49,8 +52,15 @@ pub trait Rule<'input, I: ?Sized = str> {
         Self: Sized;
     #[doc(hidden)]
     fn prefix(self, input: &'input I, limits: Limits) -> Result<(Self::Value, usize), Error>;
+    /// It also gives the number of steps that the interpreter took.
     #[doc(hidden)]
-    fn recover(self, input: &'input I, limits: Limits) -> (Option<Self::Value>, Vec<Error>);
+    fn recover(self, input: &'input I, limits: Limits) -> (Option<Self::Value>, Vec<Error>, usize);
+    #[doc(hidden)]
+    fn recover_with_tree(
+        self,
+        input: &'input I,
+        limits: Limits,
+    ) -> (Option<Self::Value>, Tree<'input, I>);
     #[doc(hidden)]
     fn tree(self, input: &'input I, limits: Limits) -> Tree<'input, I>;
     #[doc(hidden)]
@@ -158,7 +168,13 @@ impl Surroundings {
             entry,
             limits.max_depth,
         );
-        Environment { lexer, stack: Stack::new(&limits, stack_reserve), limits, runs_actions }
+        Environment {
+            lexer,
+            stack: Stack::new(&limits, stack_reserve),
+            limits,
+            runs_actions,
+            steps: Cell::new(0),
+        }
     }
 }
 
@@ -239,7 +255,11 @@ where
         if !is_plain {
             let mut builder = Builder::new(&environment, input, &source, parameters, guards);
             let rule = |builder: &mut _, depth| (self.replaying)(builder, depth, self.arguments);
-            return match builder.replay(grammar, entry, Goal::Prefix, rule) {
+            return match builder.replay(
+                grammar,
+                Driver::new(grammar, &environment, entry, Goal::Prefix),
+                rule,
+            ) {
                 (Some(value), errors) if errors.is_empty() => Ok((value, builder.cursor.end)),
                 (_, mut errors) => Err(errors.swap_remove(0)),
             };
@@ -253,23 +273,37 @@ where
         }
     }
 
-    fn recover(self, input: &'input I, limits: Limits) -> (Option<T>, Vec<Error>) {
+    fn recover(self, input: &'input I, limits: Limits) -> (Option<T>, Vec<Error>, usize) {
         let surroundings = Surroundings::of(&self.setup, limits);
         let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
         let environment = surroundings.environment(input, &source, true);
         let rule = |builder: &mut _, depth| (self.replaying)(builder, depth, self.arguments);
-        Builder::new(&environment, input, &source, parameters, guards).replay(
-            grammar,
-            entry,
-            Goal::Recover,
-            rule,
-        )
+        let driver = Driver::new(grammar, &environment, entry, Goal::Recover);
+        let (value, errors) = Builder::new(&environment, input, &source, parameters, guards)
+            .replay(grammar, driver, rule);
+        (value, errors, environment.steps.get())
+    }
+
+    fn recover_with_tree(self, input: &'input I, limits: Limits) -> (Option<T>, Tree<'input, I>) {
+        let surroundings = Surroundings::of(&self.setup, limits);
+        let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
+        let environment = surroundings.environment(input, &source, true);
+        let tree =
+            RefCell::new(TreeBuilder::new(&environment.lexer, (self.tree_recognizer)(), entry));
+        let mut driver = Driver::new(grammar, &environment, entry, Goal::Tree);
+        driver.listener = Some(&tree);
+        let rule = |builder: &mut _, depth| (self.replaying)(builder, depth, self.arguments);
+        let (value, errors) = Builder::new(&environment, input, &source, parameters, guards)
+            .replay(grammar, driver, rule);
+        (value, Tree::new(input, &environment.lexer, tree.into_inner(), errors))
     }
 
     fn tree(self, input: &'input I, limits: Limits) -> Tree<'input, I> {
         let recognize = (self.tree_recognizer)();
         self.setup.without_actions(input, limits, |grammar, entry, environment, guards| {
-            Tree::build(input, grammar, recognize, entry, environment, guards)
+            let (builder, errors) =
+                TreeBuilder::run(grammar, recognize, entry, environment, guards);
+            Tree::new(input, &environment.lexer, builder, errors)
         })
     }
 

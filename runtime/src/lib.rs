@@ -23,6 +23,7 @@
 extern crate alloc;
 
 mod builder;
+mod completion;
 mod cursor;
 mod driver;
 mod environment;
@@ -35,6 +36,7 @@ mod job;
 mod lexer;
 mod limits;
 mod memo;
+mod openers;
 mod parser;
 mod recognizer;
 mod seldom;
@@ -44,13 +46,14 @@ mod stub;
 mod tables;
 mod tree;
 
+pub use completion::Completion;
 pub use error::{Error, ErrorKind, Expected};
 pub use guards::Next;
 pub use input::Input;
 pub use job::Rule;
 pub use parser::{Parser, Recovered};
 pub use span::{Span, Spanned};
-pub use tree::{Node, NodeKind, Tree};
+pub use tree::{Node, NodeKind, Tree, Walk};
 
 /// Checks a grammar at compile time and expands it into a parser.
 ///
@@ -98,7 +101,7 @@ pub mod __private {
     pub use crate::input::Text;
     pub use crate::job::Setup;
     pub use crate::lexer::external::External;
-    pub use crate::parser::parser;
+    pub use crate::parser::{parser, recovery_steps};
     pub use crate::stack::{room_for, total_room};
     pub use crate::stub::{Stub, stub};
     pub use alloc::boxed::Box;

@@ -1,10 +1,11 @@
 //! The builder that `Name::rule_parser` returns.
 
+use crate::driver::completions;
 use crate::explain::{Explanation, Trace};
 use crate::input::Input;
 use crate::job::{self, Rule, Which};
 use crate::limits::Limits;
-use crate::{Error, Tree};
+use crate::{Completion, Error, Tree};
 use alloc::vec::Vec;
 
 /// One rule, ready to run on one input. `Name::rule_parser(input)` makes it.
@@ -27,7 +28,7 @@ use alloc::vec::Vec;
 /// ```
 ///
 /// `E` is `()`, or a reference to the [`Explanation`] of a grammar marked `#[explain]`.
-#[must_use = "nothing is parsed until `parse`, `all`, `check`, `prefix`, `recover` or `tree` is called"]
+#[must_use = "nothing is parsed until a method such as `parse`, `recover` or `tree` is called"]
 pub struct Parser<'input, R, I: ?Sized = str, E = ()> {
     input: &'input I,
     rule: R,
@@ -145,7 +146,7 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
 
     /// Parses the whole input, going on after each mistake.
     pub fn recover(self) -> Recovered<R::Value> {
-        let (value, errors) = self.rule.recover(self.input, self.limits);
+        let (value, errors, _) = self.rule.recover(self.input, self.limits);
         Recovered { value, errors }
     }
 
@@ -154,6 +155,40 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
     pub fn tree(self) -> Tree<'input, I> {
         self.rule.tree(self.input, self.limits)
     }
+
+    /// Does what [`Self::recover`] and [`Self::tree`] do, in one pass with actions. So guards see their state, and
+    /// the tree has the same errors as the value.
+    pub fn recover_with_tree(self) -> (Recovered<R::Value>, Tree<'input, I>) {
+        let (value, tree) = self.rule.recover_with_tree(self.input, self.limits);
+        (Recovered { value, errors: tree.errors().into() }, tree)
+    }
+
+    /// The tokens that could stand at a cursor at the end of the input, after any mistakes before it. Those that go on
+    /// with what is typed there come first. A token comes once for each list of rules around it. No action runs.
+    ///
+    /// ```
+    /// # use llk_grammar::Expected;
+    /// llk_grammar::grammar! {
+    ///     grammar Moves;
+    ///     skip " +";
+    ///     pub moves = turn*;
+    ///     turn = "turn" ("left" | "right");
+    /// }
+    ///
+    /// let [only] = &Moves::moves_parser("turn left turn ri").completions()[..] else { panic!() };
+    /// assert_eq!(only.expected(), Expected::Literal("right"));
+    /// assert_eq!((only.rules(), only.span().range()), (&["moves", "turn"][..], 15..17));
+    /// ```
+    pub fn completions(self) -> Vec<Completion> {
+        self.rule.without_actions(self.input, self.limits, completions::find)
+    }
+}
+
+/// How many steps [`Parser::recover`] takes in the interpreter. Tests hold it to the length of the input.
+pub fn recovery_steps<'input, I: ?Sized, R: Rule<'input, I>, E>(
+    parser: Parser<'input, R, I, E>,
+) -> usize {
+    parser.rule.recover(parser.input, parser.limits).2
 }
 
 impl<'input, I: Input + ?Sized, R: Rule<'input, I>> Parser<'input, R, I, &'static Explanation> {

@@ -5,6 +5,7 @@
 
 use crate::cursor::{Cursor, Reason, Take};
 use crate::guards::Guards;
+use crate::openers::Opener;
 use crate::tables::Tables;
 use llk_grammar_tables::bytecode::{Address, Op, TreeOp};
 use llk_grammar_tables::tokens::Kind;
@@ -69,6 +70,14 @@ impl Cursor<'_> {
             return None;
         }
         Some(())
+    }
+
+    /// The instruction at `address` is about to consume an opening bracket.
+    #[inline(always)]
+    pub fn open(&mut self, depth_left: usize, address: Address) {
+        if let Some(openers) = self.openers.as_mut() {
+            openers.note(Opener { depth_left, address }, self.position.offset);
+        }
     }
 
     #[cold]

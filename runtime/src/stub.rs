@@ -33,7 +33,11 @@ impl<'input, I: ?Sized, T> Rule<'input, I> for Stub<T> {
         stub()
     }
 
-    fn recover(self, _: &'input I, _: Limits) -> (Option<T>, Vec<Error>) {
+    fn recover(self, _: &'input I, _: Limits) -> (Option<T>, Vec<Error>, usize) {
+        stub()
+    }
+
+    fn recover_with_tree(self, _: &'input I, _: Limits) -> (Option<T>, Tree<'input, I>) {
         stub()
     }
 

@@ -33,6 +33,8 @@ pub struct Tables {
     pub has_stateful_guards: bool,
     /// Whether some decision is left to be explored.
     pub has_forks: bool,
+    /// Whether the declared trees have a visitor, which takes more stack than dropping them does.
+    pub has_visitor: bool,
 }
 
 /// One kind of token.
@@ -53,6 +55,10 @@ pub struct TokenInfo {
     pub is_named_skip: bool,
     /// Whether it is a word that is a whole alternative, such as `null`, which recovery must not invent.
     pub is_value: bool,
+    /// Whether some rule opens a bracket with it, such as `(` or `begin`.
+    pub is_opener: bool,
+    /// Whether some rule closes one with it.
+    pub is_closer: bool,
     /// The other kinds that will do where it is written: soft keywords, and itself in other modes.
     pub stand_ins: &'static [Kind],
 }
@@ -69,6 +75,8 @@ impl TokenInfo {
             is_scanned: false,
             is_named_skip: false,
             is_value: false,
+            is_opener: false,
+            is_closer: false,
             stand_ins: &[],
         }
     }

@@ -2,10 +2,14 @@
 
 use super::Name;
 use super::value::{Origin, Table, Value};
+use llk_grammar::Spanned;
 use std::collections::btree_map::Entry;
 
 /// Dropping and printing a table recurse, and `a.a.a.…` nests without nesting any rule.
 const MAX_DEPTH: usize = 500;
+
+/// What is wrong, at the name that it is about.
+type Refusal = Spanned<String>;
 
 #[derive(Default)]
 pub struct Document<'a> {
@@ -30,9 +34,12 @@ impl<'a> Key<'a> {
         [&self.first].into_iter().chain(&self.rest)
     }
 
-    fn check_depth(&self, outside: usize) -> Result<(), String> {
+    fn check_depth(&self, outside: usize) -> Result<(), Refusal> {
         let is_shallow = outside + self.depth() <= MAX_DEPTH;
-        is_shallow.then_some(()).ok_or_else(|| format!("keys nest more than {MAX_DEPTH} deep"))
+        is_shallow.then_some(()).ok_or_else(|| Refusal {
+            value: format!("keys nest more than {MAX_DEPTH} deep"),
+            span: self.first.span,
+        })
     }
 
     /// The table that its last name is in, and that name. Tables on the way are made as of `origin`.
@@ -40,7 +47,7 @@ impl<'a> Key<'a> {
         &self,
         mut table: &'t mut Table<'a>,
         origin: Origin,
-    ) -> Result<(&'t mut Table<'a>, &Name<'a>), String> {
+    ) -> Result<(&'t mut Table<'a>, &Name<'a>), Refusal> {
         for name in self.names().take(self.rest.len()) {
             table = enter(table, name, origin)?;
         }
@@ -50,11 +57,11 @@ impl<'a> Key<'a> {
 
 impl<'a> Pair<'a> {
     /// `depth` is that of the keys around it.
-    pub fn new(key: Key<'a>, value: Value<'a>, depth: usize) -> Result<Self, String> {
+    pub fn new(key: Key<'a>, value: Value<'a>, depth: usize) -> Result<Self, Refusal> {
         key.check_depth(depth).map(|()| Self(key, value))
     }
 
-    fn insert_into(self, table: &mut Table<'a>) -> Result<(), String> {
+    fn insert_into(self, table: &mut Table<'a>) -> Result<(), Refusal> {
         let (table, name) = self.0.locate(table, Origin::DottedKey)?;
         let Entry::Vacant(entry) = table.entries.entry(name.value.clone()) else {
             return Err(duplicate(name));
@@ -65,14 +72,14 @@ impl<'a> Pair<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub fn insert(&mut self, pair: Pair<'a>) -> Result<(), String> {
+    pub fn insert(&mut self, pair: Pair<'a>) -> Result<(), Refusal> {
         let mut names = self.section.iter().flat_map(Key::names);
         pair.insert_into(
             names.try_fold(&mut self.root, |table, name| enter(table, name, Origin::Implied))?,
         )
     }
 
-    pub fn begin_table(&mut self, key: Key<'a>) -> Result<(), String> {
+    pub fn begin_table(&mut self, key: Key<'a>) -> Result<(), Refusal> {
         key.check_depth(0)?;
         let (table, name) = key.locate(&mut self.root, Origin::Implied)?;
         match table.entries.entry(name.value.clone()).or_insert(Value::Table(Table::default())) {
@@ -83,7 +90,7 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
-    pub fn begin_array_element(&mut self, key: Key<'a>) -> Result<(), String> {
+    pub fn begin_array_element(&mut self, key: Key<'a>) -> Result<(), Refusal> {
         key.check_depth(0)?;
         let (table, name) = key.locate(&mut self.root, Origin::Implied)?;
         match table.entries.entry(name.value.clone()).or_insert(Value::Tables(Vec::new())) {
@@ -101,7 +108,7 @@ impl<'a> Document<'a> {
     }
 }
 
-pub fn inline_table(pairs: Vec<Pair<'_>>) -> Result<Table<'_>, String> {
+pub fn inline_table(pairs: Vec<Pair<'_>>) -> Result<Table<'_>, Refusal> {
     let mut table = Table { origin: Origin::Inline, ..Table::default() };
     pairs.into_iter().try_for_each(|pair| pair.insert_into(&mut table)).map(|()| table)
 }
@@ -111,7 +118,7 @@ fn enter<'t, 'a>(
     outer: &'t mut Table<'a>,
     name: &Name<'a>,
     origin: Origin,
-) -> Result<&'t mut Table<'a>, String> {
+) -> Result<&'t mut Table<'a>, Refusal> {
     let is_header = origin == Origin::Implied;
     let table =
         match outer.entries.entry(name.value.clone()).or_insert(Value::Table(Table::default())) {
@@ -119,7 +126,8 @@ fn enter<'t, 'a>(
             Value::Tables(tables) => tables.last_mut(),
             _ => None,
         };
-    let refusal = |reason| Err(format!("cannot add to `{}`, which {reason}", name.value));
+    let refusal =
+        |reason| Err(name.clone().map(|name| format!("cannot add to `{name}`, which {reason}")));
     let Some(table) = table else { return refusal("is not a table") };
     match table.origin {
         Origin::Inline => return refusal("is an inline table"),
@@ -130,6 +138,6 @@ fn enter<'t, 'a>(
     Ok(table)
 }
 
-fn duplicate(name: &Name<'_>) -> String {
-    format!("duplicate key `{}`", name.value)
+fn duplicate(name: &Name<'_>) -> Refusal {
+    name.clone().map(|name| format!("duplicate key `{name}`"))
 }

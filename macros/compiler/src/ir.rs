@@ -302,6 +302,11 @@ impl Production {
         self.guard.is_some() || self.tries.is_some()
     }
 
+    /// Its symbols without the marks.
+    pub fn items(&self) -> Vec<Symbol> {
+        self.symbols.iter().copied().filter(|symbol| !symbol.is_mark()).collect()
+    }
+
     /// Whether only recovery takes it.
     pub fn is_fallback(&self) -> bool {
         self.symbols.first() == Some(&Symbol::Error)

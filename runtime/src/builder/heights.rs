@@ -62,13 +62,15 @@ impl<I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource> Builder<'_, '_, 
     #[cold]
     fn check_height(&mut self) -> bool {
         let (environment, height) = (self.cursor.environment, self.heights.tallest);
-        let limits = &environment.limits;
+        let (limits, stack, has_visitor) =
+            (&environment.limits, &environment.stack, environment.lexer.tables.has_visitor);
         if height > limits.max_height {
             return self.too_deep(Limit::Height);
         }
         // Whoever raises the limit vouches for the stack.
         limits.max_height > Limits::DEFAULT.max_height
-            || height <= environment.stack.droppable_height(limits)
+            || height <= stack.droppable_height(limits)
+                && (!has_visitor || height <= stack.visitable_height(limits))
             || self.too_deep(Limit::Stack)
     }
 

@@ -364,7 +364,7 @@ impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
 
     /// Only a guard or a scanner that gives two answers to one question leads here.
     fn unexplained(&mut self) -> Cause {
-        Cause::Syntax { found: self.cursor.next_token(), expected: Vec::new() }
+        Cause::unexpected(self.cursor.next_token())
     }
 }
 

@@ -3,7 +3,7 @@
 use super::replay::{Replay, Step};
 use super::{Builder, Parsed};
 use crate::cursor::{Cursor, NO_CHOICE};
-use crate::driver::{Driver, Goal};
+use crate::driver::Driver;
 use crate::error::cause::Cause;
 use crate::error::{Error, wording};
 use crate::guards::{Guards, Question};
@@ -13,21 +13,19 @@ use crate::lexer::{Flaw, Token};
 use crate::recognizer::Grammar;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use llk_grammar_tables::bytecode::Address;
 
 impl<'a, 'input, I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource>
     Builder<'a, 'input, I, A, REPLAYS, S>
 {
-    /// Runs `rule` behind a driver. Returns its value, if that could be saved, and the errors.
+    /// Runs `rule` behind `driver`. Returns its value, if that could be saved, and the errors.
     pub(crate) fn replay<T>(
         &mut self,
         grammar: &'static Grammar,
-        entry: Address,
-        goal: Goal,
+        driver: Driver<'a>,
         rule: impl FnOnce(&mut Self, usize) -> Parsed<T>,
     ) -> (Option<T>, Vec<Error>) {
         let environment = self.cursor.environment;
-        *self.replay = Some(Box::new(Replay::new(Driver::new(grammar, environment, entry, goal))));
+        *self.replay = Some(Box::new(Replay::new(driver)));
         (grammar.begin)(&mut self.cursor);
         // The driver counts the nesting.
         let value = match rule(self, usize::MAX) {

@@ -13,6 +13,7 @@ pub use lookahead::NO_CHOICE;
 
 use crate::environment::Environment;
 use crate::lexer::{Position, Token};
+use crate::openers::Openers;
 use crate::seldom::Seldom;
 use forks::Forks;
 use llk_grammar_tables::tokens::{END, INVALID, Kind};
@@ -45,6 +46,8 @@ pub struct Cursor<'a> {
     /// The recogniser halts after the first token that brings it to this offset.
     pub(crate) breakpoint: usize,
     pub(crate) halt: Seldom<Halt>,
+    /// Present if the recogniser is to note them.
+    pub(crate) openers: Seldom<Openers>,
 }
 
 impl<'a> Cursor<'a> {
@@ -67,6 +70,7 @@ impl<'a> Cursor<'a> {
             forks: Seldom::default(),
             breakpoint: usize::MAX,
             halt: Seldom::default(),
+            openers: Seldom::default(),
         }
     }
 

@@ -1,6 +1,8 @@
 //! What the driver tells those who build values, trees and traces.
 
-use super::fast_forward::Stretch;
+use super::fast_forward::{Snapshot, Stretch};
+use crate::environment::Environment;
+use crate::guards::Guards;
 use crate::interpreter::thread::Thread;
 use crate::lexer::{Position, Token};
 use alloc::boxed::Box;
@@ -38,6 +40,14 @@ pub(crate) enum Event {
     FastForward(Box<Stretch>),
     /// Nothing more comes.
     End,
+}
+
+/// Hears each event as it is taken.
+pub(crate) trait Listener {
+    fn hear(&mut self, environment: &Environment<'_>, guards: &mut Guards<'_>, event: &Event);
+
+    /// An action has failed in the stretch of the last event, so that ends `at` this place, or is called off.
+    fn cut_short(&mut self, at: Option<&Snapshot>);
 }
 
 /// The offsets of the first and last of some tokens, and where the last one ends.

@@ -9,10 +9,11 @@ use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
 use crate::interpreter::window::Window;
 use crate::interpreter::{Flow, Policy, Stop, run};
-use crate::lexer::Position;
+use crate::lexer::{Flaw, Position, Token};
+use crate::openers::Openers;
 use crate::recognizer::{Recognize, Sink};
-use alloc::vec::Vec;
-use llk_grammar_tables::bytecode::{Address, Bytecode, Call, Op};
+use alloc::boxed::Box;
+use llk_grammar_tables::bytecode::{Call, Op};
 use llk_grammar_tables::decisions::DecisionOffset;
 use llk_grammar_tables::tokens::{END, Kind};
 
@@ -36,7 +37,8 @@ pub(crate) struct Stretch {
 }
 
 pub(crate) enum Outcome {
-    Accepted,
+    /// The input is valid up to its end, which is at this offset.
+    Accepted(usize),
     /// It met a mistake at this offset, or something else that only the interpreter can deal with.
     Obstacle(usize),
     Breakpoint {
@@ -68,19 +70,23 @@ impl<'a, S: Sink> FastForward<'a, S> {
         Self { cursor, recognize, sink, choices: Deterministic::default() }
     }
 
-    /// Goes on `from` there until a token brings it to the offset `breakpoint` or beyond.
+    /// Goes on `from` there until a token brings it to the offset `breakpoint` or beyond. It adds to any `openers`.
     pub(crate) fn run(
         mut self,
         guards: &mut Guards<'_>,
         from: &Snapshot,
         breakpoint: usize,
+        openers: &mut Option<Box<Openers>>,
     ) -> Outcome {
         let (mut thread, mut window) =
             (from.thread.clone(), Window::new(from.thread.at, from.position, from.end));
         let reader = &mut Reader::new(self.cursor.environment, &mut window, guards);
         (self.cursor.breakpoint, self.cursor.end) = (breakpoint, from.end);
+        *self.cursor.openers = openers.take();
         let stop = run(&mut self, reader, &mut thread);
+        *openers = self.cursor.openers.take();
         let position = reader.token(thread.at).position;
+        reader.environment.count_steps(position.offset.saturating_sub(from.position.offset));
         match self.cursor.halt.take().map(|halt| *halt) {
             Some(Halt { reason: Reason::Breakpoint, offset, .. }) => Outcome::Breakpoint {
                 snapshot: Snapshot {
@@ -93,31 +99,26 @@ impl<'a, S: Sink> FastForward<'a, S> {
                 straddling_attempt: self.cursor.straddling_attempt(),
             },
             Some(halt) => Outcome::Obstacle(halt.offset),
-            None if stop == Stop::Accepted => Outcome::Accepted,
+            None if stop == Stop::Accepted => Outcome::Accepted(position.offset),
             None => Outcome::Obstacle(position.offset),
         }
     }
 }
 
-/// Gives `thread`, which stands at a call, the frames that the recogniser had inside that call.
-pub(super) fn follow_backtrace(
-    code: Bytecode<'_>,
-    thread: &mut Thread,
-    call: Call,
-    backtrace: &[Address],
+/// Notes the `token` that `thread` has just consumed, if it opens a bracket.
+#[inline]
+pub(super) fn note_opener(
+    openers: &mut Openers,
+    reader: &Reader<'_>,
+    thread: &Thread,
+    token: Token,
 ) {
-    thread.call(call);
-    for &address in backtrace.iter().rev() {
-        let around = |&address: &Address| code.catch_around(address);
-        let catches: Vec<Address> = core::iter::successors(around(&address), around).collect();
-        for catch in catches.into_iter().rev() {
-            thread.address = catch;
-            thread.execute(code.op(catch));
-        }
-        thread.address = address;
-        if let Op::Call(call) = code.op(address) {
-            thread.call(call);
-        }
+    if let Some(opener) = thread.just_opened(reader.tables.code) {
+        // One that recovery supplied is nowhere.
+        openers.note(
+            opener,
+            if token.flaw == Flaw::Inserted { usize::MAX } else { token.position.offset },
+        );
     }
 }
 
@@ -126,6 +127,9 @@ impl<S: Sink> Policy for FastForward<'_, S> {
         let token = deterministic::take(reader, thread, kind)?;
         if kind == END {
             return Ok(());
+        }
+        if let Some(openers) = self.cursor.openers.as_mut() {
+            note_opener(openers, reader, thread, token);
         }
         self.cursor.end = token.span.end;
         self.sink.token(&self.cursor, kind, token.position.offset);
@@ -164,7 +168,8 @@ impl<S: Sink> Policy for FastForward<'_, S> {
         let matches = (self.recognize)(call.to, cursor, self.sink, reader.guards, depth, level);
 
         if let Some(halt) = cursor.halt.as_ref() {
-            follow_backtrace(reader.tables.code, thread, call, &halt.backtrace);
+            thread.call(call);
+            thread.follow_backtrace(reader.tables.code, &halt.backtrace);
         }
         // However many tokens there were, they count as two, so that the last is not the first.
         thread.at += 1;

@@ -6,6 +6,10 @@ use alloc::collections::VecDeque;
 
 /// How many tokens before a mistake a repair may be made.
 pub(super) const REPAIR_REACH: usize = 3;
+/// The same for supplying an opener. That an `if` is missing shows only at its `then`.
+pub(super) const OPENER_REACH: usize = 20;
+
+const SHORT_PATIENCE: usize = 32;
 
 #[derive(Clone)]
 pub(super) struct Checkpoint {
@@ -20,13 +24,24 @@ pub(super) struct History {
     /// The events before this one are final.
     released: usize,
     checkpoints: VecDeque<Checkpoint>,
+    /// For how many tokens it can go back.
+    reach: usize,
+    /// For how many tokens it holds events back because a `try` has looked further.
+    patience: usize,
 }
 
 impl History {
-    pub(super) fn new(thread: &Thread) -> Self {
+    pub(super) fn new(thread: &Thread, reach: usize) -> Self {
         let mut checkpoints = VecDeque::with_capacity(8);
         checkpoints.push_back(Checkpoint { thread: thread.clone(), events: 0 });
-        Self { queue: VecDeque::new(), delivered: 0, released: 0, checkpoints }
+        Self {
+            queue: VecDeque::new(),
+            delivered: 0,
+            released: 0,
+            checkpoints,
+            reach,
+            patience: usize::MAX,
+        }
     }
 
     #[inline]
@@ -56,7 +71,8 @@ impl History {
     pub(super) fn mark(&mut self, thread: &Thread, lookahead: usize) {
         self.checkpoints.push_back(self.now(thread));
         while self.checkpoints.get(1).is_some_and(|second| {
-            second.thread.horizon + REPAIR_REACH <= thread.at
+            (second.thread.horizon + self.reach <= thread.at
+                || second.thread.at.saturating_add(self.patience) <= thread.at)
                 && second.thread.at + lookahead <= thread.at
         }) {
             self.checkpoints.pop_front();
@@ -79,7 +95,9 @@ impl History {
         self.mark(thread, 0);
     }
 
+    /// From now on it holds less back, or many failed actions would each undo the work on all the rest of the input.
     pub(super) fn drop_undelivered(&mut self) {
+        self.patience = SHORT_PATIENCE;
         self.queue.clear();
         self.released = self.delivered;
     }

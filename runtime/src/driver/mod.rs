@@ -3,6 +3,7 @@
 //! It runs a few tokens ahead of whoever takes the events, so that it can take back decisions that a
 //! mistake had misled. Between mistakes it fast-forwards, so a mistake costs only what lies near it.
 
+pub mod completions;
 mod diagnosis;
 mod event;
 mod fast_forward;
@@ -13,9 +14,10 @@ mod progress;
 mod recovery;
 mod repairs_made;
 mod scout;
+mod unclosed;
 
-pub(crate) use event::{Catcher, Event};
-pub(crate) use fast_forward::{FastForward, Snapshot};
+pub(crate) use event::{Catcher, Event, Listener};
+pub(crate) use fast_forward::{FastForward, Snapshot, Stretch};
 pub use progress::Goal;
 
 use crate::cursor::GuardUse;
@@ -29,7 +31,8 @@ use crate::lexer::Position;
 use crate::recognizer::Grammar;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use fast_forward::Stretch;
+use core::cell::RefCell;
+use history::{OPENER_REACH, REPAIR_REACH};
 use llk_grammar_tables::bytecode::Address;
 use mistakes::Mistakes;
 use progress::Progress;
@@ -43,6 +46,7 @@ pub(crate) struct Driver<'a> {
     stretch: Option<Stretch>,
     /// The [`Snapshot::earlier`] of the last place that it jumped to.
     earlier: Position,
+    pub listener: Option<&'a RefCell<dyn Listener>>,
 }
 
 impl<'a> Driver<'a> {
@@ -57,7 +61,8 @@ impl<'a> Driver<'a> {
         // A guard must see what the actions before it did, and they run behind the driver.
         let guard_use = if environment.runs_actions { GuardUse::Halt } else { GuardUse::Ask };
         let mut driver = Self::without_recovery(grammar, environment, entry, goal, guard_use);
-        if matches!(goal, Goal::Recover | Goal::Tree) {
+        driver.progress.scout.stops_before_end = goal == Goal::Complete;
+        if goal.recovers() {
             driver.progress.recover = Progress::recover;
         }
         driver
@@ -71,13 +76,16 @@ impl<'a> Driver<'a> {
         guard_use: GuardUse,
     ) -> Self {
         let thread = Thread::new(entry, environment.limits.max_depth);
-        let progress = Progress::new(thread, goal, Scout::new(grammar, environment, guard_use));
+        let reach = if goal.recovers() { OPENER_REACH } else { REPAIR_REACH };
+        let progress =
+            Progress::new(thread, goal, Scout::new(grammar, environment, guard_use, reach));
         Self {
             environment,
             window: Window::new(0, environment.lexer.beginning(), 0),
             progress,
             stretch: None,
             earlier: environment.lexer.beginning(),
+            listener: None,
         }
     }
 
@@ -89,13 +97,26 @@ impl<'a> Driver<'a> {
     /// The next event, which may stand for a long stretch.
     #[inline]
     pub(crate) fn next(&mut self, guards: &mut Guards<'_>) -> Event {
-        self.progress.history.deliver().unwrap_or_else(|| self.advance(guards, true))
+        self.deliver(guards, true)
     }
 
     /// The next event, which is never [`Event::FastForward`].
     #[inline]
     pub(crate) fn next_in_detail(&mut self, guards: &mut Guards<'_>) -> Event {
-        self.progress.history.deliver().unwrap_or_else(|| self.advance(guards, false))
+        self.deliver(guards, false)
+    }
+
+    #[inline]
+    fn deliver(&mut self, guards: &mut Guards<'_>, may_fast_forward: bool) -> Event {
+        let event = self
+            .progress
+            .history
+            .deliver()
+            .unwrap_or_else(|| self.advance(guards, may_fast_forward));
+        if let Some(listener) = self.listener {
+            listener.borrow_mut().hear(self.environment, guards, &event);
+        }
+        event
     }
 
     /// Runs until some event is final.
@@ -141,6 +162,9 @@ impl<'a> Driver<'a> {
     /// Goes on `from` there to shortly before `offset`, where generated code has stopped.
     pub(crate) fn approach(&mut self, guards: &mut Guards<'_>, from: Snapshot, offset: usize) {
         let near = self.progress.scout.stop_before(guards, &from, offset);
+        if let Some(listener) = self.listener {
+            listener.borrow_mut().cut_short(near.as_ref());
+        }
         self.go_to(near.unwrap_or(from));
     }
 
@@ -152,6 +176,7 @@ impl<'a> Driver<'a> {
         let mut catchers: Vec<_> =
             frames.filter_map(|frame| Catcher::of(code.op(frame.origin))).collect();
         catchers.reverse();
+        self.environment.count_steps(self.progress.thread.registers.height);
         catchers
     }
 
@@ -190,6 +215,6 @@ impl<'a> Driver<'a> {
 
     #[inline]
     pub(crate) fn into_causes(self) -> Vec<Cause> {
-        self.progress.mistakes.into_unmuted()
+        self.progress.mistakes.into_unmuted(&self.environment.lexer)
     }
 }

@@ -1,9 +1,9 @@
 //! The parse that the driver is running: the interpreter's policy that records events, and what happens
 //! when its thread stops.
 
-use super::diagnosis::{Diagnosis, diagnose};
+use super::diagnosis::{Diagnosis, Past, diagnose};
 use super::event::Event;
-use super::fast_forward::Snapshot;
+use super::fast_forward::{Snapshot, note_opener};
 use super::history::{Checkpoint, History};
 use super::mistakes::Mistakes;
 use super::repairs_made::RepairsMade;
@@ -15,6 +15,7 @@ use crate::interpreter::speculation::Speculator;
 use crate::interpreter::thread::Thread;
 use crate::interpreter::{Flow, Policy, Stop, run};
 use crate::limits::Limit;
+use crate::openers::Openers;
 use llk_grammar_tables::bytecode::Op;
 use llk_grammar_tables::decisions::DecisionOffset;
 use llk_grammar_tables::tokens::{END, Kind};
@@ -34,6 +35,15 @@ pub enum Goal {
     Recover,
     /// It recovers, and also tells the shape of the derivation.
     Tree,
+    /// It recovers, but stops where more text could mend the input.
+    Complete,
+}
+
+impl Goal {
+    #[inline]
+    pub(super) fn recovers(self) -> bool {
+        !matches!(self, Self::FirstMistake | Self::Prefix)
+    }
 }
 
 /// All of a driver but its tokens, so that a [`Reader`] can borrow those.
@@ -64,7 +74,7 @@ impl<'a> Progress<'a> {
     pub fn new(thread: Thread, goal: Goal, scout: Scout<'a>) -> Self {
         Self {
             goal,
-            history: History::new(&thread),
+            history: History::new(&thread, scout.reach),
             thread,
             choices: fresh_choices(),
             mistakes: Mistakes::default(),
@@ -139,13 +149,14 @@ impl<'a> Progress<'a> {
                     choices: &mut self.choices,
                     history: &mut self.history,
                     recovery: &self.recovery,
+                    openers: self.scout.openers(),
                     with_tree: self.goal == Goal::Tree,
                     pause_at: self.next_scouting,
                 };
                 self.stop = run(&mut recording, reader, &mut self.thread);
                 if let Some(cause) = self.choices.script.ambiguity.take() {
                     self.mistakes.push(cause, self.thread.matched, self.thread.actions);
-                    if matches!(self.goal, Goal::FirstMistake | Goal::Prefix) {
+                    if !self.goal.recovers() {
                         return self.finish();
                     }
                 }
@@ -169,8 +180,9 @@ impl<'a> Progress<'a> {
     }
 
     fn meet_mistake(&mut self, reader: &mut Reader<'_>) {
-        let frontier = self.choices.speculator.frontier.as_ref();
-        let (diagnosis, cause) = diagnose(reader, &self.thread, &self.history, frontier);
+        let past =
+            Past { history: &self.history, frontier: self.choices.speculator.frontier.as_ref() };
+        let (diagnosis, cause) = diagnose(reader, &self.thread, past, self.scout.openers());
         let is_fatal = cause.is_fatal();
         if self.goal == Goal::Prefix && !is_fatal && reader.token(diagnosis.furthest).kind != END {
             self.cut = Some(cause);
@@ -180,7 +192,8 @@ impl<'a> Progress<'a> {
         }
         let matched = self.thread.matched + (diagnosis.furthest - self.thread.at);
         self.mistakes.push(self.cut.take().unwrap_or(cause), matched, diagnosis.actions);
-        if is_fatal || !(self.recover)(self, reader, diagnosis) {
+        let is_at_cursor = self.goal == Goal::Complete && diagnosis.is_incomplete;
+        if is_fatal || is_at_cursor || !(self.recover)(self, reader, diagnosis) {
             self.finish();
         }
     }
@@ -191,6 +204,7 @@ struct Recording<'a> {
     choices: &'a mut Deterministic,
     history: &'a mut History,
     recovery: &'a RepairsMade,
+    openers: &'a mut Openers,
     with_tree: bool,
     /// The index of the token before which it pauses.
     pause_at: usize,
@@ -199,6 +213,7 @@ struct Recording<'a> {
 impl Policy for Recording<'_> {
     fn expect(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, kind: Kind) -> Flow {
         let token = deterministic::take(reader, thread, kind)?;
+        note_opener(self.openers, reader, thread, token);
         if let Some(guessed) = self.recovery.guessed(reader.tables, thread) {
             self.history.push(guessed);
         }

@@ -8,7 +8,7 @@ use llk_grammar_tables::bytecode::{Address, Op};
 
 #[derive(Default)]
 pub(super) struct RepairsMade {
-    /// The indices of the tokens at which recovery has guessed.
+    /// The indices of the tokens at which recovery has guessed, in order.
     pub guesses: Vec<(usize, Guess)>,
     /// No repair goes before this token, so that none undoes another.
     pub settled: usize,
@@ -18,32 +18,34 @@ pub(super) struct RepairsMade {
     pub exhausted: Vec<Address>,
     /// How many tokens repairs have gone back over, to decide a `try` anew.
     pub retraced: usize,
+    /// How many steps the parse had taken at its first mistake.
+    pub steps_before: Option<usize>,
 }
 
-/// How far a guess can be trusted.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// How far a guess can be trusted, the furthest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Guess {
     /// A literal between elements, which is sound unless it begins one.
     Punctuation,
     /// The element that it is in must go.
     Uncertain,
-    /// A token whose text or value would be made up.
+    /// A token whose text or value would be made up, or a choice among several.
     Textless,
 }
 
 impl RepairsMade {
     /// The event, if any, for the token that `thread` has just consumed being a guess.
     pub fn guessed(&self, tables: &Tables, thread: &Thread) -> Option<Event> {
-        let &(at, guess) = self.guesses.iter().find(|&&(at, _)| at + 1 == thread.at)?;
+        let (at, guess) =
+            self.guesses[self.guesses.binary_search_by_key(&thread.at, |&(at, _)| at + 1).ok()?];
         let mut begun = thread.frames().take_while(|frame| frame.at == at);
         let begins_element =
             begun.any(|frame| matches!(tables.code.op(frame.origin), Op::CatchElement(_)));
         let is_harmless = match guess {
             Guess::Punctuation => true,
             Guess::Uncertain => false,
-            // The value of a separator is never used.
             Guess::Textless => {
-                matches!(tables.code.op(thread.address - 1), Op::Expect { is_separator: true, .. })
+                matches!(tables.code.op(thread.address - 1), Op::Expect { is_unused: true, .. })
             }
         };
         (begins_element || !is_harmless)

@@ -5,15 +5,16 @@
 //! to do with the obstacle lies behind it.
 
 use super::fast_forward::{FastForward, Outcome, Snapshot, Stretch};
-use super::history::REPAIR_REACH;
 use crate::cursor::GuardUse;
 use crate::environment::Environment;
 use crate::guards::Guards;
 use crate::lexer::Position;
+use crate::openers::Openers;
 use crate::recognizer::Grammar;
+use alloc::boxed::Box;
 
-/// The breakpoint is at least so many bytes before the obstacle.
-const MIN_MARGIN: usize = 48;
+/// The breakpoint is at least so many bytes before the obstacle, for each token of [`Scout::reach`].
+const MARGIN_PER_TOKEN: usize = 16;
 /// For a long stretch it is this share of it, which makes a second try at placing it rare.
 const MARGIN_DIVISOR: usize = 256;
 /// How far to run ahead, in bytes, after a failed action has made the last run useless.
@@ -23,10 +24,16 @@ pub(super) struct Scout<'a> {
     grammar: &'static Grammar,
     environment: &'a Environment<'a>,
     guard_use: GuardUse,
+    /// How many tokens before a mistake the driver must be able to go back.
+    pub reach: usize,
     /// How far to run ahead. It doubles with each run, so the work that is wasted stays in proportion.
     range: usize,
     /// The offset of the last obstacle. There is no use in looking again before it.
     pub obstacle: usize,
+    /// Whether the end of the input is an obstacle too.
+    pub stops_before_end: bool,
+    /// The brackets so far. The recogniser borrows them.
+    pub openers: Option<Box<Openers>>,
 }
 
 impl<'a> Scout<'a> {
@@ -35,37 +42,58 @@ impl<'a> Scout<'a> {
         grammar: &'static Grammar,
         environment: &'a Environment<'a>,
         guard_use: GuardUse,
+        reach: usize,
     ) -> Self {
-        Self { grammar, environment, guard_use, range: usize::MAX, obstacle: 0 }
+        Self {
+            grammar,
+            environment,
+            guard_use,
+            reach,
+            range: usize::MAX,
+            obstacle: 0,
+            stops_before_end: false,
+            openers: None,
+        }
     }
 
     pub fn shorten_range(&mut self) {
         self.range = SHORT_RANGE;
     }
 
-    fn run(
-        &self,
-        guards: &mut Guards<'_>,
-        guard_use: GuardUse,
-        from: &Snapshot,
-        breakpoint: usize,
-    ) -> Outcome {
-        FastForward::new(self.environment, guard_use, self.grammar.recognize, &mut ())
-            .run(guards, from, breakpoint)
+    pub fn openers(&mut self) -> &mut Openers {
+        self.openers.get_or_insert_default()
+    }
+
+    /// A run without a breakpoint only looks for the obstacle, and need not note openers.
+    fn run(&mut self, guards: &mut Guards<'_>, from: &Snapshot, breakpoint: usize) -> Outcome {
+        let mut none = None;
+        let openers = if breakpoint == usize::MAX {
+            &mut none
+        } else {
+            self.openers.get_or_insert_default();
+            &mut self.openers
+        };
+        FastForward::new(self.environment, self.guard_use, self.grammar.recognize, &mut ())
+            .run(guards, from, breakpoint, openers)
     }
 
     /// Whether all the rest of the input is valid, by what the guards say now.
     pub fn accepts_rest(&self, guards: &mut Guards<'_>, from: &Snapshot) -> bool {
-        matches!(self.run(guards, GuardUse::Ask, from, usize::MAX), Outcome::Accepted)
+        let sink = &mut ();
+        let recognizer =
+            FastForward::new(self.environment, GuardUse::Ask, self.grammar.recognize, sink);
+        matches!(recognizer.run(guards, from, usize::MAX, &mut None), Outcome::Accepted(_))
     }
 
     /// The stretch that begins `from` there, unless an obstacle is near.
     pub fn next_stretch(&mut self, guards: &mut Guards<'_>, from: Snapshot) -> Option<Stretch> {
         let breakpoint = from.position.offset.saturating_add(self.range);
         self.range = self.range.saturating_mul(2);
-        let obstacle = match self.run(guards, self.guard_use, &from, breakpoint) {
-            Outcome::Accepted => return Some(Stretch { from, to: None }),
-            Outcome::Obstacle(offset) => offset,
+        let obstacle = match self.run(guards, &from, breakpoint) {
+            Outcome::Accepted(_) if !self.stops_before_end => {
+                return Some(Stretch { from, to: None });
+            }
+            Outcome::Accepted(offset) | Outcome::Obstacle(offset) => offset,
             Outcome::Breakpoint { snapshot, .. } => snapshot.position.offset,
         };
         let to = self.stop_before(guards, &from, obstacle)?;
@@ -81,11 +109,12 @@ impl<'a> Scout<'a> {
     ) -> Option<Snapshot> {
         self.obstacle = obstacle;
         let start = from.position.offset;
-        let margin = MIN_MARGIN.max(obstacle.saturating_sub(start) / MARGIN_DIVISOR);
+        let margin =
+            (MARGIN_PER_TOKEN * self.reach).max(obstacle.saturating_sub(start) / MARGIN_DIVISOR);
         let (mut breakpoint, mut has_backed_up) = (obstacle.saturating_sub(margin), false);
         while breakpoint > start {
-            breakpoint = match self.run(guards, self.guard_use, from, breakpoint) {
-                Outcome::Accepted => return None,
+            breakpoint = match self.run(guards, from, breakpoint) {
+                Outcome::Accepted(_) => return None,
                 Outcome::Obstacle(earlier) => earlier.min(breakpoint).saturating_sub(margin),
                 Outcome::Breakpoint { snapshot, last_token, .. }
                     if self.is_near(snapshot.position) =>
@@ -106,7 +135,7 @@ impl<'a> Scout<'a> {
     /// Whether too few tokens lie between `position` and the obstacle. The interpreter can be stuck up to
     /// k tokens before generated code is, a repair can be earlier still, and a decision k before that.
     fn is_near(&self, mut position: Position) -> bool {
-        let needed = 2 * self.grammar.tables.lookahead + REPAIR_REACH + 1;
+        let needed = 2 * self.grammar.tables.lookahead + self.reach + 1;
         let lexer = &self.environment.lexer;
         (0..needed).any(|_| lexer.read_significant(&mut position).position.offset >= self.obstacle)
     }

@@ -20,6 +20,9 @@ impl Diagnostic for Error {
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         let label =
             LabeledSpan::new_primary_with_span(Some(self.message().into()), self.span().range());
-        Some(Box::new(core::iter::once(label)))
+        let related = self
+            .related()
+            .map(|(span, words)| LabeledSpan::new_with_span(Some(words.into()), span.range()));
+        Some(Box::new(core::iter::once(label).chain(related)))
     }
 }

@@ -1,5 +1,6 @@
 //! What a parser says about bad input.
 
+mod action;
 pub(crate) mod cause;
 #[cfg(feature = "miette")]
 mod diagnostic;
@@ -7,6 +8,8 @@ mod lines;
 mod render;
 pub(crate) mod visible;
 pub(crate) mod wording;
+
+pub use action::ActionError;
 
 use crate::Span;
 use crate::tables::Tables;
@@ -16,9 +19,6 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt::{self, Write};
 use llk_grammar_tables::tokens::{END, Kind};
-
-/// The error of a failed `=>?` action.
-pub type ActionError = Box<dyn core::error::Error + Send + Sync>;
 
 /// A mistake in the input: what it is, where, and what could have stood there.
 ///
@@ -43,6 +43,8 @@ struct Details {
     column: usize,
     expected: Vec<Expected>,
     message: String,
+    related: Option<(Span, String)>,
+    is_incomplete: bool,
     source: Option<Arc<dyn core::error::Error + Send + Sync>>,
 }
 
@@ -116,7 +118,8 @@ impl Error {
     }
 
     /// The first token at which the input stops being the beginning of a valid one, or the empty
-    /// span at the end. For a failed action, the span of its alternative.
+    /// span at the end. For a failed action, the span of its alternative, or that of the
+    /// [`Spanned`](crate::Spanned) that it returned as its error.
     pub fn span(&self) -> Span {
         self.0.span
     }
@@ -143,6 +146,29 @@ impl Error {
         self.0.expected.iter().copied()
     }
 
+    /// Whether more text could make the input valid, even if it ends inside a token or a comment. A prompt
+    /// can then ask for another line.
+    ///
+    /// ```
+    /// # llk_grammar::grammar! { grammar Pair; pub pair = "(" "one" ")"; }
+    /// assert!(Pair::pair("(on").unwrap_err().is_incomplete());
+    /// assert!(!Pair::pair("(on)").unwrap_err().is_incomplete());
+    /// ```
+    pub fn is_incomplete(&self) -> bool {
+        self.0.is_incomplete
+    }
+
+    /// Other places that explain it, each with some words: the bracket or keyword that was left open.
+    ///
+    /// ```
+    /// # llk_grammar::grammar! { grammar Pair; pub pair = "(" "x" ")"; }
+    /// let error = Pair::pair("(x").unwrap_err();
+    /// assert_eq!(error.related().collect::<Vec<_>>(), [((0..1).into(), "this `(` is still open")]);
+    /// ```
+    pub fn related(&self) -> impl ExactSizeIterator<Item = (Span, &str)> + Clone {
+        self.0.related.iter().map(|(span, words)| (*span, words.as_str()))
+    }
+
     /// The message without its place.
     pub fn message(&self) -> &str {
         &self.0.message
@@ -153,7 +179,7 @@ impl Error {
         self.0.source.as_deref().map(|source| source as _)
     }
 
-    /// The message and the source line with a caret, the way rustc shows them.
+    /// The message, and the source line with a caret after any [related](Self::related) one, the way rustc shows them.
     ///
     /// `name` says where `source`, the parsed input, came from. A long line is cut to the part
     /// around the mistake, and control characters are escaped.

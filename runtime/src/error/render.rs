@@ -1,7 +1,9 @@
 //! Draws an error under its source line. It is `#[inline]` so that only its callers compile it.
 
 use super::Error;
+use super::lines::Lines;
 use super::visible::{Unit, Visible, byte_length, units, write_unit};
+use crate::Span;
 use crate::input::BYTE_ORDER_MARK;
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -17,10 +19,46 @@ fn ends_line(byte: &u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 
+/// A source line as it is shown, and the columns of a span in it.
+struct Excerpt {
+    line: String,
+    indent: usize,
+    width: usize,
+}
+
 #[inline]
 pub(super) fn render(error: &Error, name: &str, source: &[u8]) -> String {
-    let start = error.span().start.min(source.len());
+    let (number, own) = (error.line(), excerpt(error.span(), source));
+    let gutter = " ".repeat(number.to_string().len());
+    let numbered = |number: usize, line: &str| {
+        format!("{number:>0$} | {line}", gutter.len()).trim_end().to_string()
+    };
+    let marks = |excerpt: &Excerpt, mark: &str| {
+        format!("{gutter} | {}{}", " ".repeat(excerpt.indent), mark.repeat(excerpt.width))
+    };
+    let mut rows = alloc::vec![
+        format!("error: {}", error.message()),
+        format!("{gutter}--> {}:{number}:{}", Visible(name.as_bytes()), error.column()),
+        format!("{gutter} |"),
+    ];
+    let mut is_shown = false;
+    for (span, words) in error.related() {
+        let between = source.get(span.start..error.span().start).unwrap_or_default();
+        let (breaks, other) =
+            (Lines::new(between).locate(between.len()).0 - 1, excerpt(span, source));
+        rows.push(numbered(number.saturating_sub(breaks), &other.line));
+        rows.push(format!("{} {words}", marks(&other, "-")));
+        rows.extend((breaks > 1).then(|| "...".into()));
+        is_shown = breaks == 0 && other.line == own.line;
+    }
+    rows.extend((!is_shown).then(|| numbered(number, &own.line)));
+    rows.push(marks(&own, "^"));
+    rows.join("\n")
+}
 
+#[inline]
+fn excerpt(span: Span, source: &[u8]) -> Excerpt {
+    let start = span.start.min(source.len());
     let mut before = &source[start.saturating_sub(REACH)..start];
     if start <= REACH {
         before = before.strip_prefix(BYTE_ORDER_MARK).unwrap_or(before);
@@ -45,24 +83,14 @@ pub(super) fn render(error: &Error, name: &str, source: &[u8]) -> String {
             break;
         }
         let width = draw(&mut line, unit);
-        if offset < error.span().end && marked < CONTEXT {
+        if offset < span.end && marked < CONTEXT {
             carets += width;
             marked += 1;
         }
         offset += byte_length(unit);
     }
 
-    let number = error.line().to_string();
-    let gutter = " ".repeat(number.len());
-    format!(
-        "error: {}\n{gutter}--> {}:{number}:{}\n{gutter} |\n{}\n{gutter} | {}{}",
-        error.message(),
-        Visible(name.as_bytes()),
-        error.column(),
-        format!("{number} | {line}").trim_end(),
-        " ".repeat(indent),
-        "^".repeat(carets.max(1)),
-    )
+    Excerpt { line, indent, width: carets.max(1) }
 }
 
 #[inline]

@@ -1,5 +1,6 @@
 //! Turns what the parser found into an [`Error`].
 
+use super::action::Placed;
 use super::cause::Cause;
 use super::lines::Lines;
 use super::visible::{Clipped, Quoted, byte_length, units};
@@ -23,7 +24,7 @@ const ACTION_MESSAGE_LENGTH: usize = 400;
 
 /// The error for one mistake in the text of `lexer`.
 pub(crate) fn error(lexer: &Lexer<'_>, cause: Cause) -> Error {
-    let place = Lines::new(lexer.text.bytes).locate(cause.start());
+    let place = Lines::new(lexer.text.bytes).locate(lexer.text.floor(cause.start()));
     Wording { lexer, tables: lexer.tables, text: lexer.text }.error(cause, place)
 }
 
@@ -38,6 +39,8 @@ pub(crate) fn no_copies(lexer: &Lexer<'_>) -> Error {
         column: 1,
         expected: Vec::new(),
         message,
+        related: None,
+        is_incomplete: false,
         source: None,
     }))
 }
@@ -45,7 +48,8 @@ pub(crate) fn no_copies(lexer: &Lexer<'_>) -> Error {
 /// The errors in the order of `causes`. Lines are counted once for them all.
 #[inline]
 pub(crate) fn errors(lexer: &Lexer<'_>, causes: Vec<Cause>) -> Vec<Error> {
-    let mut starts: Vec<(usize, usize)> = causes.iter().map(Cause::start).zip(0..).collect();
+    let mut starts: Vec<(usize, usize)> =
+        causes.iter().map(|cause| lexer.text.floor(cause.start())).zip(0..).collect();
     starts.sort_unstable();
     let (mut lines, mut places) = (Lines::new(lexer.text.bytes), alloc::vec![(0, 0); causes.len()]);
     for (start, index) in starts {
@@ -63,8 +67,14 @@ struct Wording<'a, 'input> {
 
 impl<'input> Wording<'_, 'input> {
     fn error(&self, cause: Cause, (line, column): (usize, usize)) -> Error {
+        let is_incomplete = matches!(cause, Cause::Syntax { is_incomplete: true, .. });
+        let mut related = None;
         let (kind, span, message, expected, source) = match cause {
-            Cause::Syntax { found, mut expected } => {
+            Cause::Syntax { found, mut expected, opener, .. } => {
+                related = opener.map(|(kind, offset)| {
+                    let name = Expected::Literal(self.tables.token(kind).name);
+                    (self.lexer.span_of_literal(kind, offset), format!("this {name} is still open"))
+                });
                 // A label may be spelled as a literal is shown.
                 while let Some(index) = expected.iter().position(|item| {
                     item.as_literal().is_some_and(|literal| expected.contains(&literal))
@@ -75,6 +85,12 @@ impl<'input> Wording<'_, 'input> {
                 (kind, span, message, expected, None)
             }
             Cause::Action(span, source) => {
+                let (span, source) = source
+                    .downcast::<Placed>()
+                    .map_or_else(|source| (span, source), |placed| (placed.span, placed.error));
+                // The action may have made its span up.
+                let start = self.text.floor(span.start);
+                let span = Span { start, end: self.text.floor(span.end).max(start) };
                 let message =
                     Clipped(source.to_string().as_bytes(), ACTION_MESSAGE_LENGTH).to_string();
                 (ErrorKind::Action, span, message, Vec::new(), Some(source.into()))
@@ -86,7 +102,17 @@ impl<'input> Wording<'_, 'input> {
                 (ErrorKind::TooDeep, span, too_deep(limit), Vec::new(), None)
             }
         };
-        Error(Box::new(Details { kind, span, line, column, expected, message, source }))
+        Error(Box::new(Details {
+            kind,
+            span,
+            line,
+            column,
+            expected,
+            message,
+            related,
+            is_incomplete,
+            source,
+        }))
     }
 
     fn describe(&self, found: Token, expected: &[Expected]) -> (ErrorKind, Span, String) {

@@ -268,8 +268,13 @@ impl Sentences {
     #[inline]
     fn is_accepted(&self, sentence: &str) -> bool {
         let (lexer, limits) = (self.lexer(sentence), Limits::DEFAULT);
-        let environment =
-            Environment { lexer, stack: Stack::new(&limits, 0), limits, runs_actions: false };
+        let environment = Environment {
+            lexer,
+            stack: Stack::new(&limits, 0),
+            limits,
+            runs_actions: false,
+            steps: Default::default(),
+        };
         let mut is_uncertain = false;
         let guards = &mut |question: Question<'_>| {
             is_uncertain |= self.guards.is_none();

@@ -8,15 +8,18 @@
 //! | [`deterministic`] | takes the alternative that the generated code would |
 //! | [`speculation`] | does the same inside a `try`, and backtracks on failure |
 //! | [`probe`] | takes every alternative that some token could lead to |
+//! | [`finishing`] | takes the alternative that needs the fewest tokens, whatever the input |
 //!
-//! At a fork of a `#[general]` rule, the first and the last turn to [`general`].
+//! At a fork of a `#[general]` rule, the first and the third turn to [`general`].
 
 pub mod deterministic;
+pub mod finishing;
 pub mod general;
 mod kind_sets;
 pub mod probe;
 pub mod reader;
 pub mod speculation;
+pub mod taker;
 pub mod thread;
 pub mod window;
 
@@ -77,8 +80,9 @@ pub(crate) trait Policy {
 /// Runs `thread` until it stops.
 #[inline]
 pub(crate) fn run(policy: &mut impl Policy, reader: &mut Reader<'_>, thread: &mut Thread) -> Stop {
-    let code = reader.tables.code;
+    let (code, mut steps) = (reader.tables.code, 0);
     loop {
+        steps += 1;
         let flow = match code.op(thread.address) {
             Op::Expect { kind, .. } => policy.expect(reader, thread, kind),
             Op::Decide { decision, .. } => policy.decide(reader, thread, decision),
@@ -91,6 +95,7 @@ pub(crate) fn run(policy: &mut impl Policy, reader: &mut Reader<'_>, thread: &mu
             op => policy.execute(reader, thread, op),
         };
         if let Err(stop) = flow {
+            reader.environment.count_steps(steps);
             return stop;
         }
     }

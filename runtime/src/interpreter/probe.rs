@@ -7,6 +7,7 @@
 use super::general;
 use super::kind_sets::{KindSet, KindSets};
 use super::reader::{Reader, next_candidate};
+use super::taker::{Supposed, Taker, Visit};
 use super::thread::Thread;
 use super::{Flow, Policy, Stop, run};
 use crate::error::Expected;
@@ -18,6 +19,8 @@ use llk_grammar_tables::tokens::{END, Kind};
 
 /// Bounds the search where many optional items in a row make many paths.
 const MAX_DECISIONS: usize = 1 << 18;
+/// The same where some of the paths are enough.
+const MAX_DECISIONS_TO_ARRIVE: usize = 256;
 
 /// The first token from `from` on that none of `starts` can consume.
 pub(crate) fn first_bad_token(reader: &mut Reader<'_>, starts: &[&Thread], from: usize) -> usize {
@@ -32,52 +35,100 @@ pub(crate) fn first_bad_token(reader: &mut Reader<'_>, starts: &[&Thread], from:
 
 /// Whether one of `starts` can consume the token at `index`.
 pub(crate) fn admits(reader: &mut Reader<'_>, starts: &[&Thread], index: usize) -> bool {
-    !search(reader, starts, index, true).is_empty()
+    let mut is_admitted = false;
+    takers(reader, starts, index, Supposed::Real, &mut |_| is_admitted = true);
+    is_admitted
 }
 
 /// The names of all that could stand at `index` in place of the token there, in order.
 pub(crate) fn expected(reader: &mut Reader<'_>, starts: &[&Thread], index: usize) -> Vec<Expected> {
-    search(reader, starts, index, false)
+    let (tables, mut names) = (reader.tables, Vec::new());
+    takers(reader, starts, index, Supposed::Other, &mut |Taker { kind, label, .. }| {
+        let name = Expected::of(tables, kind, label);
+        if let Err(place) = names.binary_search(&name) {
+            names.insert(place, name);
+        }
+    });
+    names
 }
 
-/// Names each way to consume the token at `index` if `is_real`, or else any other token in its place.
+/// The kinds that the rules could ask for at `index`, each once.
+pub(crate) fn wanted_kinds(reader: &mut Reader<'_>, starts: &[&Thread], index: usize) -> Vec<Kind> {
+    let mut kinds = Vec::new();
+    takers(reader, starts, index, Supposed::Any, &mut |Taker { kind, .. }| {
+        if !kinds.contains(&kind) {
+            kinds.push(kind);
+        }
+    });
+    kinds
+}
+
+/// Visits each way to consume the token at `index`.
+pub(crate) fn takers(
+    reader: &mut Reader<'_>,
+    starts: &[&Thread],
+    index: usize,
+    supposed: Supposed,
+    visit: &mut Visit<'_>,
+) {
+    if !reader.tables.has_forks {
+        return search(reader, starts, index, supposed, Target::Takers(visit));
+    }
+    for start in starts.iter().filter(|start| start.at <= index) {
+        general::takers(reader, start, index, supposed, visit);
+    }
+}
+
+/// Some of the threads that `starts` lead to, as they stand right after the token before `index`.
+pub(crate) fn arrivals(reader: &mut Reader<'_>, starts: &[&Thread], index: usize) -> Vec<Thread> {
+    let mut threads =
+        starts.iter().filter(|start| start.at == index).map(|&start| start.clone()).collect();
+    let earlier: Vec<&Thread> = starts.iter().copied().filter(|start| start.at < index).collect();
+    if !earlier.is_empty() {
+        search(reader, &earlier, index, Supposed::Any, Target::Arrivals(&mut threads));
+    }
+    threads
+}
+
 fn search(
     reader: &mut Reader<'_>,
     starts: &[&Thread],
     index: usize,
-    is_real: bool,
-) -> Vec<Expected> {
-    if reader.tables.has_forks {
-        let mut names = Vec::new();
-        for start in starts.iter().filter(|start| start.at <= index) {
-            general::expected(reader, start, index, is_real, &mut names);
-        }
-        names.sort_unstable();
-        names.dedup();
-        return names;
-    }
+    supposed: Supposed,
+    target: Target<'_, '_>,
+) {
     let (kind_count, found) = (reader.tables.tokens.len(), reader.token(index).kind);
     let mut sets = KindSets::new(kind_count);
     let (kinds, every_kind) = (sets.add_empty(), 0..=(kind_count - 1) as Kind);
-    if !is_real {
+    if supposed != Supposed::Real {
         sets.toggle(kinds, &every_kind);
     }
-    sets.toggle(kinds, &(found..=found));
+    if supposed != Supposed::Any {
+        sets.toggle(kinds, &(found..=found));
+    }
     let path = Path { kinds, label: None };
     let mut pending = Vec::with_capacity(8);
     pending.extend(
         starts.iter().filter(|start| start.at <= index).map(|&start| (start.clone(), path)),
     );
-    let names = Vec::new();
-    let mut probe = Probe { index, is_real, every_kind, sets, path, pending, names, decisions: 0 };
+    let decisions_left =
+        if matches!(target, Target::Takers(_)) { MAX_DECISIONS } else { MAX_DECISIONS_TO_ARRIVE };
+    let is_real = supposed == Supposed::Real;
+    let mut probe =
+        Probe { index, is_real, every_kind, sets, path, pending, target, decisions_left };
     while let Some((mut thread, path)) = probe.pending.pop() {
         probe.path = path;
         run(&mut probe, reader, &mut thread);
     }
-    probe.names
 }
 
-struct Probe {
+/// What a probe looks for.
+enum Target<'a, 'b> {
+    Takers(&'a mut Visit<'b>),
+    Arrivals(&'a mut Vec<Thread>),
+}
+
+struct Probe<'a, 'b> {
     /// The token in question.
     index: usize,
     /// Whether it is the one in the input, and so has text for a guard to read.
@@ -87,9 +138,8 @@ struct Probe {
     /// That of the running thread.
     path: Path,
     pending: Vec<(Thread, Path)>,
-    /// In order, each once.
-    names: Vec<Expected>,
-    decisions: usize,
+    target: Target<'a, 'b>,
+    decisions_left: usize,
 }
 
 /// How a thread got where it is.
@@ -109,7 +159,7 @@ struct Fork<'a> {
     first: usize,
 }
 
-impl Probe {
+impl Probe<'_, '_> {
     /// Goes on by each alternative below `node`, with those of `kinds` that are still possible.
     fn branch_out(
         &mut self,
@@ -158,20 +208,32 @@ impl Probe {
     }
 }
 
-impl Policy for Probe {
+impl Policy for Probe<'_, '_> {
     fn expect(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, wanted: Kind) -> Flow {
         let (tables, info) = (reader.tables, reader.tables.token(wanted));
         if thread.at < self.index {
             let fits = tables.accepts(wanted, reader.token(thread.at).kind);
             thread.consume();
-            return if fits { Ok(()) } else { Err(Stop::Stuck) };
+            return match &mut self.target {
+                _ if !fits => Err(Stop::Stuck),
+                Target::Arrivals(threads) if thread.at == self.index => {
+                    threads.push(thread.clone());
+                    Err(Stop::Paused)
+                }
+                _ => Ok(()),
+            };
         }
         let is_possible = |&kind: &Kind| self.sets.overlaps(self.path.kinds, &(kind..=kind));
-        if is_possible(&wanted) || info.stand_ins.iter().any(is_possible) {
-            let name = Expected::of(tables, wanted, self.path.label.map(|(label, _)| label));
-            if let Err(place) = self.names.binary_search(&name) {
-                self.names.insert(place, name);
-            }
+        if (is_possible(&wanted) || info.stand_ins.iter().any(is_possible))
+            && let Target::Takers(visit) = &mut self.target
+        {
+            let calls = thread.calls(tables.code).map(|(address, _)| address);
+            let backtrace = &mut core::iter::once(thread.address).chain(calls);
+            visit(Taker {
+                kind: wanted,
+                label: self.path.label.map(|(label, _)| label),
+                backtrace,
+            });
         }
         Err(Stop::Paused)
     }
@@ -182,10 +244,7 @@ impl Policy for Probe {
         thread: &mut Thread,
         decision: DecisionOffset,
     ) -> Flow {
-        self.decisions += 1;
-        if self.decisions > MAX_DECISIONS {
-            return Err(Stop::Paused);
-        }
+        self.decisions_left = self.decisions_left.checked_sub(1).ok_or(Stop::Paused)?;
         let (table, fork) =
             (reader.tables.decisions, Fork { thread, decision, first: self.pending.len() });
         let (mut node, mut index) = (table.root(decision), thread.at);

@@ -1,49 +1,19 @@
-//! The interpreter's view of the input: a window of tokens, seen through an optional edit, and the guards.
+//! The interpreter's view of the input: a window of tokens, and the guards.
 
 use super::thread::Thread;
 use super::window::Window;
-use crate::Span;
 use crate::environment::Environment;
 use crate::guards::{Guards, Question};
-use crate::lexer::{Flaw, Lexer, Token};
+use crate::lexer::{Flaw, Token};
 use crate::tables::Tables;
 use llk_grammar_tables::decisions::{Choice, Choices, DecisionOffset, Guard, Node};
 use llk_grammar_tables::tokens::Kind;
-
-/// A change to the tokens.
-#[derive(Clone, Copy)]
-pub(crate) struct Edit {
-    pub at: usize,
-    pub remove: usize,
-    pub insert: Option<Kind>,
-}
-
-impl Edit {
-    pub(crate) const NONE: Self = Self { at: usize::MAX, remove: 0, insert: None };
-
-    /// The token at `index` of the edited input.
-    #[inline]
-    fn token(self, window: &mut Window, lexer: &Lexer<'_>, index: usize) -> Token {
-        if index < self.at {
-            return *window.get(lexer, index);
-        }
-        match self.insert {
-            Some(kind) if index == self.at => {
-                let next = *window.get(lexer, index);
-                let span = Span { end: next.span.start, ..next.span };
-                Token { kind, flaw: Flaw::Inserted, span, ..next }
-            }
-            insert => *window.get(lexer, index + self.remove - usize::from(insert.is_some())),
-        }
-    }
-}
 
 pub(crate) struct Reader<'a> {
     pub tables: &'static Tables,
     pub environment: &'a Environment<'a>,
     pub window: &'a mut Window,
     pub guards: &'a mut Guards<'a>,
-    edit: Edit,
     /// Tokens from this index on are out of sight.
     pub limit: usize,
     /// Whether this is the parse itself, whose guards' answers are kept, and not a trial of a repair.
@@ -97,14 +67,14 @@ impl<'a> Reader<'a> {
         window: &'a mut Window,
         guards: &'a mut Guards<'a>,
     ) -> Self {
-        let (tables, edit) = (environment.lexer.tables, Edit::NONE);
-        Self { tables, environment, window, guards, edit, limit: usize::MAX, is_real: true }
+        let tables = environment.lexer.tables;
+        Self { tables, environment, window, guards, limit: usize::MAX, is_real: true }
     }
 
-    /// The same tokens as if `edit` were made, up to `limit`.
+    /// Other tokens, up to `limit`.
     #[inline]
-    pub(crate) fn for_trial(&mut self, edit: Edit, limit: usize) -> Reader<'_> {
-        Reader { edit, is_real: false, ..self.up_to(limit) }
+    pub(crate) fn for_trial<'b>(&'b mut self, window: &'b mut Window, limit: usize) -> Reader<'b> {
+        Reader { window, is_real: false, ..self.up_to(limit) }
     }
 
     /// The same tokens, up to `limit`.
@@ -113,21 +83,25 @@ impl<'a> Reader<'a> {
         Reader { window: self.window, guards: self.guards, limit, ..*self }
     }
 
-    /// Makes `edit` for good.
-    pub(crate) fn apply(&mut self, edit: Edit) {
-        let inserted = edit.insert.map(|_| self.for_trial(edit, usize::MAX).token(edit.at));
-        self.token(edit.at + edit.remove);
-        self.window.replace(edit.at, edit.remove, inserted);
-    }
-
     #[inline]
     pub(crate) fn token(&mut self, index: usize) -> Token {
-        self.edit.token(self.window, &self.environment.lexer, index)
+        *self.window.get(&self.environment.lexer, index)
     }
 
     /// Where the token before `index` ends.
     pub(crate) fn end_before(&mut self, index: usize) -> usize {
         self.window.end_before_first(index).unwrap_or_else(|| self.token(index - 1).span.end)
+    }
+
+    /// Whether a line ends between the start of the token before `index` and that of the one there.
+    pub(crate) fn begins_line(&mut self, index: usize) -> bool {
+        let between = self.token(index - 1).span.start..self.token(index).span.start;
+        self.environment
+            .lexer
+            .text
+            .bytes
+            .get(between)
+            .is_some_and(|text| text.iter().any(|byte| matches!(byte, b'\n' | b'\r')))
     }
 
     /// `None` if it is out of sight.
@@ -181,9 +155,8 @@ impl<'a> Reader<'a> {
         let (next, end) = (self.token(at), self.end_before(at));
         let (offset, first_gap) =
             (next.position.offset, self.environment.lexer.gap(end, next.span.start));
-        let (window, lexer, edit) = (&mut *self.window, &self.environment.lexer, self.edit);
-        let span_of =
-            &mut |ahead: usize| edit.token(window, lexer, at + ahead.min(usize::MAX / 2)).span;
+        let (window, lexer) = (&mut *self.window, &self.environment.lexer);
+        let span_of = &mut |ahead: usize| window.get(lexer, at + ahead.min(usize::MAX / 2)).span;
         (self.guards)(Question { guard, offset, actions: thread.actions, first_gap, span_of })
     }
 

@@ -1,9 +1,12 @@
 //! The state of one run of the interpreter. Threads share the frames of their stacks, so a copy costs
 //! little.
 
+use crate::openers::Opener;
 use alloc::rc::Rc;
-use llk_grammar_tables::bytecode::{Address, Call, Op};
+use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::{Address, Bytecode, Call, Op};
 use llk_grammar_tables::decisions::{Choice, Choices};
+use llk_grammar_tables::tokens::Kind;
 
 #[derive(Clone)]
 pub(crate) struct Thread {
@@ -90,6 +93,54 @@ impl Thread {
         registers.excluded = 0;
         registers.depth_left = registers.depth_left.saturating_sub(call.nests.into());
         self.address = call.to;
+    }
+
+    /// The addresses of the calls that it is inside, the innermost first, each with the registers of its caller.
+    pub(crate) fn calls(
+        &self,
+        code: Bytecode<'static>,
+    ) -> impl Iterator<Item = (Address, Registers)> {
+        let calls = self.frames().filter(move |frame| matches!(code.op(frame.origin), Op::Call(_)));
+        calls.map(|frame| (frame.origin, frame.registers))
+    }
+
+    /// The brackets that it is inside, within so many calls: the innermost first, each with its two kinds.
+    pub(crate) fn open_brackets(
+        &self,
+        code: Bytecode<'static>,
+        calls: usize,
+    ) -> impl Iterator<Item = (Opener, Kind, Kind)> {
+        let places =
+            core::iter::once((self.address, self.registers)).chain(self.calls(code).take(calls));
+        places.filter_map(move |(address, Registers { depth_left, .. })| {
+            let address = code.opener_around(address)?;
+            let Op::Expect { kind, closer, .. } = code.op(address) else { return None };
+            Some((Opener { depth_left, address }, kind, closer?))
+        })
+    }
+
+    /// The bracket that the token which it has just consumed opens, if any.
+    #[inline]
+    pub(crate) fn just_opened(&self, code: Bytecode<'_>) -> Option<Opener> {
+        let address =
+            code.opener_around(self.address).filter(|&address| address + 1 == self.address)?;
+        Some(Opener { depth_left: self.registers.depth_left, address })
+    }
+
+    /// Goes to the first address of `backtrace`, inside the calls at the others, with the catches around each.
+    pub(crate) fn follow_backtrace(&mut self, code: Bytecode<'_>, backtrace: &[Address]) {
+        for &address in backtrace.iter().rev() {
+            let around = |&address: &Address| code.catch_around(address);
+            let catches: Vec<Address> = core::iter::successors(around(&address), around).collect();
+            for catch in catches.into_iter().rev() {
+                self.address = catch;
+                self.execute(code.op(catch));
+            }
+            self.address = address;
+            if let Op::Call(call) = code.op(address) {
+                self.call(call);
+            }
+        }
     }
 
     /// Drops `frame` and all above it, and goes on after the instruction that made it.

@@ -3,9 +3,26 @@
 //! They are numbered, since recovery counts in tokens. The numbers mean something only to one window:
 //! between the interpreter and generated code, a place is always a [`Position`].
 
-use crate::lexer::{Lexer, Position, Token};
+use crate::Span;
+use crate::lexer::{Flaw, Lexer, Position, Token};
 use alloc::collections::VecDeque;
-use llk_grammar_tables::tokens::END;
+use alloc::vec::Vec;
+use llk_grammar_tables::tokens::{END, Kind};
+
+/// A change to the tokens: so many from index `at` on give way to supplied ones.
+#[derive(Clone)]
+pub(crate) struct Edit {
+    pub at: usize,
+    pub remove: usize,
+    pub insert: Vec<Kind>,
+}
+
+impl Edit {
+    /// One that changes nothing yet.
+    pub(crate) fn at(index: usize) -> Self {
+        Self { at: index, remove: 0, insert: Vec::new() }
+    }
+}
 
 pub(crate) struct Window {
     tokens: VecDeque<Token>,
@@ -39,7 +56,7 @@ impl Window {
 
     /// Past the end of the input, every token is its end.
     #[inline]
-    pub(super) fn get(&mut self, lexer: &Lexer<'_>, index: usize) -> &Token {
+    pub(crate) fn get(&mut self, lexer: &Lexer<'_>, index: usize) -> &Token {
         let mut slot = index - self.first;
         if slot >= self.tokens.len() {
             slot = self.read_up_to(lexer, slot);
@@ -108,14 +125,55 @@ impl Window {
         (last.kind, last.span.end) = (END, last.span.start);
     }
 
-    /// Puts `inserted` in place of `count` tokens from `index` on, which have been read.
-    pub(super) fn replace(&mut self, index: usize, count: usize, inserted: Option<Token>) {
+    /// The tokens from index `first` on, as they would be after `edit`.
+    pub(crate) fn edited(&mut self, lexer: &Lexer<'_>, first: usize, edit: &Edit) -> Self {
+        let ends = [edit.at, edit.at + edit.remove].map(|index| *self.get(lexer, index));
+        let end =
+            self.end_before_first(first).unwrap_or_else(|| self.get(lexer, first - 1).span.end);
+        let mut window = Self::new(first, self.unread, end);
+        window.tokens.extend(self.tokens.range(first - self.first..edit.at - self.first));
+        window.supply(lexer, ends, edit);
+        window
+    }
+
+    pub(crate) fn apply(&mut self, lexer: &Lexer<'_>, edit: &Edit) {
+        let ends = [edit.at, edit.at + edit.remove].map(|index| *self.get(lexer, index));
         self.answers.clear();
-        let slot = index - self.first;
-        self.tokens.drain(slot..slot + count);
-        if let Some(token) = inserted {
-            self.tokens.insert(slot, token);
+        self.tokens.truncate(edit.at - self.first);
+        self.supply(lexer, ends, edit);
+    }
+
+    /// Adds the tokens that stand in for those from `first` up to `next`. What comes after them is read anew, since the
+    /// lexer's mode and context may have changed.
+    fn supply(&mut self, lexer: &Lexer<'_>, [first, next]: [Token; 2], edit: &Edit) {
+        // A longer stretch mostly leaves the modes that it enters, and may leave the one that it is in.
+        let modes = if edit.remove > 1 { next.position.modes } else { first.position.modes };
+        self.unread = Position { offset: next.position.offset, modes, ..first.position };
+        for &kind in &edit.insert {
+            let span = Span { end: next.span.start, ..next.span };
+            self.tokens.push_back(Token {
+                kind,
+                flaw: Flaw::Inserted,
+                span,
+                position: self.unread,
+            });
+            lexer.pass_supplied(kind, &mut self.unread);
         }
+    }
+
+    /// The index of the first token from `from` on that is at `offset` or beyond. `None` if that is the end.
+    pub(crate) fn index_at(
+        &mut self,
+        lexer: &Lexer<'_>,
+        from: usize,
+        offset: usize,
+    ) -> Option<usize> {
+        let mut tokens = (from..)
+            .map(|index| (index, *self.get(lexer, index)))
+            .take_while(|(_, token)| token.kind != END);
+        tokens
+            .find(|(_, token)| token.position.offset >= offset && token.flaw != Flaw::Inserted)
+            .map(|(index, _)| index)
     }
 
     pub(super) fn keep_answer(&mut self, guard: u32, index: usize, answer: bool) {

@@ -27,14 +27,25 @@ pub(super) struct Matcher<'a> {
     pub text: Text<'a>,
 }
 
+/// What one run of the automaton found.
+pub(super) struct Attempt {
+    pub token: Token,
+    /// Where it could not go on.
+    pub end: Point,
+    /// Whether it went through something like the inside of a string or a comment.
+    pub is_enclosed: bool,
+    /// Those that were not known yet.
+    pub dead_ends: Vec<Point>,
+}
+
 impl Matcher<'_> {
-    /// The token at `position`, and the dead ends that were not `known` yet.
+    /// Finds the token at `position`.
     pub fn longest_match(
         &self,
         mut state: State,
         position: Position,
         known: Option<&DeadEnds>,
-    ) -> (Token, Vec<(Point, Point)>) {
+    ) -> Attempt {
         let (automaton, start) = (self.automaton, position.offset);
         let (mut at, mut best, mut enclosed) = (start, None, false);
         let mut since_best = Vec::new();
@@ -66,7 +77,7 @@ impl Matcher<'_> {
             let flaw = if enclosed { Flaw::Unfinished(reach) } else { Flaw::NoMatch(reach) };
             Token { flaw, ..Token::new(INVALID, position, end) }
         });
-        (token, since_best.into_iter().map(|point| (point, (at, state))).collect())
+        Attempt { token, end: (at, state), is_enclosed: enclosed, dead_ends: since_best }
     }
 
     /// The class and the length of the character at `at`, or of the byte under `#[bytes]`.

@@ -86,6 +86,10 @@ pub(super) fn read(
 }
 
 impl Contextual {
+    pub(super) fn step(&mut self, context: ContextId, kind: Kind) -> ContextId {
+        self.follower.step(context, kind)
+    }
+
     /// The `#[reject]` token that has words for a mistake at `offset`. In `01`, the mistake is the `1`.
     pub(super) fn rejection(&self, offset: usize) -> Option<Kind> {
         let nearest = self.rejections.range(..=offset).rev();
@@ -172,6 +176,9 @@ impl Contextual {
             rejection.filter(|&(_, end)| best.is_none_or(|best| best.span.end < end))
         {
             self.rejections.insert(position.offset, rejection);
+        }
+        if at == lexer.text.bytes.len() && tables.automaton.is_in_unfinished_loop(state) {
+            lexer.note_unclosed(position);
         }
         if let Some(&(furthest, ..)) = since_best.last() {
             lexer.be_careful_until(furthest);

@@ -10,6 +10,7 @@ mod foreign_errors;
 mod modes;
 pub mod runs;
 mod token;
+mod unfinished;
 
 pub(crate) use token::Flaw;
 pub use token::{Position, Token};
@@ -19,7 +20,7 @@ use crate::input::{BYTE_ORDER_MARK, Text};
 use crate::seldom::Seldom;
 use crate::tables::Tables;
 use alloc::string::String;
-use by_table::{DeadEnds, Matcher};
+use by_table::{Attempt, DeadEnds, Matcher};
 use contextual::Contextual;
 use core::cell::{Cell, RefCell};
 use external::ExternalTokens;
@@ -51,6 +52,8 @@ pub(crate) struct Lexer<'a> {
 struct Rare {
     dead_ends: DeadEnds,
     spill: Spill,
+    /// Where the first string, comment or the like begins that the input breaks off in.
+    unclosed: Option<Position>,
 }
 
 impl<'a> Lexer<'a> {
@@ -168,7 +171,11 @@ impl<'a> Lexer<'a> {
                 return Token::new(kind, position, end);
             }
         }
-        self.match_by_table(self.start_state(position), position)
+        let Attempt { token, end: (end, _), is_enclosed, .. } = self.attempt(position);
+        if is_enclosed && end == self.text.bytes.len() && token.span.end < end {
+            self.note_unclosed(position);
+        }
+        token
     }
 
     /// The kinds that match the whole of `token` or a beginning of it, each with where it would end.
@@ -197,16 +204,62 @@ impl<'a> Lexer<'a> {
         self.external?.complaint(token.position.offset)
     }
 
-    fn match_by_table(&self, state: u16, position: Position) -> Token {
+    fn attempt(&self, position: Position) -> Attempt {
         let mut rare = self.rare.borrow_mut();
         let known = rare.as_ref().map(|rare| &rare.dead_ends);
         let matcher = Matcher { automaton: &self.tables.automaton, text: self.text };
-        let (token, dead_ends) = matcher.longest_match(state, position, known);
-        if let Some(&((furthest, _), _)) = dead_ends.last() {
+        let attempt = matcher.longest_match(self.start_state(position), position, known);
+        if let Some(&(furthest, _)) = attempt.dead_ends.last() {
             self.be_careful_until(furthest);
-            rare.get_or_insert_default().dead_ends.extend(dead_ends);
+            rare.get_or_insert_default()
+                .dead_ends
+                .extend(attempt.dead_ends.iter().map(|&point| (point, attempt.end)));
         }
-        token
+        attempt
+    }
+
+    /// Whether `token` is text that no mode has a use for, so that no earlier mistake can be the reason for it.
+    pub fn is_bad_anywhere(&self, token: Token) -> bool {
+        let is_bad = |kind| kind == INVALID || self.tables.is_rejected(kind);
+        let is_bad_in = |mode| {
+            let mut position = token.position;
+            position.modes.switch(mode as u8);
+            is_bad(self.attempt(position).token.kind)
+        };
+        is_bad(token.kind)
+            && (matches!(token.flaw, Flaw::Unterminated(..))
+                || (0..self.tables.automaton.starts.len()).all(is_bad_in))
+    }
+
+    /// Changes the state at `position` as a token would that is written as `kind`, and that recovery supplies there.
+    pub fn pass_supplied(&self, mut kind: Kind, position: &mut Position) {
+        let (tables, info) = (self.tables, self.tables.token(kind));
+        if tables.automaton.starts.len() > 1 {
+            // A quote may push a mode in one place, and pop it in another.
+            let text = Text { bytes: info.bytes, chars: self.text.chars.map(|_| info.name) };
+            let start = tables.automaton.starts[usize::from(position.modes.current())];
+            let read = Matcher { automaton: &tables.automaton, text }
+                .longest_match(start, Position::at(0), None)
+                .token
+                .kind;
+            kind = if tables.is_literal(kind) && tables.accepts(kind, read) { read } else { kind };
+            // If there is no mode to pop, it stays in this one.
+            let _ = self.change_mode(tables.token(kind).mode_change, &mut position.modes);
+        }
+        if let Some(contextual) = self.contextual.borrow_mut().as_mut() {
+            position.context = contextual.step(position.context, kind);
+        }
+    }
+
+    /// The span of the literal of this kind at `offset`.
+    pub fn span_of_literal(&self, kind: Kind, offset: usize) -> Span {
+        match self.external {
+            Some(external) => external.read(&mut Position::at(offset)).span,
+            None => Span {
+                start: offset,
+                end: self.text.floor(offset + self.tables.token(kind).bytes.len()),
+            },
+        }
     }
 
     /// Runs a token's scanner, and makes its change of mode.

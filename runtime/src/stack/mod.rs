@@ -23,6 +23,8 @@ const CALLERS_SHARE: usize = 128 << 10;
 
 /// The most stack that dropping one level of a declared tree takes, and dropping its leaves.
 const DROP_PER_LEVEL: usize = if cfg!(debug_assertions) { 256 } else { 96 };
+/// The same for a visitor, with room for the user's own methods.
+const VISIT_PER_LEVEL: usize = 5 * DROP_PER_LEVEL;
 const DROP_OF_LEAVES: usize = 16 << 10;
 
 /// Stacks are taken to grow downwards, as they do on every target that Rust supports.
@@ -56,6 +58,8 @@ pub(crate) struct Stack {
     /// What must be left free beyond the margin, because of large frames.
     reserve: Cell<usize>,
     end: Cell<Option<End>>,
+    /// The address of the first such end, before any growth, or 0.
+    first_end: Cell<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -70,7 +74,7 @@ impl Stack {
     pub(crate) fn new(limits: &Limits, reserve: usize) -> Self {
         let top = pointer();
         let end = limits.stack_room.map(|room| End::of(top.saturating_sub(room), room));
-        Self { top, reserve: Cell::new(reserve), end: Cell::new(end) }
+        Self { top, reserve: Cell::new(reserve), end: Cell::new(end), first_end: Cell::new(0) }
     }
 
     /// A floor that is safe without asking the system.
@@ -102,6 +106,13 @@ impl Stack {
         room.saturating_sub(DROP_OF_LEAVES) / DROP_PER_LEVEL
     }
 
+    /// The height of the tallest that the parser's caller can visit.
+    #[cold]
+    pub(crate) fn visitable_height(&self, limits: &Limits) -> usize {
+        self.end(limits);
+        self.top.saturating_sub(self.first_end.get() + DROP_OF_LEAVES) / VISIT_PER_LEVEL
+    }
+
     fn end(&self, limits: &Limits) -> End {
         let end = self.end.get().unwrap_or_else(|| match system_bounds(self.top) {
             Some(bounds) => End::of(bounds.start, bounds.len()),
@@ -112,6 +123,9 @@ impl Stack {
             None => End::of(self.top.saturating_sub(USUAL_STACK - CALLERS_SHARE), USUAL_STACK),
         });
         self.end.set(Some(end));
+        if self.first_end.get() == 0 {
+            self.first_end.set(end.address.max(1));
+        }
         end
     }
 

@@ -25,6 +25,8 @@ pub(super) struct Layout {
 pub(super) struct Leaves {
     pub ends: Vec<usize>,
     pub kinds: Vec<Kind>,
+    /// Those that recovery supplied, in order.
+    pub missing: Vec<Index>,
 }
 
 /// A match of a rule, or a stretch that recovery gave up.
@@ -44,7 +46,7 @@ impl Layout {
     /// A root with all of the input as one broken leaf.
     #[inline]
     pub fn all_broken(rule: u32, length: usize) -> Self {
-        let leaves = Leaves { ends: [length].into(), kinds: [BROKEN].into() };
+        let leaves = Leaves { ends: [length].into(), kinds: [BROKEN].into(), missing: Vec::new() };
         Self {
             leaves,
             branches: [Branch { rule, end_leaf: 1, end_branch: 1, ..Branch::default() }].into(),

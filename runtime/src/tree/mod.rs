@@ -5,21 +5,21 @@ mod build;
 mod layout;
 mod sink;
 
+pub(crate) use build::TreeBuilder;
 pub use sink::TreeSink;
 
 use crate::Span;
-use crate::environment::Environment;
+use crate::error::cause::Cause;
 use crate::error::visible::Clipped;
 use crate::error::{Error, wording};
-use crate::guards::Guards;
 use crate::input::Input;
-use crate::recognizer::{Grammar, Recognize};
+use crate::lexer::Lexer;
+use crate::limits::Limit;
 use crate::tables::Tables;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Write};
 use layout::{BROKEN, Branch, Index, Layout, NO_RULE, SKIPPED};
-use llk_grammar_tables::bytecode::Address;
 
 /// Deeper nodes are not indented further in a dump, whose size would otherwise be quadratic.
 const MAX_INDENT: usize = 64;
@@ -70,6 +70,16 @@ pub enum NodeKind {
     Skipped,
     /// A token that recovery passed over, or, with children, a stretch that it gave up.
     Broken,
+    /// A token that recovery supplied. It has that token's name, and is empty.
+    Missing,
+}
+
+/// A step of [`Tree::walk`]. A leaf is entered and left too.
+pub enum Walk<'tree, 'input, I: ?Sized = str> {
+    /// The nodes below this one come next.
+    Enter(Node<'tree, 'input, I>),
+    /// They are done.
+    Leave(Node<'tree, 'input, I>),
 }
 
 /// A node of a [`Tree`].
@@ -82,21 +92,23 @@ pub struct Node<'tree, 'input, I: ?Sized = str> {
 
 impl<'input, I: Input + ?Sized> Tree<'input, I> {
     #[inline]
-    pub(crate) fn build(
+    pub(crate) fn new(
         input: &'input I,
-        grammar: &'static Grammar,
-        recognize: Recognize<TreeSink>,
-        entry: Address,
-        environment: &Environment<'_>,
-        guards: &mut Guards<'_>,
+        lexer: &Lexer<'_>,
+        builder: TreeBuilder,
+        mut errors: Vec<Error>,
     ) -> Self {
-        let (layout, causes) = build::build(grammar, recognize, entry, environment, guards);
-        Self {
-            input,
-            tables: &grammar.tables,
-            layout,
-            errors: wording::errors(&environment.lexer, causes),
-        }
+        let layout = builder.finish(lexer).unwrap_or_else(|all_broken| {
+            errors.push(wording::error(lexer, Cause::TooDeep(Span::default(), Limit::Nodes)));
+            all_broken
+        });
+        Self { input, tables: lexer.tables, layout, errors }
+    }
+
+    /// Enters and leaves each node, in the order of the input. It does not recurse, however deep the tree is.
+    #[inline]
+    pub fn walk(&self) -> impl Iterator<Item = Walk<'_, 'input, I>> {
+        self.root().walk()
     }
 
     /// The entry rule's node. It spans the whole input.
@@ -144,10 +156,14 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     fn kind_and_name(self) -> (NodeKind, &'static str) {
         let tables = self.tree.tables;
         let kind = self.leaf.map(|leaf| self.tree.layout.leaves.kinds[leaf as usize]);
+        let is_missing = |leaf| self.tree.layout.leaves.missing.binary_search(&leaf).is_ok();
         match (kind, self.as_branch().rule) {
             (None, NO_RULE) | (Some(BROKEN), _) => (NodeKind::Broken, "error"),
             (None, rule) => (NodeKind::Rule, tables.names[rule as usize]),
             (Some(SKIPPED), _) => (NodeKind::Skipped, "skip"),
+            (Some(kind), _) if self.leaf.is_some_and(is_missing) => {
+                (NodeKind::Missing, tables.token(kind).name)
+            }
             (Some(kind), _) if tables.is_skipped(kind) => {
                 (NodeKind::Skipped, tables.token(kind).name)
             }
@@ -200,12 +216,12 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     /// The nodes directly below it, in order. Together they cover its span.
     #[inline]
     pub fn children(self) -> impl Iterator<Item = Self> {
-        let mut walk = self.walk();
+        let mut next = self.first_below();
         core::iter::from_fn(move || {
-            let child = walk.next_child(self)?;
+            let child = next.child_of(self)?;
             if child.leaf.is_none() {
-                walk =
-                    Walk { leaf: child.as_branch().end_leaf, branch: child.as_branch().end_branch };
+                next =
+                    Next { leaf: child.as_branch().end_leaf, branch: child.as_branch().end_branch };
             }
             Some(child)
         })
@@ -214,44 +230,38 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     /// It and all the nodes below it, each before its children.
     #[inline]
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        self.descendants_with_depths().map(|(node, _)| node)
+        self.walk().filter_map(|step| if let Walk::Enter(node) = step { Some(node) } else { None })
+    }
+
+    /// As [`Tree::walk`], for it and the nodes below it.
+    #[inline]
+    pub fn walk(self) -> impl Iterator<Item = Walk<'tree, 'input, I>> {
+        let mut next = self.first_below();
+        core::iter::successors(Some(Walk::Enter(self)), move |&step| {
+            let open = match step {
+                Walk::Enter(node) => node,
+                Walk::Leave(node) => node.parent().filter(|_| node != self)?,
+            };
+            Some(next.child_of(open).map_or(Walk::Leave(open), Walk::Enter))
+        })
     }
 
     #[inline]
-    fn descendants_with_depths(self) -> impl Iterator<Item = (Self, usize)> {
-        let (mut walk, mut open, mut depth) = (self.walk(), self, 1);
-        let below = core::iter::from_fn(move || {
-            loop {
-                match walk.next_child(open) {
-                    Some(leaf) if leaf.leaf.is_some() => return Some((leaf, depth)),
-                    Some(branch) => {
-                        (open, depth) = (branch, depth + 1);
-                        return Some((branch, depth - 1));
-                    }
-                    None if depth == 1 => return None,
-                    None => (open, depth) = (open.parent()?, depth - 1),
-                }
-            }
-        });
-        core::iter::once((self, 0)).chain(below)
-    }
-
-    #[inline]
-    fn walk(self) -> Walk {
-        Walk { leaf: self.as_branch().first_leaf, branch: self.branch + 1 }
+    fn first_below(self) -> Next {
+        Next { leaf: self.as_branch().first_leaf, branch: self.branch + 1 }
     }
 }
 
 /// Goes through the leaves and the branches together. It holds the next of each.
-struct Walk {
+struct Next {
     leaf: Index,
     branch: Index,
 }
 
-impl Walk {
+impl Next {
     /// Passes the next leaf of `parent`, or enters its next branch.
     #[inline]
-    fn next_child<'tree, 'input, I: Input + ?Sized>(
+    fn child_of<'tree, 'input, I: Input + ?Sized>(
         &mut self,
         parent: Node<'tree, 'input, I>,
     ) -> Option<Node<'tree, 'input, I>> {
@@ -286,13 +296,19 @@ impl<I: Input + ?Sized> fmt::Display for Tree<'_, I> {
 impl<I: Input + ?Sized> fmt::Debug for Tree<'_, I> {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (node, depth) in self.root().descendants_with_depths() {
+        let mut depth = 0;
+        for step in self.walk() {
+            let Walk::Enter(node) = step else {
+                depth -= 1;
+                continue;
+            };
             write!(f, "{:1$}", "", 2 * depth.min(MAX_INDENT))?;
             if depth > MAX_INDENT {
                 write!(f, "({depth}) ")?;
             }
             write!(f, "{node:?}")?;
             f.write_char('\n')?;
+            depth += 1;
         }
         Ok(())
     }
@@ -305,6 +321,7 @@ impl<I: Input + ?Sized> fmt::Debug for Node<'_, '_, I> {
         match self.kind() {
             NodeKind::Literal => write!(f, "{name:?} {range:?}"),
             NodeKind::Rule => write!(f, "{name} {range:?}"),
+            NodeKind::Missing => write!(f, "missing {name:?} {range:?}"),
             _ if self.leaf.is_none() => write!(f, "{name} {range:?}"),
             _ => write!(f, "{name} {range:?} \"{}\"", Clipped(self.text().raw(), 60)),
         }
@@ -337,3 +354,31 @@ impl<I: ?Sized> PartialEq for Node<'_, '_, I> {
 }
 
 impl<I: ?Sized> Eq for Node<'_, '_, I> {}
+
+impl<I: ?Sized> Clone for Walk<'_, '_, I> {
+    #[inline]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<I: ?Sized> Copy for Walk<'_, '_, I> {}
+
+impl<I: ?Sized> PartialEq for Walk<'_, '_, I> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Enter(one), Self::Enter(other)) | (Self::Leave(one), Self::Leave(other)) if one == other)
+    }
+}
+
+impl<I: ?Sized> Eq for Walk<'_, '_, I> {}
+
+impl<I: Input + ?Sized> fmt::Debug for Walk<'_, '_, I> {
+    #[inline]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Enter(node) => write!(f, "Enter({node:?})"),
+            Self::Leave(node) => write!(f, "Leave({node:?})"),
+        }
+    }
+}

@@ -92,16 +92,31 @@ impl Sink for TreeSink {
 impl TreeSink {
     #[inline]
     pub(super) fn new(lexer: &Lexer<'_>) -> Self {
+        Self::with(Leaves::default(), Vec::new(), lexer)
+    }
+
+    #[inline]
+    fn with(leaves: Leaves, drafts: Vec<Draft>, lexer: &Lexer<'_>) -> Self {
         let mut sink = Self {
-            leaves: Leaves::default(),
+            leaves,
             unread: lexer.beginning(),
-            drafts: Vec::new(),
+            drafts,
             items: Vec::new(),
             deferred: Vec::new(),
             catches: Vec::new(),
         };
         sink.fill_gap(sink.unread.offset);
         sink
+    }
+
+    /// The same as a new one, but its memory is in use already.
+    #[inline]
+    pub(super) fn clear(&mut self, lexer: &Lexer<'_>) {
+        self.leaves.ends.clear();
+        self.leaves.kinds.clear();
+        self.drafts.clear();
+        *self =
+            Self::with(core::mem::take(&mut self.leaves), core::mem::take(&mut self.drafts), lexer);
     }
 
     #[inline]
@@ -165,9 +180,13 @@ impl TreeSink {
     #[inline]
     fn pass_over(&mut self, lexer: &Lexer<'_>, offset: usize) {
         while self.unread.offset < offset {
-            let token = lexer.read(&mut self.unread);
+            let mut token = lexer.read(&mut self.unread);
             if token.kind == END {
                 return;
+            }
+            if self.unread.offset > offset {
+                // The parser read this text in another mode or context, after a repair.
+                (token.kind, token.span.end, self.unread.offset) = (BROKEN, offset, offset);
             }
             let unnamed = if lexer.tables.is_skipped(token.kind) { SKIPPED } else { BROKEN };
             self.fill_gap(token.span.start);
@@ -200,9 +219,19 @@ impl TreeSink {
     #[inline]
     pub(super) fn event(&mut self, lexer: &Lexer<'_>, event: &Event) {
         match *event {
-            Event::Took(token, _) if token.kind == END => {}
-            Event::Took(token, _) if token.flaw == Flaw::Inserted => drop(self.join(0)),
-            Event::Took(token, _) => self.read_token(lexer, token.position.offset),
+            Event::Took(token, _) if token.flaw == Flaw::Inserted => {
+                self.leaves.missing.push(self.leaves.count());
+                self.push_item(self.leaves.count());
+                self.leaves.push(token.kind, self.end());
+            }
+            // After a failed action, an `error` alternative may take the last token again.
+            Event::Took(token, _) if token.position.offset < self.unread.offset => _ = self.join(0),
+            Event::Took(token, _) => {
+                self.pass_over(lexer, token.position.offset);
+                // A repair may have changed the lexer's mode or context.
+                self.unread = token.position;
+                self.read_token(lexer, token.position.offset);
+            }
             Event::Tree(op) => self.build(op),
             Event::BeginCatch(_) => self.begin_catch(),
             Event::EndCatch => self.end_catch(),
@@ -212,7 +241,10 @@ impl TreeSink {
                 self.deferred.truncate(deferred);
                 if let Some(skipped) = skipped {
                     self.begin_item(lexer, skipped.first);
-                    self.pass_over(lexer, skipped.last + 1);
+                    self.pass_over(
+                        lexer,
+                        if lexer.is_external() { skipped.last + 1 } else { skipped.end },
+                    );
                 }
                 self.node(NO_RULE, self.items.len() - items);
             }

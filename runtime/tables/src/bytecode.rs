@@ -1,8 +1,8 @@
-//! The interpreter's instructions. Each is three words: an opcode in the low byte of the first with a
-//! small operand above it, a large operand, and the catch around it.
+//! The interpreter's instructions. Each is four words: an opcode in the low byte of the first with a
+//! small operand above it, a large operand, the catch around it, and the bracket around it.
 
 use crate::decisions::DecisionOffset;
-use crate::tokens::Kind;
+use crate::tokens::{END, Kind};
 use crate::words::{self, Words};
 use alloc::vec::Vec;
 
@@ -20,8 +20,10 @@ pub enum Op {
     Expect {
         /// The kind that is written in the rule.
         kind: Kind,
-        /// Whether it separates the elements of a list, so that its value is never used.
-        is_separator: bool,
+        /// Whether its value is never used, as that of a separator is not.
+        is_unused: bool,
+        /// If it opens a bracket, such as `(` or `begin`, the kind that closes it.
+        closer: Option<Kind>,
     },
     /// Chooses an alternative. One [`Op::Jump`] for each alternative comes next.
     Decide {
@@ -29,6 +31,10 @@ pub enum Op {
         decision: DecisionOffset,
         /// Whether it decides if a repetition goes on.
         repeats: bool,
+        /// The alternative by which the fewest tokens finish the function.
+        shortest: u32,
+        /// Whether another one is as short, and begins with another token.
+        is_tied: bool,
     },
     /// Calls a function.
     Call(Call),
@@ -117,14 +123,17 @@ pub struct Instruction {
     pub op: Op,
     /// The innermost catch that is open here, within the function.
     pub catch: Option<Address>,
+    /// The same for the [`Op::Expect`] of an opening bracket.
+    pub opener: Option<Address>,
 }
 
 /// The bytes for [`Bytecode::new`].
 pub fn encode(instructions: &[Instruction]) -> Vec<u8> {
     let mut words = Vec::new();
-    for &Instruction { op, catch } in instructions {
+    for &Instruction { op, catch, opener } in instructions {
         let (opcode, small, large) = op.encode();
-        words.extend_from_slice(&[small << 8 | opcode, large, catch.map_or(0, |catch| catch + 1)]);
+        let word = |address: Option<Address>| address.map_or(0, |address| address + 1);
+        words.extend_from_slice(&[small << 8 | opcode, large, word(catch), word(opener)]);
     }
     words::to_bytes(&words)
 }
@@ -142,13 +151,18 @@ impl<'a> Bytecode<'a> {
     /// The operation at `address`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn op(self, address: Address) -> Op {
-        let head = self.0.get(3 * address as usize);
-        Op::decode(head & 0xff, head >> 8, self.0.get(3 * address as usize + 1))
+        let head = self.0.get(4 * address as usize);
+        Op::decode(head & 0xff, head >> 8, self.0.get(4 * address as usize + 1))
     }
 
     /// See [`Instruction::catch`].
     pub fn catch_around(self, address: Address) -> Option<Address> {
-        self.0.get(3 * address as usize + 2).checked_sub(1)
+        self.0.get(4 * address as usize + 2).checked_sub(1)
+    }
+
+    /// See [`Instruction::opener`].
+    pub fn opener_around(self, address: Address) -> Option<Address> {
+        self.0.get(4 * address as usize + 3).checked_sub(1)
     }
 }
 
@@ -157,8 +171,12 @@ impl Op {
         match self {
             Self::Entry(name) => (0, 0, name),
             Self::Accept => (1, 0, 0),
-            Self::Expect { kind, is_separator } => (2, is_separator.into(), kind.into()),
-            Self::Decide { decision, repeats } => (3, repeats.into(), decision.0),
+            Self::Expect { kind, is_unused, closer } => {
+                (2, u32::from(closer.unwrap_or(END)) << 1 | u32::from(is_unused), kind.into())
+            }
+            Self::Decide { decision, repeats, shortest, is_tied } => {
+                (3, shortest << 2 | u32::from(is_tied) << 1 | u32::from(repeats), decision.0)
+            }
             Self::Call(Call { to, level, nests, is_last }) => {
                 let level = level.map_or(0, |level| u32::from(level) + 1);
                 (4, level << 2 | u32::from(nests) << 1 | u32::from(is_last), to)
@@ -192,8 +210,17 @@ impl Op {
         match opcode {
             0 => Self::Entry(large),
             1 => Self::Accept,
-            2 => Self::Expect { kind: large as Kind, is_separator: small != 0 },
-            3 => Self::Decide { decision: DecisionOffset(large), repeats: small != 0 },
+            2 => Self::Expect {
+                kind: large as Kind,
+                is_unused: small & 1 != 0,
+                closer: Some((small >> 1) as Kind).filter(|&kind| kind != END),
+            },
+            3 => Self::Decide {
+                decision: DecisionOffset(large),
+                repeats: small & 1 != 0,
+                shortest: small >> 2,
+                is_tied: small & 2 != 0,
+            },
             4 => Self::Call(Call {
                 to: large,
                 level: (small >> 2).checked_sub(1).map(|level| level as u8),
@@ -236,9 +263,12 @@ mod tests {
             for opcode in 0..=last_opcode {
                 let op = Op::decode(opcode, small, large);
                 assert_eq!(op.encode().0, opcode);
-                let bytes = encode(&[Instruction { op, catch }]);
+                let bytes = encode(&[Instruction { op, catch, opener: catch }]);
                 let code = Bytecode::new(&bytes);
-                assert_eq!((code.op(0), code.catch_around(0)), (op, catch));
+                assert_eq!(
+                    (code.op(0), code.catch_around(0), code.opener_around(0)),
+                    (op, catch, catch)
+                );
             }
         }
     }

@@ -1,7 +1,9 @@
-//! What the programs in `bin/` share: finding files, and breaking a valid input by one token.
+//! What the programs in `bin/` share: finding files, and breaking valid inputs.
 
 pub mod agreement;
+pub mod damage;
 pub mod json;
+pub mod readings;
 
 use fastrand::Rng;
 use llk_grammar::{Input, NodeKind, Span, Tree};
@@ -33,16 +35,35 @@ pub fn token_spans<I: Input + ?Sized>(tree: &Tree<'_, I>) -> Vec<Span> {
     tokens.map(|token| token.span()).collect()
 }
 
-/// Deletes, inserts or replaces one token, each as likely. A new token is a copy of another in the
-/// same input. Returns the result and the offset of the change.
+/// Other text in place of a span.
+pub struct Change {
+    pub span: Span,
+    pub text: Vec<u8>,
+}
+
+impl Change {
+    /// Deletes the token at `place`, inserts one before it or replaces it, each as likely. A new token is a copy of one of `tokens`.
+    pub fn slip(input: &[u8], place: Span, tokens: &[Span], rng: &mut Rng) -> Self {
+        let donor = &input[tokens[rng.usize(..tokens.len())].range()];
+        let (inserted, end) = [(&[][..], place.end), (donor, place.start), (donor, place.end)]
+            [usize::from(rng.u8(..3))];
+        Self { span: Span { end, ..place }, text: [b" ", inserted, b" "].concat() }
+    }
+}
+
+/// `changes` are in order.
+pub fn changed(input: &[u8], changes: &[Change]) -> Vec<u8> {
+    let mut result = input.to_vec();
+    for change in changes.iter().rev() {
+        result.splice(change.span.range(), change.text.iter().copied());
+    }
+    result
+}
+
+/// Makes one slip anywhere. Returns the result and the offset of the change.
 pub fn mutated(input: &[u8], tokens: &[Span], rng: &mut Rng) -> (Vec<u8>, usize) {
-    let [place, donor] = [(); 2].map(|()| tokens[rng.usize(..tokens.len())]);
-    let (inserted, resume) = match rng.u8(..3) {
-        0 => (&[][..], place.end),
-        1 => (&input[donor.range()], place.start),
-        _ => (&input[donor.range()], place.end),
-    };
-    ([&input[..place.start], b" ", inserted, b" ", &input[resume..]].concat(), place.start)
+    let place = tokens[rng.usize(..tokens.len())];
+    (changed(input, &[Change::slip(input, place, tokens, rng)]), place.start)
 }
 
 /// How recovery did on some invalid inputs.

@@ -1,9 +1,13 @@
 //! The back end for the interpreter: the plan as instructions, and its decisions as tries.
 
+use super::shortest;
 use crate::analysis::{Candidate, Node};
 use crate::ir::ExitId;
-use crate::lexer::END;
-use crate::plan::{self, Check, Decision, Function, Joins, Plan, Purpose, Step, Switch};
+use crate::lexer::{END, Vocabulary};
+use crate::plan::{
+    self, Check, Decision, DecisionId, Function, Joins, Plan, Purpose, Step, Switch,
+};
+use crate::util::Kind;
 use llk_grammar_tables::bytecode::{self, Address, Call, Instruction, Op, TreeOp};
 use llk_grammar_tables::decisions::{Choice, DecisionOffset, Writer};
 
@@ -28,10 +32,14 @@ struct Assembler<'a> {
     catch: Option<Address>,
     /// The jumps to exits whose arms are still to come.
     leaves: Vec<(ExitId, Address)>,
+    /// The brackets that are open, each with its closer, the innermost last.
+    openers: Vec<(Address, Kind)>,
+    /// For each address that decides, which alternatives have a guard.
+    guarded: Vec<Vec<bool>>,
 }
 
 impl Bytecode {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan, vocabulary: &Vocabulary) -> Self {
         let mut writer = Writer::default();
         let tries =
             plan.decisions.iter().map(|decision| write_trie(&mut writer, plan, decision)).collect();
@@ -44,12 +52,14 @@ impl Bytecode {
             heads: Vec::new(),
             catch: None,
             leaves: Vec::new(),
+            openers: Vec::new(),
+            guarded: Vec::new(),
         };
         let entries = plan.entries.iter().map(|&function| assembler.entry(function)).collect();
         let functions: Vec<Address> =
             plan.functions.iter().map(|function| assembler.function(function)).collect();
 
-        let Assembler { mut code, sites, heads, .. } = assembler;
+        let Assembler { mut code, sites, heads, guarded, .. } = assembler;
         for address in 0..code.len() {
             if let Op::Call(call) = code[address].op {
                 let is_last = plan.functions[call.to as usize].exits.is_empty()
@@ -58,6 +68,7 @@ impl Bytecode {
                     Op::Call(Call { to: functions[call.to as usize], is_last, ..call });
             }
         }
+        shortest::choose(&mut code, &guarded, plan, vocabulary);
         Self {
             code: bytecode::encode(&code),
             decisions: writer.finish(),
@@ -135,7 +146,9 @@ impl Assembler<'_> {
     }
 
     fn push(&mut self, op: Op) -> Address {
-        self.code.push(Instruction { op, catch: self.catch });
+        let opener = self.openers.last().map(|&(address, _)| address);
+        self.code.push(Instruction { op, catch: self.catch, opener });
+        self.guarded.push(Vec::new());
         self.here() - 1
     }
 
@@ -156,7 +169,7 @@ impl Assembler<'_> {
     fn entry(&mut self, function: usize) -> Address {
         let address = self.push(Op::Entry(self.plan.functions[function].rule_name));
         self.call(function, Some(0), false);
-        self.push(Op::Expect { kind: END, is_separator: false });
+        self.push(Op::Expect { kind: END, is_unused: false, closer: None });
         self.push(Op::Accept);
         address
     }
@@ -188,14 +201,17 @@ impl Assembler<'_> {
     }
 
     fn block(&mut self, block: &[Step]) {
+        let outside = self.openers.clone();
         block.iter().for_each(|step| self.step(step));
+        self.openers = outside;
     }
 
     fn step(&mut self, step: &Step) {
         let op = match *step {
-            Step::Expect(plan::Expect { kind, is_separator, site, .. }) => {
-                self.sites[site] = self.here();
-                Op::Expect { kind, is_separator }
+            Step::Expect(plan::Expect { kind, is_unused, closer, site, .. }) => {
+                self.sites[site] = self.push(Op::Expect { kind, is_unused, closer });
+                self.openers.pop_if(|(_, closer)| *closer == kind);
+                return self.openers.extend(closer.map(|closer| (self.sites[site], closer)));
             }
             Step::Call(call) => {
                 self.sites[call.site] =
@@ -220,7 +236,7 @@ impl Assembler<'_> {
                 }
             },
             Step::Predicate(decision) => {
-                self.push(Op::Decide { decision: self.tries[decision], repeats: false });
+                self.decide(decision);
                 Op::Jump(self.here() + 1)
             }
             Step::Label(name) => Op::Label(name),
@@ -248,14 +264,28 @@ impl Assembler<'_> {
         self.catch = self.catch.and_then(|catch| self.code[catch as usize].catch);
     }
 
+    fn decide(&mut self, id: DecisionId) -> Address {
+        let decision = &self.plan.decisions[id];
+        let repeats = decision.purpose == Purpose::Repetition;
+        let address = self.push(Op::Decide {
+            decision: self.tries[id],
+            repeats,
+            shortest: 0,
+            is_tied: false,
+        });
+        self.guarded[address as usize] =
+            decision.alternatives.iter().map(|alternative| alternative.guard.is_some()).collect();
+        address
+    }
+
     fn switch(&mut self, switch: &Switch) {
         let (outside, count) = (self.catch, switch.handlers.len());
         let inside =
             if count > 0 { Some(self.push(Op::CatchError(count as u32))) } else { outside };
         self.catch = inside;
         let handlers: Vec<Address> = (0..count).map(|_| self.reserve()).collect();
-        let repeats = self.plan.decisions[switch.decision].purpose == Purpose::Repetition;
-        let address = self.push(Op::Decide { decision: self.tries[switch.decision], repeats });
+        let address = self.decide(switch.decision);
+        self.guarded[address as usize].truncate(switch.arms.len());
         switch.site.iter().for_each(|&site| self.sites[site] = address);
         let jumps: Vec<Address> = switch.arms.iter().map(|_| self.reserve()).collect();
 

@@ -41,7 +41,8 @@ impl<'a> Context<'a> {
         let token_names = token_names(subject.vocabulary);
         let kind_constants =
             token_names.iter().map(|text| name(&text.to_ascii_uppercase())).collect();
-        let (bytecode, first_bytes) = (Bytecode::new(plan), FirstBytes::new(subject, automaton));
+        let (bytecode, first_bytes) =
+            (Bytecode::new(plan, subject.vocabulary), FirstBytes::new(subject, automaton));
         Self {
             subject,
             semantics,

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::snippets::{number, ours_at};
-use super::types::Types;
+use super::types::{Types, where_clause};
 use super::values;
 use crate::lower::Instance;
 use crate::plan::FunctionId;
@@ -45,7 +45,7 @@ pub fn entry_point(
 
     let (generics, input, ty) = (types.generics(), types.input(), types.render(&instance.ty));
     let (generics, tokens, bounds) = match grammar.external.as_ref().map(|external| &external.ty) {
-        None => (generics, None, None),
+        None => (generics, None, types.bounds()),
         Some(token) => {
             let item = quote!((__llk::Result<#token, impl __llk::Sized + '__tokens>, __llk::Range<__llk::usize>));
             let tokens =
@@ -53,7 +53,13 @@ pub fn entry_point(
             (
                 quote!('__tokens, #generics),
                 Some(tokens),
-                Some(quote!(where 'input: '__tokens, #token: '__tokens)),
+                where_clause(
+                    grammar
+                        .header
+                        .bounds
+                        .iter()
+                        .chain([&quote!('input: '__tokens, #token: '__tokens)]),
+                ),
             )
         }
     };

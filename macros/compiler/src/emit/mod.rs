@@ -11,6 +11,7 @@
 //! apart from the user's, and lints off our code but on theirs.
 
 mod bytecode;
+mod children;
 mod context;
 mod contexts;
 mod decisions;
@@ -21,8 +22,10 @@ mod entries;
 mod explain;
 mod explain_lr;
 mod first_bytes;
+mod kinds;
 mod lexer;
 mod recognizer;
+mod shortest;
 mod snippets;
 mod sorted_bytes;
 mod stubs;
@@ -30,6 +33,7 @@ mod tables;
 mod token_names;
 mod types;
 mod values;
+mod visitors;
 
 use crate::check::{Checked, Subject};
 use crate::lexer::Automaton;
@@ -51,7 +55,9 @@ pub fn generate(
     let (unknown, alias) =
         last_error.map(|error| stubs::unknown_type(grammar, error)).unwrap_or_default();
     let types = Types::new(grammar, semantics, unknown);
-    let declarations = types.declarations();
+    let (declarations, kinds) =
+        (types.declarations(), kinds::declaration(grammar, subject.vocabulary));
+    let visitors = visitors::declarations(grammar, &semantics.trees, &types);
     let is_explained = grammar.header.attributes.explain.is_some() && last_error.is_none();
     let docs = if is_explained { ebnf::docs(grammar) } else { TokenStream::new() };
     let grammar_type = entries::grammar_type(grammar, &docs);
@@ -67,6 +73,8 @@ pub fn generate(
         #alias
         #grammar_type
         #declarations
+        #kinds
+        #visitors
         const _: () = {
             use #runtime::__private::{self as __llk, BoxError as _, Lend as _, NoText as _, NoCopy as _};
             use __llk::{Failed as __Failed, Some as __Some, Value as __Value, call as __call};

@@ -161,7 +161,8 @@ impl Writer<'_> {
             Step::Expect(expect) => {
                 let (take, kind) = (context.take_function(*expect), context.kind(expect.kind));
                 let address = address(context.bytecode.sites[expect.site]);
-                quote!(p.expect(sink, #take, #kind, #address)?;)
+                let open = expect.closer.map(|_| quote!(p.open(depth, #address);));
+                quote!(#open p.expect(sink, #take, #kind, #address)?;)
             }
             Step::Call(call) => self.call(call, |call| quote!(#call;)),
             Step::Joins(joins) => return self.joins(joins),

@@ -66,7 +66,7 @@ pub fn stubs(grammar: &Grammar, semantics: &Semantics<'_>, types: &Types<'_>) ->
         .iter()
         .filter(|_| grammar.header.is_complete)
         .map(|code| sketch(semantics, types, code));
-    let (generics, input) = (types.generics(), types.input());
+    let (generics, input, bounds) = (types.generics(), types.input(), types.bounds());
     let parameters = grammar.header.parameters.iter().map(|parameter| {
         let (name, ty) = (&parameter.name, &parameter.ty);
         quote!(mut #name: #ty)
@@ -76,7 +76,7 @@ pub fn stubs(grammar: &Grammar, semantics: &Semantics<'_>, types: &Types<'_>) ->
         #[allow(unused)]
         const _: () = {
             #public
-            fn __sketches<#generics>(__input: &'input #input, #(#parameters),*) {
+            fn __sketches<#generics>(__input: &'input #input, #(#parameters),*) #bounds {
                 #(let _ = #scanners;)*
                 #(#sketches)*
             }

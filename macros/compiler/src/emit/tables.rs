@@ -32,6 +32,8 @@ pub fn tables(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
     let (names, has_stateful_guards) = (&plan.names, plan.has_stateful_guards());
     let contexts = contexts::contexts(context, checked);
     let has_forks = plan.has_forks();
+    let has_visitor =
+        grammar.header.attributes.visit.is_some() || grammar.header.attributes.visit_mut.is_some();
     let has_simple_gaps = has_simple_gaps(context);
     let sees_end_of_prefix = decisions::see_end_of_prefix(context);
     let constants = vocabulary.kinds().map(|(kind, _)| {
@@ -54,6 +56,7 @@ pub fn tables(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
                 lookahead: #lookahead,
                 has_stateful_guards: #has_stateful_guards,
                 has_forks: #has_forks,
+                has_visitor: #has_visitor,
             },
             begin,
             recognize,
@@ -93,13 +96,14 @@ fn token_info(context: &Context<'_>, kind: Kind, token: &Token) -> TokenStream {
         TokenRole::Reject(message) => quote!(Reject(#message)),
     };
     let name = &token.name;
-    let is_value = context.plan.sole_tokens.contains(kind)
-        && token.is_literal
-        && name.starts_with(char::is_alphanumeric);
+    let is_value = context.plan.values.contains(kind);
     let mut fields = Vec::new();
     fields.extend(token.label.iter().map(|label| quote!(label: Some(#label))));
     fields.extend(token.scanner.iter().map(|_| quote!(is_scanned: true)));
     fields.extend(is_value.then(|| quote!(is_value: true)));
+    let brackets = &context.plan.brackets;
+    fields.extend(brackets.iter().any(|pair| pair.0 == kind).then(|| quote!(is_opener: true)));
+    fields.extend(brackets.iter().any(|pair| pair.1 == kind).then(|| quote!(is_closer: true)));
     fields.extend(
         (token.role == TokenRole::Skip && token.is_declared).then(|| quote!(is_named_skip: true)),
     );

@@ -1,10 +1,10 @@
 //! Writes types: those of values, the header's generics and parameters, and the declared trees.
 
 use super::snippets::{number, ours_at};
-use crate::lower::trees::{TreeType, held_by_value};
+use crate::lower::trees::{Field, TreeType, held_by_value};
 use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
-use crate::syntax::ast::{Generic, GenericKind, Grammar};
+use crate::syntax::ast::{Generic, GenericKind, Grammar, Header};
 use crate::util::rust::{joined, names_in, plain};
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -80,7 +80,8 @@ impl<'a> Types<'a> {
                 }
             }),
         );
-        quote!(struct __Rules<#generics const __REPLAYS: __llk::bool>(__llk::PhantomData<(&'input (), #(#uses)*)>);)
+        let bounds = self.bounds();
+        quote!(struct __Rules<#generics const __REPLAYS: __llk::bool>(__llk::PhantomData<(&'input (), #(#uses)*)>) #bounds;)
     }
 
     pub fn render(&self, ty: &Ty) -> TokenStream {
@@ -143,7 +144,7 @@ impl<'a> Types<'a> {
     ) -> TokenStream {
         let tree = &self.semantics.trees.types[tree];
         let variant = &tree.variants[variant];
-        let fields = variant.fields.iter().filter_map(|(field, ty)| {
+        let fields = variant.fields.iter().filter_map(|Field { name: field, ty, .. }| {
             let value = with_boxes(
                 values.iter().find(|(name, _)| *name == field)?.1.clone(),
                 ty,
@@ -170,16 +171,17 @@ impl<'a> Types<'a> {
         let (name, visibility) = (&tree.name, &self.grammar.header.visibility);
         let field_visibility = (!tree.is_enum).then_some(visibility);
         let bodies = tree.variants.iter().map(|variant| {
-            let fields = variant.fields.iter().map(|(field, ty)| {
+            let fields = variant.fields.iter().map(|Field { name: field, ty, attributes }| {
                 // Spanned as ours, so that a field that nobody reads or documents draws no lint.
                 let (mut field, ty) = (field.clone(), self.render_boxing(ty, &tree.boxed));
                 field.set_span(ours_at(field.span()));
-                quote!(#field_visibility #field: #ty)
+                quote!(#(#attributes)* #field_visibility #field: #ty)
             });
             (!variant.fields.is_empty()).then(|| quote!({ #(#fields),* }))
         });
-        let (attributes, generics) = (self.tree_attributes(tree), self.tree_generics(tree));
-        let head = |keyword| quote!(#attributes #[allow(missing_docs)] #visibility #keyword #name<#generics>);
+        let (attributes, (generics, bounds)) =
+            (self.tree_attributes(tree), self.some_generics(tree.borrows_input, &tree.generics));
+        let head = |keyword| quote!(#attributes #[allow(missing_docs)] #visibility #keyword #name<#generics> #bounds);
         if tree.is_enum {
             let variants = tree.variants.iter().zip(bodies).map(|(variant, body)| {
                 let (attributes, name) = (&variant.attributes, &variant.name);
@@ -225,27 +227,34 @@ impl<'a> Types<'a> {
         quote!(#[derive(#(#derived),*)] #(#others)*)
     }
 
-    /// A bound is kept unless it names a generic that the type does not have.
-    pub fn tree_generics(&self, tree: &TreeType) -> TokenStream {
-        let all = &self.grammar.header.generics;
+    /// The header's generics with these indices, and their `where` clause. A bound is kept unless it names another generic.
+    pub fn some_generics(&self, with_input: bool, indices: &[usize]) -> (TokenStream, TokenStream) {
+        let Header { generics: all, bounds, .. } = &self.grammar.header;
         let absent = all
             .iter()
             .enumerate()
-            .filter(|(index, _)| !tree.generics.contains(index))
+            .filter(|(index, _)| !indices.contains(index))
             .map(|(_, generic)| plain(&generic.word));
-        let absent: Vec<String> =
-            absent.chain((!tree.borrows_input).then(|| "input".into())).collect();
-        let generics = tree.generics.iter().map(|&index| {
-            let generic = &all[index].tokens;
-            if names_in(generic.clone()).iter().any(|name| absent.contains(name)) {
-                without_bounds(&all[index])
-            } else {
-                generic
-            }
+        let absent: Vec<String> = absent.chain((!with_input).then(|| "input".into())).collect();
+        let is_kept = |code: &&TokenStream| {
+            names_in((*code).clone()).iter().all(|name| !absent.contains(name))
+        };
+        let generics = indices.iter().map(|&index| {
+            Some(&all[index].tokens).filter(is_kept).unwrap_or_else(|| without_bounds(&all[index]))
         });
-        let input = tree.borrows_input.then(|| quote!('input,));
-        quote!(#input #(#generics),*)
+        let input = with_input.then(|| quote!('input,));
+        (quote!(#input #(#generics),*), where_clause(bounds.iter().filter(is_kept)))
     }
+
+    /// The header's `where` clause, if it has one.
+    pub fn bounds(&self) -> TokenStream {
+        where_clause(&self.grammar.header.bounds)
+    }
+}
+
+pub fn where_clause<'a>(predicates: impl IntoIterator<Item = &'a TokenStream>) -> TokenStream {
+    let predicates: Vec<_> = predicates.into_iter().collect();
+    if predicates.is_empty() { TokenStream::new() } else { quote!(where #(#predicates),*) }
 }
 
 fn generic(path: TokenStream, argument: TokenStream) -> TokenStream {

@@ -86,6 +86,13 @@ pub struct Reduction {
     pub span: Span,
 }
 
+impl Reduction {
+    /// Whether it ends a group that makes no difference to any value.
+    pub fn is_idle(&self) -> bool {
+        self.node.is_none() && !self.used && matches!(self.build, Build::Unit | Build::Items(_))
+    }
+}
+
 pub enum Build {
     Unit,
     /// The values of these items: one as it is, and more as a tuple.

@@ -29,7 +29,13 @@ pub struct TreeType {
 pub struct Variant {
     pub name: Ident,
     pub attributes: Vec<RustAttribute>,
-    pub fields: Vec<(Ident, Ty)>,
+    pub fields: Vec<Field>,
+}
+
+pub struct Field {
+    pub name: Ident,
+    pub ty: Ty,
+    pub attributes: Vec<RustAttribute>,
 }
 
 impl Trees {
@@ -49,7 +55,7 @@ impl Trees {
                 trees.types.push(TreeType {
                     name: name.clone(),
                     is_enum,
-                    attributes: Vec::new(),
+                    attributes: grammar.header.attributes.types.clone(),
                     variants: Vec::new(),
                     borrows_input: false,
                     generics: Vec::new(),
@@ -79,7 +85,7 @@ impl Trees {
         let mut mentions: Graph = vec![Vec::new(); self.types.len()];
         let mut holds: Graph = mentions.clone();
         for (index, tree) in self.types.iter().enumerate() {
-            for (_, ty) in tree.variants.iter().flat_map(|variant| &variant.fields) {
+            for Field { ty, .. } in tree.variants.iter().flat_map(|variant| &variant.fields) {
                 held_by_value(ty, &mut holds[index]);
                 ty.walk(&mut |ty| match ty {
                     Ty::Text => used[index].insert(0),
@@ -166,8 +172,8 @@ impl Lowering<'_> {
             return Build::Tree(tree, variants.len() - 1);
         };
         let earlier = &variants[index];
-        let agrees = |(name, ty): &(Ident, Ty)| {
-            earlier.fields.iter().any(|(other, other_ty)| {
+        let agrees = |Field { name, ty, .. }: &Field| {
+            earlier.fields.iter().any(|Field { name: other, ty: other_ty, .. }| {
                 other == name
                     && (other_ty.fingerprint() == ty.fingerprint()
                         || !ty.is_known()
@@ -176,22 +182,39 @@ impl Lowering<'_> {
         };
         if !is_broken && (earlier.fields.len() != fields.len() || !fields.iter().all(agrees)) {
             let names: Vec<String> =
-                earlier.fields.iter().map(|(name, _)| name.to_string()).collect();
+                earlier.fields.iter().map(|field| field.name.to_string()).collect();
             let report = Report::malformed(alternative.place, format!("this gives `{name}` other fields than it has elsewhere"))
                 .note(format!("on line {} it has {}", earlier.name.span().start().line, if names.is_empty() { "none".into() } else { crate::report::name_list(&names) }))
                 .help("alternatives that share a variant or a struct must bind the same names to the same types");
             self.report(report);
         }
+        // Any of the alternatives that share a field may give it its attributes.
+        for earlier in self.out.semantics.trees.types[tree].variants[index]
+            .fields
+            .iter_mut()
+            .filter(|field| field.attributes.is_empty())
+        {
+            earlier.attributes.extend(
+                fields
+                    .iter()
+                    .filter(|field| field.name == earlier.name)
+                    .flat_map(|field| field.attributes.clone()),
+            );
+        }
         Build::Tree(tree, index)
     }
 
-    fn add_fields(&mut self, binding: &Binding, ty: &Ty, fields: &mut Vec<(Ident, Ty)>) {
+    fn add_fields(&mut self, binding: &Binding, ty: &Ty, fields: &mut Vec<Field>) {
         match (binding, ty.shape()) {
             (Binding::Ignored, _) => {}
-            (Binding::Name { name, .. }, _) if fields.iter().any(|(other, _)| other == name) => {
+            (Binding::Name { name, .. }, _) if fields.iter().any(|field| field.name == *name) => {
                 self.report(Report::malformed(name, format!("there are two fields named `{name}`")))
             }
-            (Binding::Name { name, .. }, _) => fields.push((name.clone(), ty.clone())),
+            (Binding::Name { name, attributes, .. }, _) => fields.push(Field {
+                name: name.clone(),
+                ty: ty.clone(),
+                attributes: attributes.clone(),
+            }),
             (Binding::Tuple(parts, _), Ty::Tuple(types)) if parts.len() == types.len() => {
                 parts.iter().zip(types).for_each(|(part, ty)| self.add_fields(part, ty, fields))
             }

@@ -29,8 +29,10 @@ pub struct Plan {
     pub guards: Vec<Guard>,
     pub exits: Vec<Exit>,
     pub site_count: usize,
-    /// The tokens that are all of one alternative among several, such as `null`.
-    pub sole_tokens: TokenSet,
+    /// The words that are all of one alternative among several, such as `null`.
+    pub values: TokenSet,
+    /// Each opening token with one that closes it.
+    pub brackets: Vec<(Kind, Kind)>,
     /// Whether the language has infix operators, as opposed to being a data format.
     pub has_operators: bool,
 }
@@ -102,7 +104,7 @@ pub enum Step {
     Leave(ExitId),
     /// `!x` or `&x`: fails unless this decision gives 0.
     Predicate(DecisionId),
-    /// The next token begins the rule that has the label with this name.
+    /// The next token begins the rule, or is the operator, that has the label with this name.
     Label(u32),
     /// One element of the list on top of the stack. It is a catch: recovery may drop it.
     Element(Block),
@@ -129,7 +131,10 @@ pub struct Expect {
     pub kind: Kind,
     /// Whether a decision has just looked at it.
     pub is_seen: bool,
-    pub is_separator: bool,
+    /// Whether its value is never used, as that of a separator is not.
+    pub is_unused: bool,
+    /// If it opens a bracket, the kind that closes it.
+    pub closer: Option<Kind>,
     pub site: Site,
 }
 

@@ -4,6 +4,7 @@
 //! which calls count as nesting, where recovery can take over, and what is memoised. A back end only
 //! reads the plan, and never looks at productions.
 
+mod brackets;
 mod calls;
 mod decisions;
 mod form;
@@ -27,6 +28,8 @@ pub fn build(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
     for function in &mut plan.functions {
         tail_calls::defer_what_follows(&mut function.body);
     }
+    plan.brackets = brackets::pairs(&checked.lowered.core, subject.vocabulary);
+    brackets::mark_openers(&mut plan);
     mark_ways_to_forks(&mut plan);
     memoisation::place_memos(&mut plan);
     plan

@@ -1,18 +1,27 @@
 //! What the shape of the rules tells about their tokens.
 
-use crate::ir::{Core, Nonterminal, Production, Role, Symbol};
-use crate::util::TokenSet;
+use crate::ir::{Core, Mark, Nonterminal, Production, Role, Symbol};
+use crate::lexer::Vocabulary;
+use crate::lower::Lowered;
+use crate::util::{Kind, TokenSet};
 
-/// The tokens that are all of one alternative among several.
-pub fn sole_tokens(core: &Core) -> TokenSet {
-    let choices = core.nonterminals.iter().filter(|nonterminal| {
-        matches!(nonterminal.role, Role::Rule | Role::Operand) && nonterminal.productions.len() > 1
-    });
+/// The words that are all of one alternative among several, unless that makes no difference to any value.
+pub fn values(Lowered { core, semantics, .. }: &Lowered<'_>, vocabulary: &Vocabulary) -> TokenSet {
+    let is_word = |&kind: &Kind| {
+        vocabulary[kind].is_literal && vocabulary[kind].name.starts_with(char::is_alphanumeric)
+    };
+    let choices = core.nonterminals.iter().filter(|nonterminal| nonterminal.productions.len() > 1);
     let sole = |production: &Production| match production.symbols[..] {
-        [Symbol::Token(kind), Symbol::Mark(_)] => Some(kind),
+        [Symbol::Token(kind), Symbol::Mark(Mark::Reduce { reduction, items: 1 })] => {
+            (!semantics.reductions[reduction].is_idle()).then_some(kind)
+        }
         _ => None,
     };
-    choices.flat_map(|nonterminal| &nonterminal.productions).filter_map(sole).collect()
+    choices
+        .flat_map(|nonterminal| &nonterminal.productions)
+        .filter_map(sole)
+        .filter(is_word)
+        .collect()
 }
 
 pub fn has_operators(core: &Core) -> bool {
@@ -24,10 +33,10 @@ pub fn has_operators(core: &Core) -> bool {
 
 /// Whether one rule comes after any of several tokens, as in `"+" term | "-" term` or `("+" | "-") term`.
 fn picks_operator(core: &Core, nonterminal: &Nonterminal) -> bool {
-    let is_token = |production| matches!(items(production)[..], [Symbol::Token(_)]);
+    let is_token = |production: &Production| matches!(production.items()[..], [Symbol::Token(_)]);
     let mut operands = Vec::new();
     for production in &nonterminal.productions {
-        let (first, operand) = match items(production)[..] {
+        let (first, operand) = match production.items()[..] {
             [first, Symbol::Call(operand, _), ..] if core[operand].is_rule() => (first, operand),
             _ => continue,
         };
@@ -39,8 +48,4 @@ fn picks_operator(core: &Core, nonterminal: &Nonterminal) -> bool {
         }
     }
     false
-}
-
-fn items(production: &Production) -> Vec<Symbol> {
-    production.symbols.iter().copied().filter(|symbol| !symbol.is_mark()).collect()
 }

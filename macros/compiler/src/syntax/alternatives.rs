@@ -1,12 +1,14 @@
 //! Parses alternatives: `try`, guards, items, bindings and endings.
 
-use super::ast::{Action, Alternative, Binding, Ending, Form, Guard, Item, Lookahead, Term};
+use super::ast::{
+    Action, Alternative, Binding, Ending, Form, Guard, Item, Lookahead, RustAttribute, Term,
+};
 use super::attributes::{self, Site};
 use super::header::rust_name;
 use super::tokens::{Parsed, Tokens};
 use super::{Parser, starts_statement};
 use crate::report::Report;
-use proc_macro2::{Delimiter, Group, Ident};
+use proc_macro2::{Delimiter, Group, Ident, Span};
 
 /// Bounds the recursion over a tuple binding.
 const MAX_BINDING_NESTING: usize = 16;
@@ -55,14 +57,7 @@ impl Parser {
     }
 
     fn alternative(&mut self, tokens: &mut Tokens) -> Alternative {
-        let mut bodies = Vec::new();
-        while !attributes::is_greedy(tokens, 0)
-            && !starts_statement(tokens, 0)
-            && let Some(body) = attributes::take_one(tokens)
-        {
-            bodies.push(body);
-        }
-        let attributes = attributes::interpret(&bodies, Site::Alternative, &mut self.reports).rust;
+        let attributes = self.rust_attributes(tokens);
         let start = tokens.at;
         let mut alternative = Alternative {
             id: self.fresh_id(),
@@ -90,15 +85,32 @@ impl Parser {
             self.reports.push(*report);
             self.salvage(tokens, &mut alternative);
         }
-        if let Some(attribute) = alternative.attributes.iter().find(|attribute| {
-            !attribute.is_doc() && !matches!(alternative.ending, Ending::Variant(_))
-        }) {
-            self.reports.push(Report::malformed(
-                attribute.body.span(),
-                "only an alternative that ends in `=> Variant` can have attributes",
-            ));
-        }
         alternative
+    }
+
+    fn rust_attributes(&mut self, tokens: &mut Tokens) -> Vec<RustAttribute> {
+        let mut bodies = Vec::new();
+        while !attributes::is_greedy(tokens, 0)
+            && !starts_statement(tokens, 0)
+            && let Some(body) = attributes::take_one(tokens)
+        {
+            bodies.push(body);
+        }
+        attributes::interpret(&bodies, Site::Alternative, &mut self.reports).rust
+    }
+
+    /// An item's `#[greedy]` and its binding, with the attributes for that on either side of `#[greedy]`.
+    fn before_term(&mut self, tokens: &mut Tokens) -> Parsed<(Option<Span>, Option<Binding>)> {
+        let mut attributes = self.rust_attributes(tokens);
+        let greedy = attributes::take_greedy(tokens);
+        attributes.extend(self.rust_attributes(tokens));
+        let mut binding = binding(tokens)?;
+        match (&mut binding, attributes.first()) {
+        (Some(binding), _) => binding.visit_attributes(&mut |own| own.clone_from(&attributes)),
+        (None, Some(first)) => return Err(Box::new(Report::malformed(first.body.span(), "this attribute has no field to go on").help("an item takes `#[greedy]`; Rust's attributes go before a binding, as in `#[serde(borrow)] name:NAME`"))),
+        (None, None) => {}
+    }
+        Ok((greedy, binding))
     }
 
     fn items(&mut self, tokens: &mut Tokens, alternative: &mut Alternative) -> Parsed<()> {
@@ -140,8 +152,7 @@ impl Parser {
                 alternative.items.push(Item::Code(code));
                 written = true;
             } else {
-                let greedy = attributes::take_greedy(tokens);
-                let binding = binding(tokens)?;
+                let (greedy, binding) = self.before_term(tokens)?;
                 let term = self.term(tokens, greedy).inspect_err(|_| {
                     alternative.items.push(Item::Term(binding.clone(), self.broken(tokens)))
                 })?;
@@ -280,6 +291,7 @@ fn pattern(tokens: &mut Tokens, nesting: usize) -> Parsed<Binding> {
     let mutable = tokens.eat_word("mut");
     Ok(Binding::Name {
         mutable,
+        attributes: Vec::new(),
         name: rust_name(tokens, "a name to bind").map_err(|report| {
             Box::new(report.help("a Rust keyword needs `r#` before it, as in `r#type`"))
         })?,

@@ -37,6 +37,8 @@ pub struct Header {
     pub generics: Vec<Generic>,
     pub k: usize,
     pub parameters: Vec<Parameter>,
+    /// The predicates after `where`.
+    pub bounds: Vec<TokenStream>,
     /// Whether its generics and parameters could all be read.
     pub is_complete: bool,
 }
@@ -109,6 +111,12 @@ pub struct Attributes {
     pub pop: Option<Span>,
     pub label: Option<String>,
     pub reject: Option<String>,
+    /// The names of what the header declares.
+    pub kinds: Option<Ident>,
+    pub visit: Option<Ident>,
+    pub visit_mut: Option<Ident>,
+    /// For every declared type.
+    pub types: Vec<RustAttribute>,
     pub push: Option<Ident>,
     pub switch: Option<Ident>,
     pub scan: Option<TokenStream>,
@@ -179,6 +187,8 @@ pub struct Rule {
     pub parameters: Vec<Parameter>,
     pub output: Output,
     pub body: Body,
+    /// The `#[label]` before `precedence`.
+    pub operator_label: Option<String>,
     /// Whether a syntax error came before its alternatives, so that its uses cannot be checked.
     pub broken: bool,
 }
@@ -256,7 +266,12 @@ pub struct Lookahead {
 
 #[derive(Clone)]
 pub enum Binding {
-    Name { mutable: Option<Ident>, name: Ident },
+    Name {
+        mutable: Option<Ident>,
+        name: Ident,
+        /// For the field that it declares.
+        attributes: Vec<RustAttribute>,
+    },
     Ignored,
     Tuple(Vec<Binding>, Span),
 }
@@ -415,6 +430,15 @@ impl Body {
 }
 
 impl Binding {
+    /// Calls `visit` on the attributes of each of its names.
+    pub fn visit_attributes(&mut self, visit: &mut dyn FnMut(&mut Vec<RustAttribute>)) {
+        match self {
+            Self::Name { attributes, .. } => visit(attributes),
+            Self::Ignored => {}
+            Self::Tuple(parts, _) => parts.iter_mut().for_each(|part| part.visit_attributes(visit)),
+        }
+    }
+
     pub fn names(&self) -> Vec<&Ident> {
         match self {
             Self::Name { name, .. } => vec![name],
@@ -427,7 +451,7 @@ impl Binding {
 impl quote::ToTokens for Binding {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         tokens.extend(match self {
-            Self::Name { mutable, name } => quote::quote!(#mutable #name),
+            Self::Name { mutable, name, .. } => quote::quote!(#mutable #name),
             Self::Ignored => quote::quote!(_),
             Self::Tuple(parts, span) => quote::quote_spanned!(*span=> (#(#parts,)*)),
         });

@@ -1,6 +1,7 @@
 //! Parses attributes, and checks that each stands where it means something.
 
 use super::ast::{Attributes, RustAttribute};
+use super::header::rust_name;
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use crate::report::Report;
@@ -18,9 +19,10 @@ pub enum Site {
     TreeRule,
     Alternative,
     Mode,
+    Precedence,
 }
 
-use Site::{Alternative, ExternalToken, Header, Rule, Skip, Token, TreeRule};
+use Site::{Alternative, ExternalToken, Header, Precedence, Rule, Skip, Token, TreeRule};
 
 /// Each attribute, where it may stand, and those places in words.
 const KNOWN: &[(&str, &[Site], &str)] = &[
@@ -28,13 +30,21 @@ const KNOWN: &[(&str, &[Site], &str)] = &[
     ("contextual", &[Header, Token], "a token or the header"),
     ("explain", &[Header], "the header"),
     ("keep_bom", &[Header], "the header"),
+    ("kinds", &[Header], "the header"),
+    ("types", &[Header], "the header"),
+    ("visit", &[Header], "the header"),
+    ("visit_mut", &[Header], "the header"),
     ("factor", &[Header, Rule, TreeRule], "a rule or the header"),
     ("left_recursive", &[Header, Rule, TreeRule], "a rule or the header"),
     ("lr", &[Header, Rule, TreeRule], "a rule or the header"),
     ("general", &[Header, Rule, TreeRule], "a rule or the header"),
     ("greedy", &[Header, Rule, TreeRule], "a rule, the header, or a `?`, `*` or `+` item"),
     ("ignore_case", &[Header, Token, Skip], "a token or the header"),
-    ("label", &[Token, Skip, ExternalToken, Rule, TreeRule], "a token or a rule"),
+    (
+        "label",
+        &[Token, Skip, ExternalToken, Rule, TreeRule, Precedence],
+        "a token, a rule or `precedence`",
+    ),
     ("push", &[Token, Skip], "a token"),
     ("switch", &[Token, Skip], "a token"),
     ("pop", &[Token, Skip], "a token"),
@@ -132,6 +142,12 @@ impl Attributes {
                     Some(inside.expect_ident("the name of a mode")?);
                 inside.expect_end("`)`")?;
             }
+            "kinds" => self.kinds = Some(declared_name(&mut tokens)?),
+            "visit" => self.visit = Some(declared_name(&mut tokens)?),
+            "visit_mut" => self.visit_mut = Some(declared_name(&mut tokens)?),
+            "types" => self
+                .types
+                .extend(arguments(&mut tokens, "`(derive(…), …)`")?.list(nested_attribute)?),
             "scan" => {
                 let mut inside = arguments(&mut tokens, "`(function)`")?;
                 inside.rust("the path of a function", rust_types::path, &|_| false)?;
@@ -194,6 +210,24 @@ fn split_lints(list: &Group) -> (Vec<Ident>, TokenStream) {
         }
     }
     (ours, others)
+}
+
+fn declared_name(tokens: &mut Tokens) -> Parsed<Ident> {
+    let mut inside = arguments(tokens, "`(Name)`")?;
+    let name = rust_name(&mut inside, "the name to declare")?;
+    inside.expect_end("`)`").map(|()| name)
+}
+
+/// One of those in `#[types(…)]`.
+fn nested_attribute(list: &mut Tokens) -> Parsed<RustAttribute> {
+    let start = list.at;
+    let name = list.expect_ident("an attribute without `#[` and `]`, as in `derive(Clone)`")?;
+    while !list.is_done() && !list.is_symbol(0, ",") {
+        list.skip();
+    }
+    let mut body = Group::new(Delimiter::Bracket, list.stream_from(start));
+    body.set_span(name.span());
+    Ok(RustAttribute { name: name.to_string(), body })
 }
 
 fn string_value(tokens: &mut Tokens) -> Parsed<String> {

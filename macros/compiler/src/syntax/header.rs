@@ -1,10 +1,10 @@
 //! Parses `pub grammar Name<'a, T, k = 2>(parameters);`.
 
-use super::Parser;
 use super::ast::{Attributes, Generic, GenericKind, Header, Parameter};
 use super::attributes::{self, Site};
 use super::rust_types;
 use super::tokens::{Parsed, Tokens};
+use super::{Parser, starts_statement};
 use crate::report::Report;
 use crate::util::rust::is_rust_name;
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
@@ -20,6 +20,7 @@ pub fn missing() -> Header {
         generics: Vec::new(),
         k: DEFAULT_K,
         parameters: Vec::new(),
+        bounds: Vec::new(),
         is_complete: false,
     }
 }
@@ -61,9 +62,28 @@ impl Parser {
         if let Some(list) = tokens.eat_group(Delimiter::Parenthesis) {
             header.parameters = parameters(&list, &mut self.reports)?;
         }
+        if tokens.is_word(0, "where") && !starts_statement(tokens, 0) {
+            tokens.skip();
+            header.bounds = where_clause(tokens)?;
+        }
         header.is_complete = true;
         self.end_statement(tokens, "the header")
     }
+}
+
+fn where_clause(tokens: &mut Tokens) -> Parsed<Vec<TokenStream>> {
+    let mut predicates = Vec::new();
+    while !tokens.is_done() && !tokens.is_symbol(0, ";") {
+        let start = tokens.at;
+        tokens.rust(
+            "a type or a lifetime, as in `T: Clone`",
+            rust_types::predicate,
+            &|tokens| tokens.is_symbol(0, ","),
+        )?;
+        predicates.push(tokens.stream_from(start));
+        tokens.eat(",");
+    }
+    Ok(predicates)
 }
 
 pub fn visibility(tokens: &mut Tokens) -> Option<TokenStream> {

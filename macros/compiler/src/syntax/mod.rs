@@ -5,6 +5,7 @@ mod alternatives;
 pub mod ast;
 mod attributes;
 mod declarations;
+mod fields;
 mod header;
 mod rules;
 mod rust_types;

@@ -3,9 +3,9 @@
 use super::ast::{Alternative, Attributes, Body, Fixity, Form, Level, Output, Rule, Term};
 use super::attributes::{self, Site};
 use super::header::{parameters, rust_name, visibility};
-use super::rust_types;
 use super::tokens::{Parsed, Tokens};
 use super::{Parser, starts_statement};
+use super::{fields, rust_types};
 use crate::report::Report;
 use crate::util::rust::any_token;
 use proc_macro2::{Delimiter, Group, Ident, TokenTree};
@@ -50,6 +50,7 @@ impl Parser {
             parameters: Vec::new(),
             output: Output::Unknown,
             body,
+            operator_label: None,
             broken: true,
         };
         let result = self.rule_after_name(tokens, &mut rule);
@@ -59,6 +60,7 @@ impl Parser {
             Site::TreeRule
         };
         rule.attributes = attributes::interpret(bodies, site, &mut self.reports);
+        fields::place_attributes(&mut rule, &mut self.reports);
         self.grammar.rules.push(rule);
         result
     }
@@ -112,6 +114,10 @@ impl Parser {
             return Ok(());
         }
         (rule.output, rule.broken) = (output, false);
+        let is_attribute = tokens.is_symbol(0, "#") && tokens.is_word(2, "precedence");
+        let bodies = Vec::from_iter(is_attribute.then(|| attributes::take_one(tokens)).flatten());
+        rule.operator_label =
+            attributes::interpret(&bodies, Site::Precedence, &mut self.reports).label;
         rule.body = match tokens.eat_word("precedence") {
             Some(_) => Body::Precedence(self.levels(&tokens.expect_block("`{` and the levels")?)),
             None => Body::Choice(self.alternatives(tokens)),

@@ -197,6 +197,16 @@ fn eat_any_word(tokens: &mut Tokens, words: &[&str]) -> bool {
     words.iter().any(|word| tokens.eat_word(word).is_some())
 }
 
+/// One predicate of a `where` clause.
+pub fn predicate(tokens: &mut Tokens) -> Parsed<()> {
+    eat_binder(tokens)?;
+    if !eat_lifetime(tokens) {
+        shape(tokens)?;
+    }
+    tokens.expect(":")?;
+    if tokens.is_done() { Ok(()) } else { bounds(tokens) }
+}
+
 /// A generic parameter, up to any default.
 pub fn generic(tokens: &mut Tokens) -> Parsed<Generic> {
     let start = tokens.at;

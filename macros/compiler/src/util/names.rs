@@ -1,4 +1,4 @@
-//! Hands out names that differ from each other.
+//! Makes the names of generated items.
 
 use super::hash::Map;
 
@@ -18,4 +18,36 @@ impl UniqueNames {
         self.0.insert(name.clone(), 1);
         name
     }
+}
+
+/// `LONG_STRING` and `long_string` give `LongString`, and so does `longString`.
+pub fn upper_camel_case(name: &str) -> String {
+    let mut camel = String::new();
+    for word in name.split('_') {
+        let mut letters = word.chars();
+        camel.extend(letters.next().into_iter().flat_map(char::to_uppercase));
+        camel += &if word.contains(char::is_lowercase) {
+            letters.as_str().into()
+        } else {
+            letters.as_str().to_lowercase()
+        };
+    }
+    camel
+}
+
+/// `FuncBody` gives `func_body`, and `HTTPHeader` gives `http_header`.
+pub fn snake_case(name: &str) -> String {
+    let (letters, mut snake): (Vec<char>, _) = (name.chars().collect(), String::new());
+    for (index, letter) in letters.iter().enumerate() {
+        let begins_word = |before: char| {
+            before != '_'
+                && (!before.is_uppercase()
+                    || letters.get(index + 1).is_some_and(|next| next.is_lowercase()))
+        };
+        if letter.is_uppercase() && index > 0 && begins_word(letters[index - 1]) {
+            snake.push('_');
+        }
+        snake.extend(letter.to_lowercase());
+    }
+    snake
 }

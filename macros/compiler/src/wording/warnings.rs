@@ -5,7 +5,7 @@ use crate::advice::{self, Cause, Edit, Flag};
 use crate::analysis::Finding;
 use crate::analysis::{Budget, GRAMMAR_BUDGET};
 use crate::check::Subject;
-use crate::ir::Annotation;
+use crate::ir::{Annotation, Production, Symbol};
 use crate::util::graph;
 
 impl Reporter<'_> {
@@ -20,6 +20,7 @@ impl Reporter<'_> {
             reports.extend(
                 [
                     self.needless_factoring(),
+                    self.duplicate_error_alternatives(),
                     self.lost_inputs(),
                     self.stale_guards(),
                     self.blind_spot().map_or_else(|| self.stolen_tokens(), |error| vec![error]),
@@ -47,6 +48,42 @@ impl Reporter<'_> {
                 )
             })
             .collect()
+    }
+
+    /// Recovery takes the first `error` alternative that the next token fits, so a later one like it is dead.
+    fn duplicate_error_alternatives(&self) -> Vec<Report> {
+        let (core, mut reports) = (&self.checked.lowered.core, Vec::new());
+        let head = |production: &Production| {
+            let mut items = production.items();
+            items.truncate(items.iter().position(|&item| item == Symbol::Error)? + 2);
+            Some(items)
+        };
+        for nonterminal in &core.nonterminals {
+            let catchers: Vec<_> = nonterminal
+                .productions
+                .iter()
+                .filter_map(|production| Some((&production.origin, head(production)?)))
+                .collect();
+            for (index, (origin, items)) in catchers.iter().enumerate() {
+                let is_alike = |others: &[Symbol]| {
+                    others.len() == items.len()
+                        && others
+                            .iter()
+                            .zip(items)
+                            .all(|(&one, &other)| core.unified(one, other).is_some())
+                };
+                if let Some((earlier, _)) =
+                    catchers[..index].iter().find(|(_, others)| is_alike(others))
+                {
+                    let message = format!(
+                        "this `error` alternative is never taken: `{}` comes first, and goes on at the same token",
+                        earlier.text
+                    );
+                    reports.push(Report::new(Topic::Unneeded, origin.place, message));
+                }
+            }
+        }
+        reports
     }
 
     pub(super) fn unneeded(&self, annotation: Annotation) -> Report {

@@ -96,7 +96,7 @@ impl Exits {
         {
             run(&mut walk, reader, &mut thread);
             match tables.code.op(thread.address) {
-                Op::Decide { decision, repeats } => {
+                Op::Decide { decision, repeats, .. } => {
                     self.between_elements |= repeats;
                     if seen.contains(&(thread.address, thread.registers.height)) {
                         continue;

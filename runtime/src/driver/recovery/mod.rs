@@ -1,22 +1,30 @@
 //! Gets the driver going again after a mistake.
 //!
-//! In order: a one-literal repair, an `error` alternative, and dropping an element of a repetition.
-//! Each takes time in proportion to the tokens that the driver then passes, so the whole is linear.
+//! In order: a repair that guesses nothing, an `error` alternative, and guessing or dropping an element of a
+//! repetition. Each takes time in proportion to the tokens that the driver then passes, and [`budget`] sees to the rest.
 //!
 //! Its functions are `inline`, so that crates that never recover do not compile them.
 
+mod budget;
+mod closing;
 mod contest;
 mod exits;
+mod indentation;
 mod repairs;
 mod skipping;
+mod supplying;
 
 use super::diagnosis::Diagnosis;
 use super::event::{Event, Skipped};
 use super::history::Checkpoint;
 use super::progress::{Goal, Progress};
-use crate::interpreter::reader::{Edit, Reader};
+use crate::error::cause::Cause;
+use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
-use contest::{Candidate, Remedy};
+use crate::interpreter::window::Edit;
+use alloc::vec::Vec;
+use contest::{Candidate, Contest, Remedy};
+use core::ops::Range;
 use exits::{Exit, Exits};
 use llk_grammar_tables::bytecode::Op;
 use llk_grammar_tables::tokens::END;
@@ -32,19 +40,26 @@ impl Progress<'_> {
         self.recovery.guesses.retain(|&(at, _)| at >= oldest);
         let Diagnosis { taken, furthest, .. } = diagnosis;
         let stalls = self.recovery.count_stall(reader.token(taken).position.offset);
+        let mut contest = Contest { bad: furthest, is_open_ended: self.goal == Goal::Complete };
         if stalls >= MAX_STALLS {
             // Only a guard that changes its mind between a trial and the parse gets us here.
-            if reader.token(taken).kind == END {
-                return false;
-            }
-            let from = self.history.now(&self.thread);
-            self.edit(reader, from, Edit { at: taken, remove: 1, insert: None });
-            return true;
+            let remedy = Remedy::edit(
+                &self.history.now(&self.thread),
+                Edit { remove: 1, ..Edit::at(taken) },
+                0,
+            );
+            return reader.token(taken).kind != END && self.carry_out(reader, Some(remedy), taken);
+        }
+        if !self.can_afford(reader, furthest) {
+            let (from, exits) = self.exits_at(reader, taken);
+            let winner =
+                self.skip(reader, Contest { bad: taken, ..contest }, (&from, &exits), Vec::new());
+            return self.carry_out(reader, winner.map(|winner| winner.remedy), taken);
         }
 
-        if let Some(repair) = self.literal_repair(reader, diagnosis) {
-            self.carry_out(reader, repair, taken);
-            return true;
+        let mut others = Vec::new();
+        if let Some(remedy) = self.repair(reader, contest, &mut others) {
+            return self.carry_out(reader, Some(remedy), taken);
         }
         let before_try = self.history.latest(|thread| thread.horizon <= furthest);
         if furthest > taken && stalls == 0 && before_try.thread.horizon <= furthest {
@@ -53,51 +68,150 @@ impl Progress<'_> {
             self.choices.match_try_at = Some(furthest);
             return true;
         }
-
-        let diagnosis = Diagnosis { furthest: taken, ..diagnosis };
-        // Decisions made on the bad token may have left the very stretch that it belongs to.
-        let from =
-            self.history.earliest_at(taken).unwrap_or_else(|| self.history.now(&self.thread));
-        let exits = Exits::find(reader, from.thread.clone(), self.goal == Goal::Tree);
-        if let Some((exit, to)) = self.skip_to_error_alternative(reader, &exits.errors, taken) {
-            self.history.rewind(from);
-            self.exit(reader, exit, taken, to);
-            return true;
+        if furthest > taken {
+            (contest.bad, others) = (taken, Vec::new());
         }
-        match self.drop_or_guess(reader, &from, &exits, diagnosis) {
-            Some(winner) => self.carry_out(reader, winner, taken),
-            None => return false,
+        let remedy = self.give_way(reader, contest, others);
+        self.carry_out(reader, remedy, taken)
+    }
+
+    /// A repair, if there is one that guesses nothing. Otherwise the candidates that it has tried go to `others`.
+    #[inline]
+    fn repair(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+        others: &mut Vec<Candidate>,
+    ) -> Option<Remedy> {
+        let bad = contest.bad;
+        if reader.token(bad).kind == END {
+            return self.close_at_the_end(reader, contest);
+        }
+        let candidates = self.plain_repairs(reader, contest);
+        let mut best = contest.winner(reader, &self.scout, candidates)?;
+        if !best.remedy.guesses.is_empty() {
+            others.push(best);
+            return None;
+        }
+        if best.remedy.edit.remove > 0 {
+            let (from, exits) = self.exits_at(reader, bad);
+            if let Some((exit, to)) =
+                self.error_for_deletion(reader, &exits.errors, bad, best.remedy.edit.remove)
+            {
+                return Some(Remedy {
+                    exit: Some(exit.clone()),
+                    ..Remedy::edit(&from, Edit::at(to), 0)
+                });
+            }
+        }
+        if best.may_stick() {
+            // What it runs into may be no second mistake, but a sign of the wrong repair.
+            let mut candidates = alloc::vec![best];
+            candidates.extend(self.guesses(reader, contest, false));
+            candidates.extend(self.closers(reader, contest));
+            best = self.winner_or_opening(reader, contest, candidates)?;
+        }
+        Some(best.remedy)
+    }
+
+    /// Goes on where no one literal mends the input.
+    #[inline]
+    fn give_way(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+        mut candidates: Vec<Candidate>,
+    ) -> Option<Remedy> {
+        let (from, exits) = self.exits_at(reader, contest.bad);
+        let closers = self.closers(reader, contest);
+        if let Some((exit, to)) = self.skip_to_error_alternative(reader, &exits.errors, contest.bad)
+        {
+            // The author's `error` yields only to closers that guess nothing and get at least as far.
+            let error = Remedy {
+                exit: Some(exit.clone()),
+                ..Remedy::edit(&from, Edit::at(to), usize::MAX)
+            };
+            let mut sure: Vec<_> =
+                closers.into_iter().filter(|closers| closers.remedy.guesses.is_empty()).collect();
+            if !sure.is_empty() {
+                sure.extend(contest.enter(reader, error.clone()));
+            }
+            return Some(
+                contest.winner(reader, &self.scout, sure).map_or(error, |winner| winner.remedy),
+            );
+        }
+        candidates.extend(closers);
+        candidates.extend(self.guesses(reader, contest, exits.between_elements));
+        let best = self.winner_or_opening(reader, contest, candidates);
+        self.skip(reader, contest, (&from, &exits), best.into_iter().collect())
+            .map(|winner| winner.remedy)
+    }
+
+    /// There are many openings, so they compete only if the winner of `candidates` may stick.
+    #[inline]
+    fn winner_or_opening(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+        candidates: Vec<Candidate>,
+    ) -> Option<Candidate> {
+        let best = contest.winner(reader, &self.scout, candidates);
+        if best.as_ref().is_some_and(|best| !best.may_stick()) {
+            return best;
+        }
+        let mut candidates = Vec::from_iter(best);
+        candidates.extend(self.openings(reader, contest));
+        contest.winner(reader, &self.scout, candidates)
+    }
+
+    /// Where to go back to, and the exits from there. Decisions made on the bad token may have left the very
+    /// stretch that it belongs to.
+    #[inline]
+    fn exits_at(&self, reader: &mut Reader<'_>, bad: usize) -> (Checkpoint, Exits) {
+        let from = self.history.earliest_at(bad).unwrap_or_else(|| self.history.now(&self.thread));
+        let exits = Exits::find(reader, from.thread.clone(), self.goal == Goal::Tree);
+        (from, exits)
+    }
+
+    /// False if there is no remedy.
+    #[inline]
+    fn carry_out(&mut self, reader: &mut Reader<'_>, remedy: Option<Remedy>, bad: usize) -> bool {
+        let Some(Remedy { from, exit, edit, guesses, .. }) = remedy else { return false };
+        self.recovery.guesses.retain(|&(at, _)| at < edit.at);
+        self.recovery.guesses.extend(guesses);
+        if let Some(exit) = exit {
+            self.history.rewind(from);
+            self.exit(reader, &exit, bad.min(edit.at), edit.at);
+            if !edit.insert.is_empty() {
+                reader.window.apply(&reader.environment.lexer, &edit);
+            }
+        } else {
+            self.report_bad_text(reader, edit.at..edit.at + edit.remove);
+            reader.window.apply(&reader.environment.lexer, &edit);
+            self.recovery.settled = edit.at + edit.insert.len().max(1);
+            self.go_back(reader, from);
         }
         true
     }
 
+    /// Bad characters among the `skipped` tokens are mistakes of their own. One is enough for each line.
     #[inline]
-    fn carry_out(&mut self, reader: &mut Reader<'_>, candidate: Candidate, bad: usize) {
-        match candidate.remedy {
-            Remedy::Edit { from, guess } => {
-                self.recovery.guesses.extend(guess.map(|guess| (candidate.edit.at, guess)));
-                self.edit(reader, from, candidate.edit);
-            }
-            Remedy::Exit { from, exit, to } => {
-                self.history.rewind(from);
-                self.exit(reader, &exit, bad, to);
-                if candidate.edit.insert.is_some() {
-                    reader.apply(candidate.edit);
-                }
+    fn report_bad_text(&mut self, reader: &mut Reader<'_>, skipped: Range<usize>) {
+        let (lexer, mut is_reported) = (&reader.environment.lexer, true);
+        for index in skipped.skip(1) {
+            let token = reader.token(index);
+            is_reported &= !reader.begins_line(index);
+            if !is_reported && lexer.is_bad_anywhere(token) {
+                self.mistakes.push_skipped(Cause::unexpected(token));
+                is_reported = true;
             }
         }
-    }
-
-    #[inline]
-    fn edit(&mut self, reader: &mut Reader<'_>, from: Checkpoint, edit: Edit) {
-        reader.apply(edit);
-        self.recovery.settled = edit.at + 1;
-        self.go_back(reader, from);
     }
 
     /// Gives up what `exit` says, skips from token `bad` to token `to`, and goes on.
     #[inline]
     fn exit(&mut self, reader: &mut Reader<'_>, exit: &Exit, bad: usize, to: usize) {
+        self.report_bad_text(reader, bad..to);
         exit.path.iter().for_each(|event| self.history.push(event.clone()));
         let skipped = (to > bad).then(|| {
             let last = reader.token(to - 1);
@@ -119,6 +233,9 @@ impl Progress<'_> {
     /// Treats a failed action as a mistake at the token after it, for `error` alternatives only.
     #[inline]
     pub(super) fn catch_action(&mut self, reader: &mut Reader<'_>, thread: &Thread) -> bool {
+        if !self.can_afford(reader, thread.at) {
+            return false;
+        }
         let exits = Exits::enclosing(reader.tables, thread, &[].into());
         // In `… ";" =>? { … } | error ";"` the token to skip to is the one just read.
         let last = thread.at.checked_sub(1).map(|last| (last, reader.token(last).kind));
@@ -135,7 +252,10 @@ impl Progress<'_> {
             return false;
         };
         self.history.drop_undelivered();
+        // No token changes, so what is known about each `try` still holds.
+        let speculator = core::mem::take(&mut self.choices.speculator);
         self.exit(reader, exit, thread.at.min(to), to);
+        self.choices.speculator = speculator;
         true
     }
 }

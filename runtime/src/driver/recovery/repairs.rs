@@ -1,12 +1,11 @@
 //! Repairs that change one token.
 
-use super::contest::{Candidate, Remedy, winner};
-use crate::driver::diagnosis::Diagnosis;
-use crate::driver::history::{Checkpoint, REPAIR_REACH};
+use super::contest::{Candidate, Contest, Remedy, is_punctuation};
+use crate::driver::history::{Checkpoint, OPENER_REACH, REPAIR_REACH};
 use crate::driver::progress::Progress;
 use crate::driver::repairs_made::Guess;
-use crate::interpreter::reader::{Edit, Reader};
-use crate::interpreter::thread::Thread;
+use crate::interpreter::reader::Reader;
+use crate::interpreter::window::Edit;
 use crate::tables::Tables;
 use alloc::vec::Vec;
 use llk_grammar_tables::tokens::{END, INVALID, Kind};
@@ -19,40 +18,45 @@ const BYTES_PER_RETRACED_TOKEN: usize = 16;
 pub(super) const SKIP_COST: usize = 8;
 
 impl Progress<'_> {
-    /// Inserts one literal, or deletes one literal or a run of invalid text.
+    /// Each inserts one token at the mistake, or deletes one literal or a run of invalid text.
     #[inline]
-    pub(super) fn literal_repair(
+    pub(super) fn plain_repairs(
         &mut self,
         reader: &mut Reader<'_>,
-        diagnosis: Diagnosis,
-    ) -> Option<Candidate> {
-        let (tables, bad) = (reader.tables, diagnosis.furthest);
-        let from = self.start_of_repair(reader, bad)?;
+        contest: Contest,
+    ) -> Vec<Candidate> {
+        let (tables, bad) = (reader.tables, contest.bad);
+        let Some(from) = self.start_of_repair(reader, bad) else { return Vec::new() };
         let found = reader.token(bad).kind;
-        let deletion = (found == INVALID || tables.is_literal(found)).then(|| Edit {
-            at: bad,
-            remove: extent(reader, bad),
-            insert: None,
+        let deletion = (found == INVALID || tables.is_literal(found))
+            .then(|| Remedy::edit(&from, Edit { remove: extent(reader, bad), ..Edit::at(bad) }, 0));
+        let insertions = tables.ordinary_kinds().map(|kind| {
+            let guess = (!tables.can_be_inserted(kind)).then_some(Guess::Textless);
+            let cost = guess.map_or(0, |_| SKIP_COST + 2) + rarity(tables, kind);
+            Remedy::edit(&from, Edit { insert: [kind].into(), ..Edit::at(bad) }, cost)
+                .guessing(guess)
         });
-        let insertions = tables
-            .ordinary_kinds()
-            .filter(|&kind| tables.can_be_inserted(kind))
-            .map(|kind| Edit { at: bad, remove: 0, insert: Some(kind) });
-        let candidates = deletion
+        deletion
             .into_iter()
             .chain(insertions)
-            .filter_map(|edit| {
-                candidate(reader, &from, edit, bad, rarity(tables, edit.insert), None)
-            })
-            .collect();
-        let best = winner(reader, &self.scout, candidates, bad)?;
-        if !best.may_stick() {
-            return Some(best);
-        }
-        // What it runs into may be no second mistake, but a sign of the wrong repair.
-        let mut candidates = self.guesses(reader, diagnosis, false);
-        candidates.push(best);
-        winner(reader, &self.scout, candidates, bad)
+            .filter_map(|remedy| contest.enter(reader, remedy))
+            .collect()
+    }
+
+    /// The indices of the tokens that a repair may change, from `bad` backwards.
+    #[inline]
+    pub(super) fn changeable_tokens(
+        &self,
+        bad: usize,
+        reach: usize,
+    ) -> impl Iterator<Item = usize> + use<> {
+        // The first error must be the one that `parse` gives, and that may be one of the actions before it.
+        let actions = self.mistakes.actions_before_only();
+        let checks =
+            self.history.pending_checks().take_while(|check| Some(check.actions) <= actions);
+        let first =
+            checks.fold(self.recovery.settled.min(bad), |first, check| first.max(check.horizon));
+        (first.max(bad.saturating_sub(reach))..=bad).rev()
     }
 
     /// Every other change of one token, at the mistake or shortly before it.
@@ -60,48 +64,35 @@ impl Progress<'_> {
     pub(super) fn guesses(
         &mut self,
         reader: &mut Reader<'_>,
-        diagnosis: Diagnosis,
+        contest: Contest,
         between_elements: bool,
     ) -> Vec<Candidate> {
-        let (tables, bad) = (reader.tables, diagnosis.furthest);
-        let mut candidates = Vec::new();
-        for at in (bad.saturating_sub(REPAIR_REACH).max(self.recovery.settled.min(bad))..=bad).rev()
-        {
-            // The first error must be the one that `parse` gives, and that may be one of these actions.
-            let undoes_action =
-                |check: &Thread| check.actions <= diagnosis.actions && check.horizon > at;
-            if self.mistakes.len() == 1 && self.history.pending_checks().any(undoes_action) {
-                break;
-            }
+        let (tables, bad, mut candidates) = (reader.tables, contest.bad, Vec::new());
+        for at in self.changeable_tokens(bad, REPAIR_REACH) {
             let Some(from) = self.start_of_repair(reader, at) else { break };
             let found = reader.token(at).kind;
             let cost = SKIP_COST * (1 + bad - at);
             let harmless = at == bad && between_elements;
             let mut add =
                 |reader: &mut Reader<'_>, remove, insert: Option<Kind>, extra, harmless: bool| {
-                    let textless = insert.is_some_and(|kind| !tables.can_be_inserted(kind));
                     let guess = match insert {
-                        _ if textless => Some(Guess::Textless),
+                        Some(kind) if !tables.can_be_inserted(kind) => Some(Guess::Textless),
                         _ if !harmless => Some(Guess::Uncertain),
                         Some(_) if remove > 0 => Some(Guess::Punctuation),
                         _ => None,
                     };
-                    let cost = cost + extra + 3 * usize::from(textless) + rarity(tables, insert);
-                    candidates.extend(candidate(
-                        reader,
-                        &from,
-                        Edit { at, remove, insert },
-                        bad,
-                        cost,
-                        guess,
-                    ));
+                    let cost = cost + extra + insert.map_or(0, |kind| rarity(tables, kind));
+                    let edit = Edit { at, remove, insert: insert.into_iter().collect() };
+                    candidates.extend(
+                        contest.enter(reader, Remedy::edit(&from, edit, cost).guessing(guess)),
+                    );
                 };
             let extent = extent(reader, at);
             if found != END {
                 add(reader, extent, None, 1, harmless || tables.is_literal(found));
             }
             for kind in tables.ordinary_kinds() {
-                if at < bad || !tables.can_be_inserted(kind) {
+                if at < bad {
                     add(reader, 0, Some(kind), 2, true);
                 }
                 if found != END && found != kind {
@@ -114,7 +105,11 @@ impl Progress<'_> {
 
     /// Where to go back to before changing token `at`.
     #[inline]
-    fn start_of_repair(&mut self, reader: &mut Reader<'_>, at: usize) -> Option<Checkpoint> {
+    pub(super) fn start_of_repair(
+        &mut self,
+        reader: &mut Reader<'_>,
+        at: usize,
+    ) -> Option<Checkpoint> {
         let lookahead = reader.tables.lookahead;
         let earned = reader.token(self.thread.at).span.start / BYTES_PER_RETRACED_TOKEN;
         let near =
@@ -123,37 +118,26 @@ impl Progress<'_> {
         if near.thread.horizon > at && self.recovery.retraced <= RETRACING_ALLOWANCE + earned {
             from = self.history.latest(|thread| thread.horizon <= at);
         }
-        self.recovery.retraced += at.saturating_sub(from.thread.at + lookahead);
+        self.recovery.retraced += near.thread.at.saturating_sub(from.thread.at + OPENER_REACH);
         (from.thread.at <= at).then_some(from)
     }
 }
 
-/// What inserting a token adds to the cost of a repair. People leave out separators and closing brackets far more often than anything else.
+/// What inserting a token adds to the cost of a repair.
 #[inline]
-fn rarity(tables: &Tables, inserted: Option<Kind>) -> usize {
-    inserted
-        .is_some_and(|kind| !matches!(tables.token(kind).name, "," | ";" | ")" | "]" | "}"))
-        .into()
+fn rarity(tables: &Tables, kind: Kind) -> usize {
+    match tables.can_be_inserted(kind) {
+        true => (!is_punctuation(tables, kind)).into(),
+        // A name makes up less than `true` does, and that shows in the tree.
+        false => 4 + usize::from(tables.is_literal(kind)),
+    }
 }
 
-/// How many tokens from `at` on count as one: a run of invalid text does.
+/// How many tokens from `at` on count as one: a run of invalid text on one line does.
 #[inline]
 fn extent(reader: &mut Reader<'_>, at: usize) -> usize {
-    (at..).take_while(|&index| reader.token(index).kind == INVALID).count().max(1)
-}
-
-#[inline]
-fn candidate(
-    reader: &mut Reader<'_>,
-    from: &Checkpoint,
-    edit: Edit,
-    bad: usize,
-    cost: usize,
-    guess: Option<Guess>,
-) -> Option<Candidate> {
-    let resume = bad.max(edit.at + edit.remove);
-    Candidate::new(reader, from.thread.clone(), edit, resume, cost, || Remedy::Edit {
-        from: from.clone(),
-        guess,
-    })
+    let goes_on = |&index: &usize| {
+        reader.token(index).kind == INVALID && (index == at || !reader.begins_line(index))
+    };
+    (at..).take_while(goes_on).count().max(1)
 }

@@ -1,20 +1,27 @@
 //! Recovery that skips tokens: to what follows an `error`, or past a broken element.
 
-use super::contest::{Candidate, Remedy, winner};
+use super::closing::{Closing, MAX_AT_THE_END, MAX_IN_THE_MIDDLE};
+use super::contest::{Candidate, Contest, Remedy};
 use super::exits::{Exit, Exits};
 use super::repairs::SKIP_COST;
-use crate::driver::diagnosis::Diagnosis;
 use crate::driver::history::Checkpoint;
 use crate::driver::progress::Progress;
 use crate::driver::repairs_made::Guess;
 use crate::interpreter::probe;
-use crate::interpreter::reader::{Edit, Reader};
+use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
+use crate::interpreter::window::Edit;
 use alloc::vec::Vec;
-use llk_grammar_tables::tokens::{END, Kind};
+use llk_grammar_tables::tokens::{END, INVALID};
 
-/// How far to look for a better place to go on, once there is one that will do.
-const SEARCH_REACH: usize = 256;
+/// A way to go on that sticks again within so many tokens is in doubt, and all the places up to there compete with it.
+const NEAR: usize = 24;
+/// Otherwise only so many do.
+const SHORT_SEARCH: usize = 4;
+/// For each token of an element that is dropped. It is more than supplying a closer costs.
+const DROP_COST: usize = 6;
+/// The most tokens that are supplied after a skip, unless it goes to the end.
+const MAX_SUPPLIED: usize = MAX_IN_THE_MIDDLE / 8;
 
 /// Which of some threads can go on with a kind of token. It spares a long skip from asking anew.
 struct Continuations<'a> {
@@ -72,50 +79,77 @@ impl Progress<'_> {
         None
     }
 
+    /// The same, if it takes just the text that deleting so many tokens from `bad` on would.
     #[inline]
-    pub(super) fn drop_or_guess(
+    pub(super) fn error_for_deletion<'e>(
         &mut self,
         reader: &mut Reader<'_>,
-        from: &Checkpoint,
-        exits: &Exits,
-        diagnosis: Diagnosis,
+        exits: &'e [Exit],
+        bad: usize,
+        count: usize,
+    ) -> Option<(&'e Exit, usize)> {
+        let exits: Vec<&Exit> = exits.iter().filter(|exit| exit.began_at >= bad).collect();
+        let mut continuations = Continuations::new(exits.iter().map(|exit| &exit.thread));
+        let to = (bad + count..)
+            .find(|&index| exits.is_empty() || reader.token(index).kind != INVALID)?;
+        let first = continuations.of(reader, to).first().copied();
+        Some((exits[first.filter(|_| continuations.of(reader, bad).is_empty())?], to))
+    }
+
+    /// The best of `candidates` and of the ways to skip tokens.
+    #[inline]
+    pub(super) fn skip(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+        (from, exits): (&Checkpoint, &Exits),
+        mut candidates: Vec<Candidate>,
     ) -> Option<Candidate> {
-        let bad = diagnosis.taken;
+        let bad = contest.bad;
+        let closings = Closing::all(reader, &from.thread, bad, MAX_SUPPLIED);
+        let supplied: Vec<(&Closing, usize)> = closings
+            .iter()
+            .take(1)
+            .flat_map(|closing| (1..=closing.tokens.len()).map(move |count| (closing, count)))
+            .collect();
+        let after_supplied =
+            supplied.iter().map(|(closing, count)| &closing.tokens[count - 1].after);
+        let threads =
+            exits.drops.iter().map(|exit| &exit.thread).chain([&from.thread]).chain(after_supplied);
         let mut skipper = Skipper {
             from,
             exits,
-            bad,
-            continuations: Continuations::new(
-                exits.drops.iter().map(|exit| &exit.thread).chain([&from.thread]),
-            ),
+            contest,
+            supplied: &supplied,
+            continuations: Continuations::new(threads),
         };
-        let mut candidates = self.guesses(reader, diagnosis, exits.between_elements);
-        let mut at = bad;
-        let mut more = true;
+        let (mut at, mut more) = (bad, true);
         while more && (candidates.is_empty() || at <= bad + 1) {
-            more = skipper.resume_at(reader, at, &mut candidates);
+            more = !self.can_afford(reader, at) || skipper.resume_at(reader, at, &mut candidates);
             at += 1;
         }
-        let best = winner(reader, &self.scout, candidates, bad)?;
+        let best = contest.winner(reader, &self.scout, candidates)?;
         if !best.may_stick() {
             return Some(best);
         }
         // A later place that gets past where this one sticks shows that there is no mistake there.
-        let end = best.reach.min(at + SEARCH_REACH);
+        let end = if best.reach <= at + NEAR { best.reach } else { at + SHORT_SEARCH };
         let mut candidates = alloc::vec![best];
-        while more && at < end {
+        while more && at < end && self.can_afford(reader, at) {
             more = skipper.resume_at(reader, at, &mut candidates);
             at += 1;
         }
-        winner(reader, &self.scout, candidates, bad)
+        contest.winner(reader, &self.scout, candidates)
     }
 }
 
 struct Skipper<'a> {
     from: &'a Checkpoint,
     exits: &'a Exits,
-    bad: usize,
-    /// For each drop, and last for going on in place.
+    contest: Contest,
+    /// Closings, each with how many of its tokens to supply.
+    supplied: &'a [(&'a Closing, usize)],
+    /// For each drop, for going on in place, and for each of `supplied`.
     continuations: Continuations<'a>,
 }
 
@@ -128,53 +162,41 @@ impl Skipper<'_> {
         to: usize,
         candidates: &mut Vec<Candidate>,
     ) -> bool {
-        for index in self.continuations.of(reader, to).to_vec() {
-            candidates.extend(self.candidate(reader, index, to, None));
-        }
-        let (tables, more) = (reader.tables, reader.token(to).kind != END);
-        if !more {
-            // An input that breaks off lacks a closing literal as well.
-            for index in 0..=self.exits.drops.len() {
-                for kind in tables.ordinary_kinds().filter(|&kind| tables.can_be_inserted(kind)) {
-                    candidates.extend(self.candidate(reader, index, to, Some(kind)));
-                }
+        let Self { from, exits, contest, .. } = *self;
+        let (bad, is_end) = (contest.bad, reader.token(to).kind == END);
+        let (skip, cost) = (Edit { remove: to - bad, ..Edit::at(bad) }, SKIP_COST * (to - bad));
+        let in_place = |remedy: Remedy| match exits.between_elements {
+            true => Remedy { cost: remedy.cost + cost, ..remedy },
+            false => {
+                Remedy { cost: remedy.cost + cost + 3, ..remedy.guessing(Some(Guess::Uncertain)) }
             }
+        };
+        let mut remedies = Vec::new();
+        for &index in self.continuations.of(reader, to) {
+            remedies.push(match index.checked_sub(exits.drops.len()) {
+                None => Remedy {
+                    exit: Some(exits.drops[index].clone()),
+                    ..Remedy::edit(from, Edit::at(to), cost + 2 + DROP_COST * bad.saturating_sub(exits.drops[index].began_at))
+                },
+                Some(_) if to == bad => continue,
+                Some(0) => in_place(Remedy::edit(from, skip.clone(), 0)),
+                Some(index) => {
+                    let (closing, count) = self.supplied[index - 1];
+                    in_place(closing.remedy(from, skip.clone(), count))
+                }
+            });
         }
-        more
-    }
-
-    #[inline]
-    fn candidate(
-        &self,
-        reader: &mut Reader<'_>,
-        index: usize,
-        to: usize,
-        insert: Option<Kind>,
-    ) -> Option<Candidate> {
-        let Self { from, exits, bad, .. } = *self;
-        let cost = SKIP_COST * (to - bad + usize::from(insert.is_some()));
-        if let Some(exit) = exits.drops.get(index) {
-            let edit =
-                if insert.is_some() { Edit { at: to, remove: 0, insert } } else { Edit::NONE };
-            let remedy = || Remedy::Exit { from: from.clone(), exit: exit.clone(), to };
-            return Candidate::new(
-                reader,
-                Thread { at: to, ..exit.thread.clone() },
-                edit,
-                to,
-                cost + 2,
-                remedy,
+        if is_end && contest.is_open_ended {
+            remedies.push(in_place(Remedy::edit(from, skip, 0)));
+        } else if is_end {
+            let closings = Closing::all(reader, &from.thread, bad, MAX_AT_THE_END);
+            remedies.extend(
+                closings.iter().map(|closing| {
+                    in_place(closing.remedy(from, skip.clone(), closing.tokens.len()))
+                }),
             );
         }
-        if to == bad {
-            return None;
-        }
-        let (cost, guess) =
-            if exits.between_elements { (cost, None) } else { (cost + 3, Some(Guess::Uncertain)) };
-        let edit = Edit { at: bad, remove: to - bad, insert };
-        Candidate::new(reader, from.thread.clone(), edit, to, cost, || Remedy::Edit {
-            from: from.clone(),
-            guess,
-        })
+        candidates.extend(remedies.into_iter().filter_map(|remedy| contest.enter(reader, remedy)));
+        !is_end
     }
 }

@@ -153,6 +153,25 @@ impl<'a> Chart<'a> {
             .map_or((0, None), |node| (node.first, Some(node.callers[0])))
     }
 
+    /// The address of `item`, and those of some calls around it. `outer` has the calls around the chart's beginning.
+    pub fn backtrace(
+        &self,
+        item: ItemId,
+        mut outer: impl Iterator<Item = Address>,
+    ) -> impl Iterator<Item = Address> {
+        let inner = core::iter::successors(Some(item), |&item| self.call_around(item).1)
+            .map(|item| self.items[item].state);
+        let mut inner = inner.fuse();
+        let mut left = 0;
+        core::iter::from_fn(move || match inner.next() {
+            Some(state) => {
+                left = state.node.saturating_sub(OUTER) as usize;
+                Some(state.address)
+            }
+            None => outer.nth(core::mem::take(&mut left)),
+        })
+    }
+
     /// Where the function goes on that `item` returns to, if its call was made before the chart began.
     pub fn outer_return_address(&self, item: ItemId) -> Address {
         let State { address, node, .. } = self.items[item].state;

@@ -2,23 +2,22 @@
 
 use super::callers_of;
 use super::chart::{Chart, Sight};
-use crate::error::Expected;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::speculation::Speculator;
+use crate::interpreter::taker::{Supposed, Taker, Visit};
 use crate::interpreter::thread::Thread;
-use alloc::vec::Vec;
 use llk_grammar_tables::bytecode::Op;
 use llk_grammar_tables::tokens::Kind;
 
-/// Adds a name for each way from `start` to consume the token at `index` if `is_real`, or else any other
-/// token in its place.
-pub(crate) fn expected(
+/// Visits each way from `start` to consume the token at `index`.
+pub(crate) fn takers(
     reader: &mut Reader<'_>,
     start: &Thread,
     index: usize,
-    is_real: bool,
-    names: &mut Vec<Expected>,
+    supposed: Supposed,
+    visit: &mut Visit<'_>,
 ) {
+    let is_real = supposed == Supposed::Real;
     let (tables, found) = (reader.tables, reader.token(index).kind);
     let (mut speculator, mut callers) = (Speculator::default(), callers_of(reader, start));
     let mut chart = Chart::for_expectations(reader, &mut speculator, start, &mut callers, index);
@@ -32,15 +31,14 @@ pub(crate) fn expected(
         return;
     }
     let bookmark = chart.bookmark();
-    for kind in (0..tables.tokens.len() as Kind).filter(|&kind| (kind == found) == is_real) {
+    for kind in (0..tables.tokens.len() as Kind).filter(|&kind| supposed.includes(kind, found)) {
         if run_to(&mut chart, index, kind, true) {
-            for state in chart.takers.iter().map(|&item| chart.items[item].state) {
+            for &item in &chart.takers {
+                let state = chart.items[item].state;
                 if let Op::Expect { kind, .. } = tables.code.op(state.address) {
-                    names.push(Expected::of(
-                        tables,
-                        kind,
-                        tables.names.get(state.label as usize).copied(),
-                    ));
+                    let outer = start.calls(tables.code).map(|(address, _)| address);
+                    let label = tables.names.get(state.label as usize).copied();
+                    visit(Taker { kind, label, backtrace: &mut chart.backtrace(item, outer) });
                 }
             }
         }

@@ -9,7 +9,7 @@ mod expected;
 mod forest;
 mod items;
 
-pub(crate) use expected::expected;
+pub(crate) use expected::takers;
 pub(crate) use forest::Picks;
 
 use super::Stop;
@@ -20,7 +20,10 @@ use crate::error::cause::Cause;
 use alloc::collections::VecDeque;
 use chart::{Caller, Chart, Sight};
 use forest::Walk;
-use llk_grammar_tables::bytecode::{Address, Op};
+use llk_grammar_tables::bytecode::Address;
+
+/// What exploring one token counts as in recovery's budget. More would charge it for the grammar's ambiguity.
+const STEPS_PER_SET: usize = 32;
 
 /// The choice at one fork.
 struct Cue {
@@ -45,9 +48,7 @@ pub(crate) fn callers_of<'a>(
     reader: &Reader<'_>,
     thread: &'a Thread,
 ) -> impl Iterator<Item = Caller> + use<'a> {
-    let code = reader.tables.code;
-    let calls = thread.frames().filter(move |frame| matches!(code.op(frame.origin), Op::Call(_)));
-    calls.map(|frame| (frame.origin, frame.registers.level))
+    thread.calls(reader.tables.code).map(|(address, registers)| (address, registers.level))
 }
 
 impl Script {
@@ -80,6 +81,7 @@ impl Script {
         // Two parses are an error only if the rest of the input is valid.
         let (mut must_finish, reports) = (false, self.picks.is_none() && reader.is_real());
         let (choices, ambiguous) = loop {
+            reader.environment.count_steps(STEPS_PER_SET);
             let outcome = chart.close_set(reader, Sight::Real).map(|()| chart.accepted());
             thread.horizon = thread.horizon.max(chart.horizon);
             let (target, is_last) = match outcome? {

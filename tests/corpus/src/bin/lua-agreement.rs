@@ -7,27 +7,17 @@ use llk_grammar_corpus::{Score, files, mutated, token_spans};
 use llk_grammar_examples::lua::Lua;
 use std::process::{Command, ExitCode};
 
-/// What luac says of programs whose syntax is right so far. It stops there, so it gives no verdict.
-const SEMANTIC_ERRORS: [&str; 9] = [
-    "no visible label",
-    "break outside",
-    "already defined on line",
-    "jumps into the scope",
-    "attempt to assign to const variable",
-    "multiple to-be-closed variables",
-    "outside a vararg function",
-    "too many",
-    "overflow",
-];
+/// What luac says at the limits of its virtual machine. It stops there, so it gives no verdict.
+const LIMITS: [&str; 2] = ["too many", "overflow"];
 
 fn compare(tally: &mut Tally, program: &str, input: &[u8], name: &str) -> Fallible<()> {
     let ours = run(&mut Command::new(program), input)?;
     let theirs = run(Command::new("luac5.4").args(["-p", "-"]), input)?;
     let complaint = String::from_utf8_lossy(&theirs.stderr);
-    let is_semantic = SEMANTIC_ERRORS.iter().any(|error| {
+    let is_at_limit = LIMITS.iter().any(|error| {
         complaint.split(" near ").next().is_some_and(|message| message.contains(error))
     });
-    tally.add(name, &ours, &theirs, !is_semantic);
+    tally.add(name, &ours, &theirs, !is_at_limit);
     Ok(())
 }
 

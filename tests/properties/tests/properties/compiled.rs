@@ -2,7 +2,7 @@
 
 use crate::actions::{Show, checked, joined, node};
 use llk_grammar::explain::{Explanation, Sentences, Trace};
-use llk_grammar::{Error, Recovered, Tree};
+use llk_grammar::{Completion, Error, Recovered, Tree};
 
 /// What the actions wrote, in the order in which they ran.
 pub type Log = Vec<String>;
@@ -19,6 +19,9 @@ pub struct Compiled {
     pub prefix: Run<Result<(String, usize), Error>>,
     pub recover: Run<Recovered<String>>,
     pub tree: for<'input> fn(&'input str, &mut Log) -> Tree<'input>,
+    pub recover_with_tree: for<'input> fn(&'input str, &mut Log) -> (Vec<Error>, Tree<'input>),
+    pub recovery_steps: Run<usize>,
+    pub completions: Run<Vec<Completion>>,
     pub trace: Run<Trace>,
     pub sentences: fn(u64) -> Sentences,
     pub explain: fn() -> &'static Explanation,
@@ -43,6 +46,14 @@ macro_rules! compiled {
                 Recovered { value: value.map(|value| value.show()), errors }
             },
             tree: |text, log| $name::$parser(text, log).tree(),
+            recover_with_tree: |text, log| {
+                let (recovered, tree) = $name::$parser(text, log).recover_with_tree();
+                (recovered.errors, tree)
+            },
+            recovery_steps: |text, log| {
+                llk_grammar::__private::recovery_steps($name::$parser(text, log))
+            },
+            completions: |text, log| $name::$parser(text, log).completions(),
             trace: |text, log| $name::$parser(text, log).trace(),
             sentences: $name::$sentences,
             explain: $name::explain,

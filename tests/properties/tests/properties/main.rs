@@ -10,6 +10,7 @@ mod conflict_examples;
 mod conflict_fixes;
 mod contextual;
 mod general;
+mod half_typed;
 mod language;
 mod lexer;
 mod lr;

@@ -5,7 +5,7 @@ use crate::compiled::{
     LR, Log, MIXED, MIXED_STRATEGIES, OPERATORS, PLAIN, WITH_PREDICATES,
 };
 use crate::harness::for_short_and_long_inputs;
-use llk_grammar::{ErrorKind, Tree};
+use llk_grammar::{Error, ErrorKind, Tree};
 use llk_grammar_properties::model::Grammar;
 use llk_grammar_properties::random::{context_free, families, operators, scaled};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -37,6 +37,18 @@ pub fn assert_agreement(parser: &Compiled, text: &str) {
     let trace = (parser.trace)(text, &mut idle_log);
     let checked = (parser.check)(text, &mut idle_log);
 
+    let mut both_log = Log::new();
+    let (both_errors, both_tree) = (parser.recover_with_tree)(text, &mut both_log);
+    assert_eq!((&both_errors, &both_log), (&recovered.errors, &recover_log), "`recover_with_tree`");
+    assert_lossless(&both_tree, text);
+    let details = |error: &Error| {
+        (error.is_incomplete(), Vec::from_iter(error.related().map(|(span, _)| span)))
+    };
+    assert_eq!(
+        recovered.errors.first().map(details),
+        parsed.as_ref().err().map(details),
+        "the details of an error"
+    );
     assert_lossless(&tree, text);
     assert!(idle_log.is_empty(), "`tree`, `trace` or `check` ran an action");
     assert_eq!(checked.err().as_ref(), trace.error(), "`check` and `trace`");
@@ -45,6 +57,7 @@ pub fn assert_agreement(parser: &Compiled, text: &str) {
     // A failed action, even a muted one, sends `recover` another way than `tree`, which runs none.
     if !parser.source.contains("=>?") {
         assert_eq!(tree.errors(), recovered.errors, "`tree` and `recover`");
+        assert_eq!(tree.dump(), both_tree.dump(), "`tree` and `recover_with_tree`");
     } else if !parsed.as_ref().is_err_and(|error| error.kind() == ErrorKind::Action) {
         assert_eq!(tree.errors().first(), parsed.as_ref().err(), "`tree` and `parse`");
     }

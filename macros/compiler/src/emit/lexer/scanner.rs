@@ -256,7 +256,8 @@ impl<'a> Scanner<'a> {
         match self.automaton.accepts[state].map(|kind| self.found(kind, answer, &quote!(at))) {
             Some(found) => quote!(return #found),
             None if self.overruns[state] && answer == Answer::KindAndEnd => {
-                quote!(return if at - last.1 > #MAX_OVERRUN { (kind::INVALID, at) } else { last })
+                // The table also notes a comment that the input breaks off in.
+quote!(return if at - last.1 > #MAX_OVERRUN || at == bytes.len() { (kind::INVALID, at) } else { last })
             }
             None => quote!(return last),
         }

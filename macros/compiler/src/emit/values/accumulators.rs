@@ -4,10 +4,11 @@
 //! the nodes are made by code that the macro cannot see. So the arguments are measured every so many
 //! rounds, and the result at the end.
 
+use crate::emit::children::Children;
 use crate::emit::context::Context;
-use crate::emit::snippets::{name, number};
+use crate::emit::snippets::number;
 use crate::lower::Instance;
-use crate::lower::trees::{TreeType, held_by_value};
+use crate::lower::trees::{Trees, held_by_value};
 use crate::lower::types::Ty;
 use crate::plan::Part;
 use proc_macro2::TokenStream;
@@ -21,7 +22,7 @@ pub struct Accumulators {
 
 impl Accumulators {
     /// `None` if no parameter holds a declared tree.
-    pub fn of(instance: &Instance<'_>) -> Option<Self> {
+    pub fn of(instance: &Instance<'_>, trees: &Trees) -> Option<Self> {
         let holds_tree = |ty: &Ty| {
             let mut held = Vec::new();
             held_by_value(ty, &mut held);
@@ -32,11 +33,13 @@ impl Accumulators {
         let arguments: TokenStream = parameters
             .map(|(index, (_, ty))| {
                 let index = number(index);
-                visit(&quote!(&__given.#index), ty, &[])
+                children(trees).of(&quote!((&__given.#index)), ty, &[])
             })
             .collect();
-        (!arguments.is_empty())
-            .then(|| Self { arguments, result: visit(&quote!(__result), &instance.ty, &[]) })
+        (!arguments.is_empty()).then(|| Self {
+            arguments,
+            result: children(trees).of(&quote!(__result), &instance.ty, &[]),
+        })
     }
 
     /// The statements at the start of each round.
@@ -64,38 +67,12 @@ impl Accumulators {
     }
 }
 
-/// Statements that call `__visit` on each declared tree in the value that `place` refers to.
-fn visit(place: &TokenStream, ty: &Ty, boxed: &[usize]) -> TokenStream {
-    let within =
-        |ty: &Ty, boxed| Some(visit(&quote!(__inner), ty, boxed)).filter(|code| !code.is_empty());
-    match ty.shape() {
-        Ty::Declared(tree) if boxed.contains(tree) => quote!(__visit(&**#place);),
-        Ty::Declared(_) => quote!(__visit(#place);),
-        Ty::Option(inner) => within(inner, boxed)
-            .map(|code| quote!(if let __Some(__inner) = #place { #code }))
-            .unwrap_or_default(),
-        Ty::Vec(inner) => within(inner, &[])
-            .map(|code| quote!(for __inner in #place { #code }))
-            .unwrap_or_default(),
-        Ty::Spanned(inner) => visit(&quote!(&(#place).value), inner, boxed),
-        Ty::Tuple(parts) => {
-            let indices = (0..parts.len()).map(number);
-            parts
-                .iter()
-                .zip(indices)
-                .map(|(part, index)| visit(&quote!(&(#place).#index), part, boxed))
-                .collect()
-        }
-        _ => TokenStream::new(),
-    }
-}
-
 /// Implements `Branches` for the declared types, if some rule has an accumulator.
 pub fn branches(context: &Context<'_>) -> TokenStream {
     let accumulates = |id: usize| {
         let function = &context.plan.functions[id];
         function.part == Part::Rule
-            && Accumulators::of(context.instance(id)).is_some()
+            && Accumulators::of(context.instance(id), &context.semantics.trees).is_some()
             && function.has_tail_calls()
     };
     if !(0..context.plan.functions.len()).any(accumulates) {
@@ -103,12 +80,12 @@ pub fn branches(context: &Context<'_>) -> TokenStream {
     }
     let trees = context.semantics.trees.types.iter().enumerate();
     let implementations = trees.map(|(index, tree)| {
-        let (generics, ty) = (context.types.tree_generics(tree), context.types.render(&Ty::Declared(index)));
-        let arms = variant_arms(tree);
+        let ((generics, bounds), ty) = (context.types.some_generics(tree.borrows_input, &tree.generics), context.types.render(&Ty::Declared(index)));
+        let (patterns, bodies): (Vec<_>, Vec<_>) = tree.variants.iter().map(|variant| children(&context.semantics.trees).of_variant(tree, variant)).unzip();
         quote! {
-            impl<#generics> __llk::Branches for #ty {
+            impl<#generics> __llk::Branches for #ty #bounds {
                 fn branches<'__tree>(&'__tree self, __visit: &mut dyn __llk::FnMut(&'__tree dyn __llk::Branches)) {
-                    match *self { #arms }
+                    match self { #(#patterns => { #bodies })* _ => {} }
                 }
             }
         }
@@ -116,20 +93,6 @@ pub fn branches(context: &Context<'_>) -> TokenStream {
     implementations.collect()
 }
 
-fn variant_arms(tree: &TreeType) -> TokenStream {
-    let arms = tree.variants.iter().map(|variant| {
-        let variables: Vec<_> =
-            (0..variant.fields.len()).map(|index| name(&format!("__field_{index}"))).collect();
-        let visits = variant
-            .fields
-            .iter()
-            .zip(&variables)
-            .map(|((_, ty), variable)| visit(&quote!(#variable), ty, &tree.boxed));
-        let (path, fields) = (
-            tree.is_enum.then_some(&variant.name).into_iter(),
-            variant.fields.iter().map(|(field, _)| field),
-        );
-        quote!(Self #(::#path)* { #(#fields: ref #variables),* } => { #(#visits)* })
-    });
-    arms.collect()
+fn children(trees: &Trees) -> Children<'_> {
+    Children { trees, is_mutable: false, visit: &|_, place| quote!(__visit(#place);) }
 }

@@ -44,7 +44,7 @@ pub fn function(context: &Context<'_>, id: FunctionId) -> TokenStream {
         let (start, left) = (writer.read(start), writer.read(left));
         parameters.push(quote!(#start: __llk::usize, mut #left: #ty));
     }
-    let accumulators = Accumulators::of(instance).filter(|_| loops);
+    let accumulators = Accumulators::of(instance, &context.semantics.trees).filter(|_| loops);
     if !instance.parameters.is_empty() && !is_state {
         let (names, types) = (
             instance.parameters.iter().map(|(name, _)| name),

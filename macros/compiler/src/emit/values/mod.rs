@@ -39,14 +39,14 @@ pub fn rules(context: &Context<'_>) -> TokenStream {
     let (guards, tokens) =
         (user_code::guard_function(context), user_code::external_token_functions(context));
     let (scanners, branches) = (user_code::scan_function(context), accumulators::branches(context));
-    let exits = ascent::declarations(context);
+    let (exits, bounds) = (ascent::declarations(context), types.bounds());
     let reserve =
         large_values(context).map(|sum| quote!(const __STACK_RESERVE: __llk::usize = #sum;));
     quote! {
         #declaration
         #exits
         #(#lints)*
-        impl<#generics const __REPLAYS: __llk::bool> __Rules<#arguments __REPLAYS> {
+        impl<#generics const __REPLAYS: __llk::bool> __Rules<#arguments __REPLAYS> #bounds {
             #(#functions)*
             #guards
             #tokens

@@ -147,6 +147,10 @@ impl Unfolding<'_> {
     pub(super) fn production(&mut self, block: &mut Block, id: NonterminalId, index: usize) {
         let production = &self.core[id].productions[index];
         let (mut from, count) = (0, production.symbols.len());
+        let label = &self.semantics.instances[self.core[id].instance].rule.operator_label;
+        if let Some(label) = label.as_ref().filter(|_| production.level > 0) {
+            block.push(Step::Label(self.name_index(label.clone())));
+        }
         if self.core[id].has_fallback() && !production.is_fallback() {
             from = self.end_of_catch(id, index);
             self.exits.push(None);

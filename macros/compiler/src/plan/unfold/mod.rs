@@ -62,7 +62,7 @@ pub fn unfold(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
             .map(|id| guards::describe(subject.grammar, semantics, id))
             .collect(),
         exits: core.exits.clone(),
-        sole_tokens: tokens::sole_tokens(core),
+        values: tokens::values(&checked.lowered, subject.vocabulary),
         has_operators: tokens::has_operators(core),
         ..Plan::default()
     };

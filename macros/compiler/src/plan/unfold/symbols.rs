@@ -2,7 +2,7 @@
 
 use super::Unfolding;
 use crate::analysis::{Decision as Trie, Node};
-use crate::ir::{CodeId, Mark, NonterminalId, Symbol};
+use crate::ir::{CodeId, Mark, NonterminalId, Role, Symbol};
 use crate::lower::Build;
 use crate::plan::calls::Occurrence;
 use crate::plan::form::*;
@@ -27,11 +27,12 @@ impl Unfolding<'_> {
                     let is_seen = at == 0
                         && !self.is_attempt
                         && self.analysis.decisions[id].as_deref().is_some_and(looks);
-                    let is_separator = symbols.get(at + 1) == Some(&Symbol::Mark(Mark::Discard));
+                    let is_unused = self.is_dropped(id, &symbols[at + 1..]);
                     block.push(Step::Expect(Expect {
                         kind,
                         is_seen,
-                        is_separator,
+                        is_unused,
+                        closer: None,
                         site: self.site(),
                     }));
                 }
@@ -44,6 +45,17 @@ impl Unfolding<'_> {
                 Symbol::Mark(mark) => self.mark(block, mark),
                 Symbol::Error => {}
             }
+        }
+    }
+
+    /// Whether `rest`, in a production of `id`, drops the token before it: a separator, or all of an unused group.
+    fn is_dropped(&self, id: NonterminalId, rest: &[Symbol]) -> bool {
+        match *rest {
+            [Symbol::Mark(Mark::Discard), ..] => true,
+            [Symbol::Mark(Mark::Reduce { reduction, items: 1 })] => {
+                self.core[id].role == Role::Group && self.semantics.reductions[reduction].is_idle()
+            }
+            _ => false,
         }
     }
 

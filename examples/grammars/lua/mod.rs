@@ -5,12 +5,13 @@
 //! no backtracking. The manual's one ambiguity, whether `f (g)` across two statements is a call, it
 //! resolves as `#[greedy]` does.
 
+pub mod scopes;
+
 use llk_grammar::grammar;
 
 grammar! {
-    /// Lua source to a syntax tree. Labels and `break` are not checked against their surroundings.
-    #[bytes]
-    #[left_recursive]
+    /// Lua source to a syntax tree. [`scopes`] makes the checks that are beyond syntax.
+    #[bytes] #[left_recursive] #[kinds(Kind)] #[visit(Visit)]
     pub grammar Lua<k = 2>;
 
     // With a scanner, so that a lone `#` is not taken for the operator.
@@ -72,7 +73,7 @@ grammar! {
     explist -> Vec<Exp<'input>> = exp+ % ",";
 
     #[label = "an expression"]
-    exp -> enum Exp = precedence {
+    exp -> enum Exp = #[label = "an operator"] precedence {
         left   { left:exp op:"or" right:exp => Binary }
         left   { left:exp op:"and" right:exp => Binary }
         left   { left:exp op:("<" | ">" | "<=" | ">=" | "~=" | "==") right:exp => Binary }

@@ -1,0 +1,163 @@
+//! What the server says about one document.
+
+use crate::positions::Lines;
+use llk_grammar::{Expected, NodeKind, Span, Walk};
+use llk_grammar_examples::lua::{Kind, Lua, scopes};
+use lsp_types::{
+    CompletionItem, CompletionItemKind, Diagnostic, DiagnosticRelatedInformation,
+    DiagnosticSeverity, DocumentSymbol, FoldingRange, FoldingRangeKind, Location, Position,
+    SymbolKind, TextEdit, Uri,
+};
+
+type Node<'t> = llk_grammar::Node<'t, 't, [u8]>;
+
+/// Symbols are serialised by recursion, so those that are nested more deeply are left out.
+const MAX_NESTING: usize = 32;
+
+pub struct Document<'a> {
+    text: &'a [u8],
+    lines: Lines<'a>,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text: text.as_bytes(), lines: Lines::new(text) }
+    }
+
+    pub fn diagnostics(&self, uri: &Uri) -> Vec<Diagnostic> {
+        let diagnostic = |span, message: &str| Diagnostic {
+            severity: Some(DiagnosticSeverity::ERROR),
+            source: Some("lua".into()),
+            ..Diagnostic::new_simple(self.lines.range(span), message.into())
+        };
+        let related = |(span, words): (Span, &str)| DiagnosticRelatedInformation {
+            location: Location::new(uri.clone(), self.lines.range(span)),
+            message: words.into(),
+        };
+        let (_, tree) = Lua::chunk_parser(self.text).recover_with_tree();
+        if tree.errors().is_empty() {
+            return scopes::check(&tree)
+                .iter()
+                .map(|mistake| diagnostic(mistake.span, &mistake.value))
+                .collect();
+        }
+        let errors = tree.errors().iter();
+        errors
+            .map(|error| Diagnostic {
+                related_information: Some(error.related().map(related).collect()),
+                ..diagnostic(error.span(), error.message())
+            })
+            .collect()
+    }
+
+    /// Functions and local variables, each inside the function that it is declared in.
+    pub fn symbols(&self) -> Vec<DocumentSymbol> {
+        let tree = Lua::chunk_parser(self.text).tree();
+        // The symbols so far, of the chunk and of each statement that is open.
+        let mut levels = vec![Vec::new()];
+        for step in tree.walk() {
+            match step {
+                Walk::Enter(node) if Kind::of(node) == Some(Kind::Stat) => levels.push(Vec::new()),
+                Walk::Leave(node) if Kind::of(node) == Some(Kind::Stat) => {
+                    let (inside, mut declared) =
+                        (levels.pop().unwrap_or_default(), self.declared_by(node));
+                    match declared.last_mut() {
+                        Some(last) => {
+                            last.children = Some(inside)
+                                .filter(|inside| !inside.is_empty() && levels.len() < MAX_NESTING)
+                        }
+                        None => declared = inside,
+                    }
+                    levels.last_mut().into_iter().for_each(|level| level.append(&mut declared));
+                }
+                _ => {}
+            }
+        }
+        levels.concat()
+    }
+
+    fn declared_by(&self, statement: Node<'_>) -> Vec<DocumentSymbol> {
+        let of_kind =
+            |kind| statement.children().filter(move |&child| Kind::of(child) == Some(kind));
+        let mut values = of_kind(Kind::Explist)
+            .flat_map(Node::children)
+            .filter(|&value| Kind::of(value) == Some(Kind::Exp));
+        let has_body =
+            |node: Node<'_>| node.children().any(|child| Kind::of(child) == Some(Kind::Funcbody));
+        let symbol = |child: Node<'_>| {
+            let is_assigned = matches!(Kind::of(child), Some(Kind::Var | Kind::Attname));
+            let is_function =
+                if is_assigned { values.next().is_some_and(has_body) } else { has_body(statement) };
+            let (name, kind) = match Kind::of(child)? {
+                Kind::Funcname if child.text().contains(&b':') => (child, SymbolKind::METHOD),
+                Kind::Funcname | Kind::Name | Kind::Var if is_function => {
+                    (child, SymbolKind::FUNCTION)
+                }
+                Kind::Attname => (
+                    child.children().next()?,
+                    if is_function { SymbolKind::FUNCTION } else { SymbolKind::VARIABLE },
+                ),
+                _ => return None,
+            };
+            #[allow(deprecated, reason = "the field must be given")]
+            (!name.span().is_empty()).then(|| DocumentSymbol {
+                name: String::from_utf8_lossy(name.text()).into(),
+                kind,
+                range: self.lines.range(statement.span()),
+                selection_range: self.lines.range(name.span()),
+                detail: None,
+                tags: None,
+                deprecated: None,
+                children: None,
+            })
+        };
+        statement.children().filter_map(symbol).collect()
+    }
+
+    /// Whatever holds a block, and tables, long strings and long comments, if they have several lines.
+    pub fn folding_ranges(&self) -> Vec<FoldingRange> {
+        let range = |node: Node<'_>| {
+            let is_comment = node.kind() == NodeKind::Skipped && node.text().starts_with(b"--");
+            let folds = match Kind::of(node) {
+                Some(Kind::Stat | Kind::Funcbody) => {
+                    node.children().any(|child| Kind::of(child) == Some(Kind::Block))
+                }
+                kind => {
+                    is_comment || matches!(kind, Some(Kind::Tableconstructor | Kind::LongString))
+                }
+            };
+            let range = folds
+                .then(|| self.lines.range(node.span()))
+                .filter(|range| range.start.line < range.end.line)?;
+            let kind = is_comment.then_some(FoldingRangeKind::Comment);
+            Some(FoldingRange {
+                start_line: range.start.line,
+                end_line: range.end.line,
+                kind,
+                ..FoldingRange::default()
+            })
+        };
+        Lua::chunk_parser(self.text).tree().root().descendants().filter_map(range).collect()
+    }
+
+    /// Those that can stand at `cursor`, by the text before it.
+    pub fn keywords(&self, cursor: Position) -> Vec<CompletionItem> {
+        let completions = Lua::chunk_parser(&self.text[..self.lines.offset(cursor)]).completions();
+        let keywords = completions.iter().filter_map(|completion| match completion.expected() {
+            Expected::Literal(word) if word.starts_with(char::is_alphabetic) => {
+                Some(CompletionItem {
+                    label: word.into(),
+                    kind: Some(CompletionItemKind::KEYWORD),
+                    text_edit: Some(
+                        TextEdit::new(self.lines.range(completion.span()), word.into()).into(),
+                    ),
+                    ..CompletionItem::default()
+                })
+            }
+            _ => None,
+        });
+        let mut items: Vec<CompletionItem> = keywords.collect();
+        items.dedup();
+        items
+    }
+}

@@ -1,0 +1,134 @@
+//! A language server for Lua, on standard input and output: diagnostics, document symbols, folding ranges and keyword
+//! completion, all from the one grammar.
+
+mod features;
+mod positions;
+
+use features::Document;
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{
+    DidChangeTextDocument, DidCloseTextDocument, DidOpenTextDocument, Notification as _,
+    PublishDiagnostics,
+};
+use lsp_types::request::{Completion, DocumentSymbolRequest, FoldingRangeRequest, Request as _};
+use lsp_types::{
+    CompletionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams,
+    DidOpenTextDocumentParams, DocumentSymbolParams, FoldingRangeProviderCapability, OneOf,
+    PublishDiagnosticsParams, ServerCapabilities, TextDocumentSyncKind, Uri,
+};
+use serde_json::{Value, from_value, to_value};
+use std::collections::HashMap;
+use std::process::ExitCode;
+
+type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// The text of each open document, by its URI.
+#[derive(Default)]
+struct Server(HashMap<String, String>);
+
+fn main() -> ExitCode {
+    serve().unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        ExitCode::FAILURE
+    })
+}
+
+fn serve() -> Fallible<ExitCode> {
+    let (connection, threads) = Connection::stdio();
+    connection.initialize(to_value(ServerCapabilities {
+        text_document_sync: Some(TextDocumentSyncKind::FULL.into()),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        folding_range_provider: Some(FoldingRangeProviderCapability::Simple(true)),
+        completion_provider: Some(Default::default()),
+        ..ServerCapabilities::default()
+    })?)?;
+    let (mut server, mut code) = (Server::default(), ExitCode::FAILURE);
+    for message in &connection.receiver {
+        match message {
+            Message::Request(request) if connection.handle_shutdown(&request)? => {
+                code = ExitCode::SUCCESS
+            }
+            Message::Request(request) => connection.sender.send(server.respond(request).into())?,
+            Message::Notification(notification) => match server.update(notification) {
+                Ok(Some(diagnostics)) => connection.sender.send(
+                    Notification::new(PublishDiagnostics::METHOD.into(), diagnostics).into(),
+                )?,
+                Ok(None) => {}
+                Err(error) => eprintln!("error: {error}"),
+            },
+            Message::Response(_) => {}
+        }
+    }
+    drop(connection);
+    threads.join()?;
+    Ok(code)
+}
+
+impl Server {
+    fn document(&self, uri: &Uri) -> Document<'_> {
+        Document::new(self.0.get(uri.as_str()).map_or("", String::as_str))
+    }
+
+    /// Gives the diagnostics of the document that has changed, if one has.
+    fn update(
+        &mut self,
+        Notification { method, params }: Notification,
+    ) -> Fallible<Option<PublishDiagnosticsParams>> {
+        let (uri, version) = match method.as_str() {
+            DidOpenTextDocument::METHOD => {
+                let document = from_value::<DidOpenTextDocumentParams>(params)?.text_document;
+                self.0.insert(document.uri.as_str().into(), document.text);
+                (document.uri, Some(document.version))
+            }
+            DidChangeTextDocument::METHOD => {
+                let DidChangeTextDocumentParams { text_document, content_changes } =
+                    from_value(params)?;
+                let text = self.0.entry(text_document.uri.as_str().into()).or_default();
+                content_changes.into_iter().for_each(|change| positions::apply(text, change));
+                (text_document.uri, Some(text_document.version))
+            }
+            DidCloseTextDocument::METHOD => {
+                let uri = from_value::<DidCloseTextDocumentParams>(params)?.text_document.uri;
+                self.0.remove(uri.as_str());
+                (uri, None)
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(PublishDiagnosticsParams {
+            diagnostics: self.document(&uri).diagnostics(&uri),
+            uri,
+            version,
+        }))
+    }
+
+    fn respond(&self, Request { id, method, params }: Request) -> Response {
+        let document = |params: Value| {
+            from_value(params)
+                .map(|params: DocumentSymbolParams| self.document(&params.text_document.uri))
+        };
+        let result = match method.as_str() {
+            DocumentSymbolRequest::METHOD => {
+                document(params).and_then(|document| to_value(document.symbols()))
+            }
+            FoldingRangeRequest::METHOD => {
+                document(params).and_then(|document| to_value(document.folding_ranges()))
+            }
+            Completion::METHOD => from_value(params).and_then(
+                |CompletionParams { text_document_position: cursor, .. }| {
+                    to_value(self.document(&cursor.text_document.uri).keywords(cursor.position))
+                },
+            ),
+            _ => {
+                return Response::new_err(
+                    id,
+                    ErrorCode::MethodNotFound as i32,
+                    format!("unknown method `{method}`"),
+                );
+            }
+        };
+        match result {
+            Ok(result) => Response::new_ok(id, result),
+            Err(error) => Response::new_err(id, ErrorCode::InvalidParams as i32, error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! `#[kinds(Kind)]`: an enum of the names that nodes of the lossless tree can have.
+
+use crate::lexer::Vocabulary;
+use crate::syntax::ast::Grammar;
+use crate::util::names::{UniqueNames, upper_camel_case};
+use crate::util::rust::plain;
+use llk_grammar_tables::tokens::{RESERVED, TokenRole};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+
+pub fn declaration(grammar: &Grammar, vocabulary: &Vocabulary) -> Option<TokenStream> {
+    let (name, visibility, runtime) =
+        (grammar.header.attributes.kinds.as_ref()?, &grammar.header.visibility, &grammar.runtime);
+    // Each with the name of its `NodeKind`.
+    let mut nodes: Vec<(&str, String)> =
+        grammar.rules.iter().map(|rule| ("Rule", plain(&rule.name))).collect();
+    for (_, token) in vocabulary
+        .kinds()
+        .skip(RESERVED.len())
+        .filter(|(_, token)| token.is_declared && !token.is_literal)
+    {
+        let node =
+            (if token.role == TokenRole::Skip { "Skipped" } else { "Token" }, token.name.clone());
+        if !nodes.contains(&node) {
+            nodes.push(node);
+        }
+    }
+    let (mut taken, mut unique) = (vec!["Self".to_owned()], UniqueNames::default());
+    let (mut variants, mut arms) = (Vec::new(), Vec::new());
+    for (sort, text) in nodes {
+        let mut variant = upper_camel_case(&text);
+        if taken.contains(&variant) || !variant.starts_with(char::is_alphabetic) {
+            variant = if variant.starts_with(char::is_alphabetic) {
+                variant + sort
+            } else {
+                format!("{sort}{variant}")
+            };
+        }
+        taken.push(variant.clone());
+        let [variant, sort] =
+            [&unique.take(&variant), sort].map(|name| Ident::new(name, Span::call_site()));
+        let doc = format!("`{text}`");
+        variants.push(quote!(#[doc = #doc] #variant));
+        arms.push(quote!((#runtime::NodeKind::#sort, #text) => ::core::option::Option::Some(Self::#variant),));
+    }
+    Some(quote! {
+        /// The rules, named tokens and named skips of a grammar.
+        #[derive(::core::fmt::Debug, ::core::clone::Clone, ::core::marker::Copy, ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::cmp::PartialOrd, ::core::cmp::Ord, ::core::hash::Hash)]
+        #[allow(dead_code, non_camel_case_types, clippy::enum_variant_names)]
+        #visibility enum #name { #(#variants),* }
+
+        #[allow(dead_code)]
+        impl #name {
+            /// That of a node. Literals, unnamed skips, and what is broken or missing have none.
+            #visibility fn of<__I: #runtime::Input + ?::core::marker::Sized>(__node: #runtime::Node<'_, '_, __I>) -> ::core::option::Option<Self> {
+                match (__node.kind(), __node.name()) { #(#arms)* _ => ::core::option::Option::None }
+            }
+        }
+    })
+}

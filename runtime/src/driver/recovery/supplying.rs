@@ -1,0 +1,182 @@
+//! Repairs that supply several tokens.
+
+use super::closing::{Closing, MAX_AT_THE_END, MAX_IN_THE_MIDDLE};
+use super::contest::{Candidate, Contest, Remedy};
+use super::exits::Exits;
+use super::repairs::SKIP_COST;
+use crate::driver::history::{OPENER_REACH, REPAIR_REACH};
+use crate::driver::progress::Progress;
+use crate::driver::repairs_made::Guess;
+use crate::interpreter::probe;
+use crate::interpreter::reader::Reader;
+use crate::interpreter::thread::Thread;
+use crate::interpreter::window::Edit;
+use alloc::vec::Vec;
+use llk_grammar_tables::tokens::{END, Kind};
+
+/// How many of the enclosing constructs that can go on with the bad token compete.
+const MAX_LEVELS: usize = 8;
+/// The most tokens of a closing that are combined with another token.
+const MAX_COMBINED: usize = 3;
+/// An element of at least so many tokens is worth more than a name at its end.
+const LONG_ELEMENT: usize = 8;
+
+impl Progress<'_> {
+    #[inline]
+    pub(super) fn closings(
+        &self,
+        reader: &mut Reader<'_>,
+        index: usize,
+        most: usize,
+    ) -> Vec<Closing> {
+        let lookahead = reader.tables.lookahead;
+        let start = self
+            .history
+            .latest(|thread| thread.at + lookahead <= index + 1 || thread.horizon <= index);
+        Closing::all(reader, &start.thread, index, most)
+    }
+
+    /// Each closes what is open, as far as a construct that goes on with the bad token.
+    #[inline]
+    pub(super) fn closers(&mut self, reader: &mut Reader<'_>, contest: Contest) -> Vec<Candidate> {
+        let (bad, mut candidates) = (contest.bad, Vec::new());
+        let Some(from) = self.start_of_repair(reader, bad) else { return candidates };
+        for closing in self.closings(reader, bad, MAX_IN_THE_MIDDLE) {
+            let mut levels = 0;
+            for (count, token) in (1..).zip(&closing.tokens).skip(1) {
+                if levels < MAX_LEVELS
+                    && probe::admits(reader, &[&Thread { at: bad, ..token.after.clone() }], bad)
+                {
+                    levels += 1;
+                    candidates
+                        .extend(contest.enter(reader, closing.remedy(&from, Edit::at(bad), count)));
+                }
+            }
+        }
+        candidates
+    }
+
+    /// Each opens something that the tokens ahead close, as `= {` does where a line that began a table is cut short,
+    /// or an `if` some way back.
+    #[inline]
+    pub(super) fn openings(&mut self, reader: &mut Reader<'_>, contest: Contest) -> Vec<Candidate> {
+        let (tables, bad, mut remedies) = (reader.tables, contest.bad, Vec::new());
+        let Some(from) = self.start_of_repair(reader, bad) else { return Vec::new() };
+        let openers: Vec<Kind> =
+            tables.ordinary_kinds().filter(|&kind| tables.token(kind).is_opener).collect();
+        let with_each_opener = |remedy: Remedy| {
+            openers.iter().map(move |&opener| {
+                let mut remedy = Remedy { cost: remedy.cost + 2 * SKIP_COST, ..remedy.clone() };
+                remedy.edit.insert.push(opener);
+                remedy
+            })
+        };
+        for closing in self.closings(reader, bad, MAX_COMBINED) {
+            remedies.extend(
+                (2..=closing.tokens.len()).flat_map(|count| {
+                    with_each_opener(closing.remedy(&from, Edit::at(bad), count))
+                }),
+            );
+        }
+        for kind in probe::wanted_kinds(reader, &[&from.thread], bad)
+            .into_iter()
+            .filter(|&kind| kind != END)
+        {
+            let edit = Edit { insert: [kind].into(), ..Edit::at(bad) };
+            let guess = (!tables.can_be_inserted(kind)).then_some(Guess::Textless);
+            remedies.extend(with_each_opener(
+                Remedy::edit(&from, edit.clone(), SKIP_COST).guessing(guess),
+            ));
+            if tables.token(kind).is_opener {
+                let mut window =
+                    reader.window.edited(&reader.environment.lexer, from.thread.at, &edit);
+                let trial = &mut reader.for_trial(&mut window, usize::MAX);
+                for closing in Closing::all(trial, &from.thread, bad + 1, MAX_COMBINED) {
+                    let each = (1..=closing.tokens.len())
+                        .map(|count| closing.remedy(&from, edit.clone(), count));
+                    remedies.extend(
+                        each.map(|remedy| Remedy { cost: remedy.cost + 2 * SKIP_COST, ..remedy }),
+                    );
+                }
+            }
+        }
+        for at in self.changeable_tokens(bad, OPENER_REACH).skip(REPAIR_REACH + 1) {
+            let Some(from) = self.start_of_repair(reader, at) else { break };
+            for kind in probe::wanted_kinds(reader, &[&from.thread], at)
+                .into_iter()
+                .filter(|kind| openers.contains(kind))
+            {
+                for (remove, guess) in [(0, None), (1, Some(Guess::Punctuation))] {
+                    let (edit, cost) = (
+                        Edit { at, remove, insert: [kind].into() },
+                        SKIP_COST * (REPAIR_REACH + 2) + bad - at + remove,
+                    );
+                    remedies.push(Remedy::edit(&from, edit, cost).guessing(guess));
+                }
+            }
+        }
+        remedies.into_iter().filter_map(|remedy| contest.enter(reader, remedy)).collect()
+    }
+
+    /// Closes all that is open at the end of the input. Where that takes a guess, it rather lets an `error`
+    /// alternative take over, or removes the `+` of `x = 1 +`.
+    #[inline]
+    pub(super) fn close_at_the_end(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+    ) -> Option<Remedy> {
+        let end = contest.bad;
+        let (remedy, loss) = self.whole_closing(reader, contest, end)?;
+        let Some(loss) = loss else { return Some(remedy) };
+
+        let (from, Exits { errors, .. }) = self.exits_at(reader, end);
+        for exit in errors.into_iter().filter(|exit| exit.began_at >= loss) {
+            let closing =
+                Closing::of(reader, Thread { at: end, ..exit.thread.clone() }, MAX_AT_THE_END);
+            let remedy = Remedy {
+                exit: Some(exit),
+                ..closing.remedy(&from, Edit::at(end), closing.tokens.len())
+            };
+            if let Some(candidate) =
+                contest.enter(reader, remedy).filter(|_| closing.loss().is_none())
+            {
+                return Some(candidate.remedy);
+            }
+        }
+        let mut worth = 1;
+        for at in self.changeable_tokens(end, REPAIR_REACH).skip(1) {
+            worth =
+                if reader.tables.is_literal(reader.token(at).kind) { worth } else { LONG_ELEMENT };
+            if loss + worth <= at
+                && let Some((shorter, None)) = self.whole_closing(reader, contest, at)
+            {
+                return Some(shorter);
+            }
+        }
+        Some(remedy)
+    }
+
+    /// The best closing in place of the tokens from `at` to the end, and its [loss](Closing::loss).
+    #[inline]
+    fn whole_closing(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+        at: usize,
+    ) -> Option<(Remedy, Option<usize>)> {
+        let from = self.start_of_repair(reader, at)?;
+        let mut closings = self.closings(reader, at, MAX_AT_THE_END);
+        closings.sort_by_key(|closing| {
+            (core::cmp::Reverse(closing.loss().unwrap_or(usize::MAX)), closing.tokens.len())
+        });
+        closings.into_iter().find_map(|closing| {
+            let remedy = closing.remedy(
+                &from,
+                Edit { remove: contest.bad - at, ..Edit::at(at) },
+                closing.tokens.len(),
+            );
+            Some((contest.enter(reader, remedy)?.remedy, closing.loss()))
+        })
+    }
+}

@@ -1,0 +1,201 @@
+//! Recovery on input that is being typed: what is open gets closed, and no value is made up.
+
+mod support;
+
+use llk_grammar::__private::recovery_steps;
+use llk_grammar::{NodeKind, Spanned, grammar};
+use llk_grammar_examples::lua::Lua;
+use support::messages;
+
+/// The same rules under each strategy.
+macro_rules! functions {
+    ($($(#[$strategy:meta])* $name:ident),*) => {$(
+        grammar! {
+            $(#[$strategy])* grammar $name;
+            skip r"\s+";
+            token ID = "[a-z]+";
+            pub file -> Vec<String> = function*;
+            function -> String = "fn" name:ID body:block => { format!("{name}{body}") };
+            block -> String = "{" all:statement* "}" => { format!("{{{}}}", all.join(" ")) };
+            statement -> String = name:ID "(" ID* % "," ")" ";" => { name.into() } | "if" ID block:block => { block };
+        }
+    )*};
+}
+
+functions!(
+    Plain,
+    #[lr]
+    BottomUp,
+    #[general]
+    General,
+    #[contextual]
+    Contextual
+);
+
+#[test]
+fn what_is_open_is_closed_and_what_is_finished_is_kept() {
+    let many = format!("fn a {{ {} y", "x();".repeat(500));
+    for (input, value, opener) in [
+        ("fn a { x(); if c { y(); fn b { z(); }", "a{x {y}} b{z}", 17),
+        ("fn a { if c { y(p, q", "a{{y}}", 15),
+        ("fn a { x(); if", "a{x}", 5),
+        (&many, &format!("a{{{}}}", ["x"; 500].join(" ")), 5),
+    ] {
+        for recovered in [
+            Plain::file_parser(input).recover(),
+            BottomUp::file_parser(input).recover(),
+            General::file_parser(input).recover(),
+        ] {
+            assert_eq!(
+                (recovered.value.unwrap().join(" "), recovered.errors.len()),
+                (value.into(), 1)
+            );
+            assert_eq!(
+                Vec::from_iter(recovered.errors[0].related().map(|(span, _)| span.start)),
+                [opener],
+                "{input}"
+            );
+        }
+        assert_eq!(Contextual::file_parser(input).recover().errors.len(), 1);
+    }
+}
+
+#[test]
+fn what_is_supplied_is_missing_in_the_tree() {
+    let tree = Plain::file_parser("fn a { f(x, ").tree();
+    let missing = tree.root().descendants().filter(|node| node.kind() == NodeKind::Missing);
+    let described = missing.map(|node| format!("{node:?} in {}", node.parent().unwrap().name()));
+    assert_eq!(
+        Vec::from_iter(described),
+        [
+            r#"missing "ID" 11..11 in statement"#,
+            r#"missing ")" 11..11 in statement"#,
+            r#"missing ";" 11..11 in statement"#,
+            r#"missing "}" 11..11 in block"#
+        ]
+    );
+    assert_eq!(tree.to_string(), "fn a { f(x, ");
+}
+
+grammar! {
+    grammar G;
+    skip r"\s+";
+    token N = "[0-9]";
+    token ID = "[a-z]+";
+    pub list -> String = "[" all:(id:ID => { id.to_owned() } | list)* "]" => { format!("[{}]", all.concat()) };
+    pub digits -> Vec<i32> = (n:N =>? { n.parse() } | error => { -1 })*;
+    pub settings -> Vec<&'input str> = (name:ID "=" value ";" => { name })*;
+    value -> &'input str = N | ("true" | "false");
+    pub fields = "{" (ID ":" ID)+ "}";
+    pub sum -> u32 = precedence { left { a:sum "+" b:sum => { a + b } | a:sum "*" b:sum => { a * b } } atom { n:N =>? { n.parse() } } };
+    pub keys = "{" keys:@ID* "}" =>? {
+        let again = (1..keys.len()).find(|&at| keys[..at].iter().any(|key| key.value == keys[at].value));
+        again.map_or(Ok(()), |at| Err(keys[at].map(|key| format!("`{key}` again"))))
+    };
+    pub nowhere = "{" =>? { Err::<(), _>(Spanned { value: "lost", span: (7..99).into() }) };
+    pub chain = "(" links ")" | "[" links "]";
+    links = "x" links | ();
+    pub tries -> Vec<bool> = (try step* "!" => { true } | step)*;
+    step -> bool = n:N ";" =>? { if n == "0" { Err("zero") } else { Ok(true) } } | error ";" => { false };
+}
+
+#[test]
+fn nested_lists_are_all_kept() {
+    let recovered = G::list_parser("[a[b").recover();
+    assert_eq!((recovered.value.unwrap(), recovered.errors.len()), ("[a[b]]".into(), 1));
+    assert_eq!(G::list_parser(&"[".repeat(900)).recover().value.unwrap().len(), 1800);
+    assert_eq!(
+        recovered.errors[0].render("demo", "[a[b"),
+        "error: expected `[`, `]` or ID, found end of input\n --> demo:1:5\n  |\n1 | [a[b\n  |   - this `[` is still open\n  |     ^"
+    );
+}
+
+#[test]
+fn no_value_is_guessed() {
+    assert_eq!(G::settings_parser("a = ; b = 2;").recover().value.unwrap(), ["b"]);
+    assert_eq!(
+        [G::sum_parser("2 3").recover().value, G::sum_parser("2 * 3 +").recover().value],
+        [None, Some(6)]
+    );
+}
+
+#[test]
+fn an_error_alternative_beats_deleting_the_same_text() {
+    assert_eq!(G::digits_parser("5?3").recover().value.unwrap(), [5, -1, 3]);
+}
+
+#[test]
+fn each_bad_character_is_reported() {
+    assert_eq!(G::fields_parser("{\na: ?\nb: ?\nc: ?\n}").recover().errors.len(), 3);
+}
+
+#[test]
+fn an_action_can_name_the_span_of_its_error() {
+    let error = G::keys("{ a b a }").unwrap_err();
+    assert_eq!((error.to_string(), error.span().range()), ("1:7: `a` again".into(), 6..7));
+    assert_eq!(G::keys_parser("{ a b a }").recover().errors, [error]);
+    assert_eq!(G::nowhere("{").unwrap_err().span().range(), 1..1);
+}
+
+#[test]
+fn the_text_after_a_repair_is_read_in_the_repaired_mode() {
+    grammar! {
+        grammar Modes;
+        skip r"\s+";
+        token ID = "[a-z]+";
+        #[push(value)] token "=";
+        mode value { skip r"\s+"; #[pop] token N = "[0-9]+"; }
+        pub pairs -> Vec<(&'input str, &'input str)> = (ID "=" N)*;
+    }
+    let (recovered, tree) = Modes::pairs_parser("a = x\nb = 2\nc = 3").recover_with_tree();
+    assert_eq!(
+        (recovered.value.unwrap(), recovered.errors.len()),
+        (vec![("b", "2"), ("c", "3")], 1)
+    );
+    assert_eq!(tree.node_at(6).unwrap().name(), "ID");
+}
+
+#[test]
+fn a_supplied_byte_is_one_byte() {
+    grammar! { #[bytes] grammar Bytes; pub frame -> &'input [u8] = "a" mark:b"\xFF" "b" => { mark }; }
+    assert_eq!(Bytes::frame_parser(b"ab").recover().value.unwrap(), b"\xFF");
+}
+
+#[test]
+fn an_error_names_the_operators_as_one_and_points_at_the_opener() {
+    let input = b"function f()\n  print(\"a\"\nend";
+    assert_eq!(
+        Lua::chunk(input).unwrap_err().render("demo", input),
+        "error: expected `)`, `,` or an operator, found `end`\n --> demo:3:1\n  |\n2 |   print(\"a\"\n  |        - this `(` is still open\n3 | end\n  | ^^^"
+    );
+    let related = |input: &str| {
+        Vec::from_iter(
+            Lua::chunk(input.as_bytes()).unwrap_err().related().map(|(_, words)| words.to_owned()),
+        )
+    };
+    assert_eq!(related("local function f() if a then b() end"), ["this `function` is still open"]);
+    assert_eq!([related("f(a + )"), related("x = a <"), related("f(a) )")], [[""; 0]; 3]);
+}
+
+#[test]
+fn hard_cases_take_linear_time() {
+    let cases: [&dyn Fn(usize) -> usize; 3] = [
+        &|n| recovery_steps(G::chain_parser(&format!("({}", "x x x x ] ".repeat(n)))),
+        &|n| {
+            recovery_steps(
+                Lua::chunk_parser(format!("x = {}", "a .. b ] .. ".repeat(n)).as_bytes())
+                    .max_depth(1 << 20),
+            )
+        },
+        &|n| recovery_steps(G::tries_parser(&"1; 2; 0; ".repeat(n))),
+    ];
+    for (index, steps) in cases.iter().enumerate() {
+        let (few, many) = (steps(100), steps(1000));
+        assert!(many <= 15 * few, "case {index}: {few} steps, and then {many}");
+    }
+    let recovered = G::tries_parser(&"1; 2; 0; ".repeat(1000)).recover();
+    assert_eq!(
+        (recovered.value.unwrap(), messages(&recovered.errors).len()),
+        ([true, true, false].repeat(1000), 1000)
+    );
+}
