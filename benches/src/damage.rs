@@ -11,25 +11,51 @@ use tree_sitter::{Language, Node};
 const COPIES: usize = 2;
 
 pub fn run(options: &Options) -> Result<()> {
-    println!("| Input | Damage | Copies | Right errors | In the value | In the tree | tree-sitter: right errors | In its tree |\n|---|---|--:|--:|--:|--:|--:|--:|");
+    println!(
+        "| Input | Damage | Copies | Right errors | In the value | In the tree | tree-sitter: right errors | In its tree |\n|---|---|--:|--:|--:|--:|--:|--:|"
+    );
     if let Some(folder) = &options.lua {
-        let files = inputs::files_beneath(folder, &["lua", "nse"])?.iter().map(std::fs::read).collect::<Result<Vec<_>, _>>()?;
+        let files = inputs::files_beneath(folder, &["lua", "nse"])?
+            .iter()
+            .map(std::fs::read)
+            .collect::<Result<Vec<_>, _>>()?;
         let is_statement = |node: Node<'_>| {
-            node.parent().is_some_and(|parent| matches!(parent.kind(), "chunk" | "block" | "ERROR")) && node.is_named() && !node.is_extra() && node.kind() != "return_statement"
+            node.parent().is_some_and(|parent| matches!(parent.kind(), "chunk" | "block" | "ERROR"))
+                && node.is_named()
+                && !node.is_extra()
+                && node.kind() != "return_statement"
         };
-        print_rows("Lua", &files, [&readings::lua, &|text| tree_sitter(&tree_sitter_lua::LANGUAGE.into(), is_statement, text)]);
+        print_rows(
+            "Lua",
+            &files,
+            [&readings::lua, &|text| {
+                tree_sitter(&tree_sitter_lua::LANGUAGE.into(), is_statement, text)
+            }],
+        );
     }
-    let documents: Vec<_> = inputs::json_texts(options)?.iter().flat_map(|(_, text)| readings::json_documents(text)).collect();
-    print_rows("JSON", &documents, [&readings::json, &|text| tree_sitter(&tree_sitter_json::LANGUAGE.into(), |node| node.kind() == "pair", text)]);
+    let documents: Vec<_> = inputs::json_texts(options)?
+        .iter()
+        .flat_map(|(_, text)| readings::json_documents(text))
+        .collect();
+    print_rows(
+        "JSON",
+        &documents,
+        [&readings::json, &|text| {
+            tree_sitter(&tree_sitter_json::LANGUAGE.into(), |node| node.kind() == "pair", text)
+        }],
+    );
     Ok(())
 }
 
 fn print_rows(language: &str, files: &[Vec<u8>], parsers: [Parser<'_>; 2]) {
     for damage in Damage::ALL.into_iter().filter(|_| !files.is_empty()) {
         let outcomes = damage.measure(files, COPIES, &parsers);
-        let [(right, in_tree, in_value), (their_right, in_theirs, _)] = [0, 1].map(|index| outcomes[index].percentages());
+        let [(right, in_tree, in_value), (their_right, in_theirs, _)] =
+            [0, 1].map(|index| outcomes[index].percentages());
         let (copies, in_value) = (outcomes[0].files, in_value.unwrap_or(0.0));
-        println!("| {language} | {damage:?} | {copies} | {right:.1} | {in_value:.2} | {in_tree:.2} | {their_right:.1} | {in_theirs:.2} |");
+        println!(
+            "| {language} | {damage:?} | {copies} | {right:.1} | {in_value:.2} | {in_tree:.2} | {their_right:.1} | {in_theirs:.2} |"
+        );
     }
 }
 
@@ -42,7 +68,9 @@ fn tree_sitter(language: &Language, is_unit: fn(Node<'_>) -> bool, text: &[u8]) 
     while let Some((node, is_in_error)) = pending.pop() {
         let is_error = node.is_error() || node.is_missing();
         reading.errors.extend((is_error && !is_in_error).then(|| node.start_byte()));
-        reading.units.extend((node.is_named() && is_unit(node)).then(|| llk_grammar::Span::from(node.byte_range())));
+        reading.units.extend(
+            (node.is_named() && is_unit(node)).then(|| llk_grammar::Span::from(node.byte_range())),
+        );
         pending.extend(node.children(&mut cursor).map(|child| (child, is_in_error || is_error)));
     }
     reading.errors.sort_unstable();

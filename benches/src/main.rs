@@ -26,7 +26,7 @@ fn main() -> Result<()> {
     match options.only.as_deref() {
         Some("scaling") => return scaling::run(),
         Some("damage") => return damage::run(&options),
-Some("ways") => return ways::run(&options),
+        Some("ways") => return ways::run(&options),
         Some("strategies") => return strategies::run(&options),
         _ => {}
     }

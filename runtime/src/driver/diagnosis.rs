@@ -92,7 +92,15 @@ pub(super) fn diagnose(
     let misled = past.history.pending_checks().find(|check| check.horizon > furthest);
     let actions = misled.map_or(stuck.actions, |check| check.actions - 1);
     let (found, expected) = (reader.token(furthest), probe::expected(reader, &starts, furthest));
-    let arrived = probe::arrivals(reader, &starts, furthest);
+    let arrived = probe::arrivals(
+        reader,
+        if reader.tables.has_forks && stuck.at == furthest {
+            core::slice::from_ref(&stuck)
+        } else {
+            &starts
+        },
+        furthest,
+    );
     let unclosed = arrived.iter().find_map(|thread| Unclosed::find(reader, thread));
     let opener = unclosed.and_then(|unclosed| unclosed.place(reader, stuck.at..furthest, openers));
     let is_incomplete =

@@ -4,8 +4,7 @@ use super::ast::{
     Action, Alternative, Binding, Ending, Form, Guard, Item, Lookahead, RustAttribute, Term,
 };
 use super::attributes::{self, Site};
-use super::header::rust_name;
-use super::tokens::{Parsed, Tokens};
+use super::tokens::{Parsed, Tokens, rust_name};
 use super::{Parser, starts_statement};
 use crate::report::Report;
 use proc_macro2::{Delimiter, Group, Ident, Span};

@@ -1,9 +1,8 @@
 //! Parses attributes, and checks that each stands where it means something.
 
 use super::ast::{Attributes, RustAttribute};
-use super::header::rust_name;
 use super::rust_types;
-use super::tokens::{Parsed, Tokens};
+use super::tokens::{Parsed, Tokens, rust_name};
 use crate::report::Report;
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 

@@ -3,10 +3,9 @@
 use super::ast::{Attributes, Generic, GenericKind, Header, Parameter};
 use super::attributes::{self, Site};
 use super::rust_types;
-use super::tokens::{Parsed, Tokens};
+use super::tokens::{Parsed, Tokens, rust_name};
 use super::{Parser, starts_statement};
 use crate::report::Report;
-use crate::util::rust::is_rust_name;
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 pub const MAX_K: usize = 8;
@@ -91,14 +90,6 @@ pub fn visibility(tokens: &mut Tokens) -> Option<TokenStream> {
     let keyword = Ident::new("pub", Span::call_site().located_at(tokens.eat_word("pub")?.span()));
     let restriction = tokens.eat_group(Delimiter::Parenthesis);
     Some(quote::quote!(#keyword #restriction))
-}
-
-/// A name that the expansion uses as it is.
-pub fn rust_name(tokens: &mut Tokens, what: &str) -> Parsed<Ident> {
-    match tokens.ident_at(0).filter(|name| is_rust_name(name)) {
-        Some(_) => tokens.expect_ident(what),
-        None => Err(tokens.expected(what)),
-    }
 }
 
 fn lookahead(tokens: &mut Tokens) -> Parsed<usize> {

@@ -2,8 +2,8 @@
 
 use super::ast::{Alternative, Attributes, Body, Fixity, Form, Level, Output, Rule, Term};
 use super::attributes::{self, Site};
-use super::header::{parameters, rust_name, visibility};
-use super::tokens::{Parsed, Tokens};
+use super::header::{parameters, visibility};
+use super::tokens::{Parsed, Tokens, rust_name};
 use super::{Parser, starts_statement};
 use super::{fields, rust_types};
 use crate::report::Report;

@@ -3,7 +3,7 @@
 use super::ast::Literal;
 use super::source::Source;
 use crate::report::{Place, Report};
-use crate::util::rust::any_token;
+use crate::util::rust::{any_token, is_rust_name};
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use std::rc::Rc;
 
@@ -260,6 +260,14 @@ impl Tokens {
             }
         }
         Ok(elements)
+    }
+}
+
+/// A name that the expansion uses as it is.
+pub fn rust_name(tokens: &mut Tokens, what: &str) -> Parsed<Ident> {
+    match tokens.ident_at(0).filter(|name| is_rust_name(name)) {
+        Some(_) => tokens.expect_ident(what),
+        None => Err(tokens.expected(what)),
     }
 }
 

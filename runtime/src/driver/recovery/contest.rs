@@ -116,6 +116,11 @@ impl Contest {
     pub fn enter(self, reader: &mut Reader<'_>, remedy: Remedy) -> Option<Candidate> {
         let Edit { at, remove, ref insert } = remedy.edit;
         let resume = self.bad.max(at + remove) - remove + insert.len();
+        // With enough tokens made up, almost any three would match.
+        let is_bold = insert.len() > 1
+            && (!remedy.guesses.is_empty()
+                || insert.iter().any(|&kind| reader.tables.token(kind).is_opener));
+        let trust = if is_bold { 2 * TOKENS_TO_TRUST } else { TOKENS_TO_TRUST };
         let replaces_invalid = at == self.bad && remove > 0 && reader.token(at).kind == INVALID;
         let (thread, window) = remedy.start(reader);
         let mut candidate = Candidate {
@@ -126,7 +131,7 @@ impl Contest {
             reach: 0,
             meets_obstacle: false,
         };
-        self.run(reader, &mut candidate, resume + TOKENS_TO_TRUST);
+        self.run(reader, &mut candidate, resume + trust);
         // More invalid text is a mistake of its own, and says nothing against this way past the first.
         let meets_more = replaces_invalid
             && candidate.last_seen() >= resume

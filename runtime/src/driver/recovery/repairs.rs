@@ -32,7 +32,7 @@ impl Progress<'_> {
             .then(|| Remedy::edit(&from, Edit { remove: extent(reader, bad), ..Edit::at(bad) }, 0));
         let insertions = tables.ordinary_kinds().map(|kind| {
             let guess = (!tables.can_be_inserted(kind)).then_some(Guess::Textless);
-            let cost = guess.map_or(0, |_| SKIP_COST + 2) + rarity(tables, kind);
+            let cost = guess.map_or(0, |_| SKIP_COST / 2) + rarity(tables, kind);
             Remedy::edit(&from, Edit { insert: [kind].into(), ..Edit::at(bad) }, cost)
                 .guessing(guess)
         });
@@ -127,6 +127,7 @@ impl Progress<'_> {
 #[inline]
 fn rarity(tables: &Tables, kind: Kind) -> usize {
     match tables.can_be_inserted(kind) {
+        true if tables.token(kind).is_opener => 3,
         true => (!is_punctuation(tables, kind)).into(),
         // A name makes up less than `true` does, and that shows in the tree.
         false => 4 + usize::from(tables.is_literal(kind)),

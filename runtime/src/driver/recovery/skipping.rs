@@ -176,7 +176,11 @@ impl Skipper<'_> {
             remedies.push(match index.checked_sub(exits.drops.len()) {
                 None => Remedy {
                     exit: Some(exits.drops[index].clone()),
-                    ..Remedy::edit(from, Edit::at(to), cost + 2 + DROP_COST * bad.saturating_sub(exits.drops[index].began_at))
+                    ..Remedy::edit(
+                        from,
+                        Edit::at(to),
+                        cost + 2 + DROP_COST * bad.saturating_sub(exits.drops[index].began_at),
+                    )
                 },
                 Some(_) if to == bad => continue,
                 Some(0) => in_place(Remedy::edit(from, skip.clone(), 0)),

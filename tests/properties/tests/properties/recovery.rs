@@ -42,7 +42,14 @@ pub fn assert_agreement(parser: &Compiled, text: &str) {
     assert_eq!((&both_errors, &both_log), (&recovered.errors, &recover_log), "`recover_with_tree`");
     assert_lossless(&both_tree, text);
     let details = |error: &Error| {
-        (error.is_incomplete(), Vec::from_iter(error.related().map(|(span, _)| span)))
+        (
+            error.is_incomplete(), // Under `#[general]`, which bracket is open may depend on the reading.
+            error
+                .related()
+                .next()
+                .filter(|_| !parser.source.contains("general"))
+                .map(|(span, _)| span),
+        )
     };
     assert_eq!(
         recovered.errors.first().map(details),

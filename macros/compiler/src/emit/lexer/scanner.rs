@@ -257,7 +257,7 @@ impl<'a> Scanner<'a> {
             Some(found) => quote!(return #found),
             None if self.overruns[state] && answer == Answer::KindAndEnd => {
                 // The table also notes a comment that the input breaks off in.
-quote!(return if at - last.1 > #MAX_OVERRUN || at == bytes.len() { (kind::INVALID, at) } else { last })
+                quote!(return if at - last.1 > #MAX_OVERRUN || at == bytes.len() { (kind::INVALID, at) } else { last })
             }
             None => quote!(return last),
         }
