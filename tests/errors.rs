@@ -143,3 +143,18 @@ fn a_long_broken_token_reads_the_same_however_often_it_is_lexed() {
     assert_eq!(G::call_parser(&input).recover().errors[0], G::call(&input).unwrap_err());
     assert!(message(G::call(&input)).ends_with("an unterminated token"));
 }
+
+/// Users have stored this form, so every release must read it.
+#[test]
+fn the_serde_form_of_spans_is_version_1() {
+    use llk_grammar::{Span, Spanned};
+    let (value, text) = (
+        Spanned { value: "a", span: Span { start: 2, end: 5 } },
+        r#"{"value":"a","span":{"start":2,"end":5}}"#,
+    );
+    assert_eq!(serde_json::to_string(&value).unwrap(), text);
+    // Formats without names, such as bincode, rely on the order of the fields.
+    for stored in [text, r#"["a",[2,5]]"#] {
+        assert_eq!(serde_json::from_str::<Spanned<&str>>(stored).unwrap(), value);
+    }
+}

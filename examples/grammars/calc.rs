@@ -21,19 +21,11 @@ grammar! {
         = name:NAME "=" value:expr => { variables.insert(name.into(), value); value }
         | expr;
 
-    #[label = "an expression"]
-    expr -> f64 = precedence {
-        left   { a:expr "+" b:expr => { a + b } | a:expr "-" b:expr => { a - b } }
-        left   { a:expr "*" b:expr => { a * b } | a:expr "/" b:expr => { a / b } | a:expr "%" b:expr => { a % b } }
-        prefix { "-" a:expr => { -a } | "+" expr }
-        right  { a:expr "^" b:expr => { a.powf(b) } }
-        atom {
-            | n:NUMBER =>? { n.parse() }
-            | name:NAME =>? { look_up(variables, name) }
-            | name:NAME "(" arguments:expr* % "," ")" =>? { apply(name, &arguments) }
-            | "(" expr ")"
-        }
-    };
+    use crate::arithmetic::Arithmetic;
+    operand -> f64
+        = n:NUMBER =>? { n.parse() }
+        | name:NAME =>? { look_up(variables, name) }
+        | name:NAME "(" arguments:expr* % "," ")" =>? { apply(name, &arguments) };
 }
 
 fn look_up(variables: &Variables, name: &str) -> Result<f64, String> {

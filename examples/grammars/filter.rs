@@ -12,7 +12,7 @@ grammar! {
     #[label = "a field"]
     token NAME = r"[\p{XID_Start}_]\p{XID_Continue}*";
     #[label = "a number"]
-    token NUMBER = r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?";
+    token NUMBER = r"[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?";
     #[label = "a string"]
     token STRING = r#""([^"\\]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#;
 
@@ -34,9 +34,11 @@ grammar! {
         = "null"   => { Value::Null }
         | "true"   => { Value::Bool(true) }
         | "false"  => { Value::Bool(false) }
-        | n:NUMBER =>? { n.parse().map(Value::Number) }
+        | n:expr   => { Value::Number(n) }
         | s:STRING => { Value::String(unescape(s)) };
 
+    use crate::arithmetic::Arithmetic;
+    operand -> f64 = n:NUMBER =>? { n.parse() };
     string -> String = s:STRING => { unescape(s).into() };
 }
 

@@ -1,6 +1,7 @@
 //! Real grammars, each with a program in the folder above: `cargo run --example NAME`.
 
 pub mod ambiguous;
+pub mod arithmetic;
 pub mod c;
 pub mod calc;
 pub mod explain;

@@ -1,8 +1,8 @@
 //! Names each warning, and drops those that `#[allow(grammar::NAME)]` silences.
 
 use crate::report::{Report, Topic, WARNINGS};
-use crate::syntax::ast::{Attributes, Grammar, TokenForm};
-use proc_macro2::{LineColumn, Span};
+use crate::syntax::ast::{Attributes, Grammar};
+use proc_macro2::Span;
 
 pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
     let declarations = declarations(grammar);
@@ -20,42 +20,53 @@ pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
         }
     }
     reports.retain_mut(|report| {
+        if let Some((part, name)) =
+            grammar.part_around(report.place.first).zip(grammar.header.name.as_ref())
+        {
+            *report = report
+                .clone()
+                .note(format!("this is in the part `{}`, as `{name}` takes it in", part.name));
+        }
         let Some(name) = report.warning_name() else { return true };
         *report = report.clone().note(format!("`#[allow(grammar::{name})]` silences this"));
-        !is_among(&declarations, everywhere, report.place.first, name)
+        !is_among(grammar, &declarations, report.place.first, name)
     });
 }
 
 /// Whether the warning with this name is silenced at `place`.
 pub fn is_allowed(grammar: &Grammar, place: Span, name: &str) -> bool {
-    is_among(&declarations(grammar), &grammar.header.attributes, place, name)
+    is_among(grammar, &declarations(grammar), place, name)
 }
 
 fn is_among(
-    declarations: &[(LineColumn, &Attributes)],
-    everywhere: &Attributes,
+    grammar: &Grammar,
+    declarations: &[(Span, &Attributes)],
     place: Span,
     name: &str,
 ) -> bool {
-    let around = declarations
+    let part = grammar.part_around(place);
+    let is_beside = |start: Span| {
+        grammar.part_around(start).map(|other| &other.name) == part.map(|part| &part.name)
+    };
+    let earlier = declarations
         .iter()
-        .filter(|(start, _)| *start <= place.start())
-        .max_by_key(|(start, _)| *start);
-    let holders = around.map(|&(_, attributes)| attributes).into_iter().chain([everywhere]);
-    holders.flat_map(|attributes| &attributes.allows).any(|allowed| allowed == name)
+        .filter(|(start, _)| start.start() <= place.start() && is_beside(*start));
+    let around =
+        earlier.max_by_key(|(start, _)| start.start()).map(|&(_, attributes)| &attributes.allows);
+    let mut allowed = around
+        .into_iter()
+        .chain(part.map(|part| &part.allows))
+        .chain([&grammar.header.attributes.allows])
+        .flatten();
+    // What one grammar does not need of a part, another may.
+    part.is_some() && matches!(name, "unused" | "needless")
+        || allowed.any(|allowed| allowed == name)
 }
 
 /// Each rule and token, with where it begins.
-fn declarations(grammar: &Grammar) -> Vec<(LineColumn, &Attributes)> {
+fn declarations(grammar: &Grammar) -> Vec<(Span, &Attributes)> {
     let rules = grammar.rules.iter().map(|rule| (rule.name.span(), &rule.attributes));
-    let tokens = grammar.tokens.iter().map(|token| match &token.form {
-        TokenForm::Named(name, _) | TokenForm::Shared(name) | TokenForm::Skip(Some(name), _) => {
-            (name.span(), &token.attributes)
-        }
-        TokenForm::Literal(literal) | TokenForm::Skip(None, literal) => {
-            (literal.span, &token.attributes)
-        }
-    });
+    let tokens = grammar.tokens.iter().map(|token| (token.span(), &token.attributes));
     let external = grammar.external.iter().flat_map(|block| &block.tokens).map(|token| {
         (
             token.name.as_ref().map_or_else(|literal| literal.span, |name| name.span()),
@@ -65,6 +76,6 @@ fn declarations(grammar: &Grammar) -> Vec<(LineColumn, &Attributes)> {
     rules
         .chain(tokens)
         .chain(external)
-        .map(|(name, attributes)| (attributes.first.unwrap_or(name).start(), attributes))
+        .map(|(name, attributes)| (attributes.first.unwrap_or(name), attributes))
         .collect()
 }

@@ -40,6 +40,7 @@ use analysis::{Budget, GRAMMAR_BUDGET};
 use check::{Checked, Subject};
 use lexer::{Automaton, Vocabulary};
 use proc_macro2::TokenStream;
+use syntax::ast::{Grammar, Question};
 
 /// What a grammar expands to.
 pub struct Expansion {
@@ -47,47 +48,73 @@ pub struct Expansion {
     pub tokens: TokenStream,
     /// Errors and warnings, in the order of the source.
     pub reports: Vec<Report>,
+    raises_last_error: bool,
 }
 
 impl Expansion {
     /// The errors that the tokens do not raise themselves.
     pub fn errors_to_raise(&self) -> impl Iterator<Item = &Report> {
-        let last = self.reports.iter().rposition(Report::is_error).unwrap_or(0);
+        let last = self
+            .reports
+            .iter()
+            .rposition(Report::is_error)
+            .filter(|_| self.raises_last_error)
+            .unwrap_or(self.reports.len());
         self.reports[..last].iter().filter(|report| report.is_error())
     }
 }
 
 /// Expands the body of a `grammar!`. The runtime crate's path may come first, in square brackets.
 pub fn expand(input: TokenStream) -> Expansion {
-    compile(input, |subject, checked, automaton, reports| Expansion {
+    let (grammar, reports) = syntax::parse(input);
+    if let Some(question) = &grammar.question {
+        return Expansion {
+            tokens: emit::relay::ask(&grammar, question),
+            reports: Vec::new(),
+            raises_last_error: false,
+        };
+    }
+    if grammar.header.is_partial {
+        return Expansion {
+            tokens: emit::relay::part(&grammar),
+            reports,
+            raises_last_error: false,
+        };
+    }
+    compile((grammar, reports), |subject, checked, automaton, reports| Expansion {
         tokens: emit::generate(subject, checked, automaton, &reports),
         reports,
+        raises_last_error: true,
     })
 }
 
 /// The errors and warnings of a grammar, without generating code.
 pub fn check(input: TokenStream) -> Vec<Report> {
-    compile(input, |_, _, _, reports| reports)
+    compile(syntax::parse(input), |_, _, _, reports| reports)
 }
 
 /// The nullable, FIRST, FOLLOW and predict sets of the rules as written, even if they have conflicts.
 pub fn sets(input: TokenStream) -> Vec<RuleSets> {
-    compile(input, |subject, checked, _, _| sets::rule_sets(subject, &checked.lowered))
+    compile(syntax::parse(input), |subject, checked, _, _| {
+        sets::rule_sets(subject, &checked.lowered)
+    })
 }
 
 /// The plan that every parser of the grammar follows, as text. `None` if the grammar has errors.
 pub fn plan(input: TokenStream) -> Option<String> {
-    compile(input, |subject, checked, _, reports| {
+    compile(syntax::parse(input), |subject, checked, _, reports| {
         let is_sound = !reports.iter().any(Report::is_error);
         is_sound.then(|| plan::print(&plan::build(subject, checked), subject.vocabulary))
     })
 }
 
 fn compile<T>(
-    input: TokenStream,
+    (grammar, mut reports): (Grammar, Vec<Report>),
     finish: impl FnOnce(&Subject<'_>, &Checked<'_>, &Automaton, Vec<Report>) -> T,
 ) -> T {
-    let (grammar, mut reports) = syntax::parse(input);
+    if let Some(Question::Part(_, place)) = grammar.question {
+        reports.push(Report::malformed(place, "only rustc can find this part"));
+    }
     if let Some(name) = grammar.header.name.as_ref().filter(|_| {
         reports.is_empty() && grammar.rules.iter().all(|rule| rule.visibility.is_none())
     }) {

@@ -17,6 +17,11 @@ impl Place {
         Self { first: self.first, last: end.last }
     }
 
+    pub(crate) fn holds(self, span: Span) -> bool {
+        (self.first.start()..=self.last.end()).contains(&span.start())
+            && span.file() == self.first.file()
+    }
+
     /// The line on which it begins, from 1.
     pub fn line(self) -> usize {
         self.first.start().line

@@ -25,6 +25,7 @@ mod first_bytes;
 mod kinds;
 mod lexer;
 mod recognizer;
+pub mod relay;
 mod shortest;
 mod snippets;
 mod sorted_bytes;

@@ -24,10 +24,9 @@ impl<'a> Lowering<'a> {
                 self.report(
                     report
                         .note(format!(
-                            "it was first defined on line {}",
-                            grammar.rules[first].name.span().start().line
+                            "it was first defined on {}", grammar.line_of(grammar.rules[first].name.span())
                         ))
-                        .help("give one rule all the alternatives, with `|` between them"),
+                        .help(if [rule, &grammar.rules[first]].iter().any(|rule| grammar.part_around(rule.name.span()).is_some()) { "a grammar and its parts share one set of names, so rename one of the two" } else { "give one rule all the alternatives, with `|` between them" }),
                 );
                 continue;
             }
@@ -35,8 +34,8 @@ impl<'a> Lowering<'a> {
                 let report =
                     Report::malformed(&rule.name, format!("`{name}` is both a token and a rule"));
                 self.report(report.note(format!(
-                    "the token is declared on line {}",
-                    self.vocabulary[kind].span.start().line
+                    "the token is declared on {}",
+                    grammar.line_of(self.vocabulary[kind].span)
                 )));
             }
             self.rules.insert(name.clone(), index);

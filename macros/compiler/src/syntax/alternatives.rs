@@ -1,8 +1,6 @@
 //! Parses alternatives: `try`, guards, items, bindings and endings.
 
-use super::ast::{
-    Action, Alternative, Binding, Ending, Form, Guard, Item, Lookahead, RustAttribute, Term,
-};
+use super::ast::{Action, Alternative, Binding, Ending, Form, Guard, Item, Lookahead, Term};
 use super::attributes::{self, Site};
 use super::tokens::{Parsed, Tokens, rust_name};
 use super::{Parser, starts_statement};
@@ -20,10 +18,38 @@ fn ends_alternative(tokens: &Tokens) -> bool {
         || starts_statement(tokens, 0)
 }
 
+/// Those before an alternative or an item, up to any `#[greedy]`.
+fn attribute_bodies(tokens: &mut Tokens) -> Vec<Group> {
+    let next = || {
+        (!attributes::is_greedy(tokens, 0) && !starts_statement(tokens, 0))
+            .then(|| attributes::take_one(tokens))?
+    };
+    std::iter::from_fn(next).collect()
+}
+
 impl Parser {
-    pub(super) fn alternatives(&mut self, tokens: &mut Tokens) -> Vec<Alternative> {
+    /// There is at least one, unless they `may_all_be_off`.
+    pub(super) fn alternatives(
+        &mut self,
+        tokens: &mut Tokens,
+        may_all_be_off: bool,
+    ) -> Vec<Alternative> {
+        let start = tokens.at;
+        let mut alternatives = self.alternatives_that_are_on(tokens);
+        if alternatives.is_empty() && !may_all_be_off {
+            let report = Report::malformed(
+                tokens.place_from(start),
+                "`#[cfg]` leaves none of these alternatives",
+            );
+            self.reports.push(report.help("put it on the rule or the alternative around them"));
+            alternatives.push(Alternative::of(self.broken(tokens)));
+        }
+        alternatives
+    }
+
+    fn alternatives_that_are_on(&mut self, tokens: &mut Tokens) -> Vec<Alternative> {
         tokens.eat("|");
-        let mut alternatives = vec![self.alternative(tokens)];
+        let mut alternatives = Vec::from_iter(self.alternative(tokens));
         loop {
             if tokens.eat("/") {
                 let report = Report::malformed(
@@ -36,14 +62,18 @@ impl Parser {
             } else if !tokens.eat("|") {
                 return alternatives;
             }
-            alternatives.push(self.alternative(tokens));
+            alternatives.extend(self.alternative(tokens));
         }
     }
 
     /// The alternatives that fill a pair of brackets.
-    pub(super) fn enclosed_alternatives(&mut self, group: &Group) -> Vec<Alternative> {
+    pub(super) fn enclosed_alternatives(
+        &mut self,
+        group: &Group,
+        may_all_be_off: bool,
+    ) -> Vec<Alternative> {
         let mut tokens = Tokens::inside(group);
-        let mut alternatives = self.alternatives(&mut tokens);
+        let mut alternatives = self.alternatives(&mut tokens, may_all_be_off);
         if let Err(report) = tokens.expect_end("`|` or the closing bracket") {
             self.reports.push(*report);
             alternatives.push(Alternative::of(self.broken(&tokens)));
@@ -55,8 +85,11 @@ impl Parser {
         Term { id: self.fresh_id(), place: tokens.span().into(), form: Form::Broken }
     }
 
-    fn alternative(&mut self, tokens: &mut Tokens) -> Alternative {
-        let attributes = self.rust_attributes(tokens);
+    /// `None` if its `#[cfg]` is off.
+    fn alternative(&mut self, tokens: &mut Tokens) -> Option<Alternative> {
+        let mut bodies = attribute_bodies(tokens);
+        let is_on = self.is_on(&mut bodies);
+        let attributes = attributes::interpret(&bodies, Site::Alternative, &mut self.reports).rust;
         let start = tokens.at;
         let mut alternative = Alternative {
             id: self.fresh_id(),
@@ -84,25 +117,15 @@ impl Parser {
             self.reports.push(*report);
             self.salvage(tokens, &mut alternative);
         }
-        alternative
-    }
-
-    fn rust_attributes(&mut self, tokens: &mut Tokens) -> Vec<RustAttribute> {
-        let mut bodies = Vec::new();
-        while !attributes::is_greedy(tokens, 0)
-            && !starts_statement(tokens, 0)
-            && let Some(body) = attributes::take_one(tokens)
-        {
-            bodies.push(body);
-        }
-        attributes::interpret(&bodies, Site::Alternative, &mut self.reports).rust
+        is_on.then_some(alternative)
     }
 
     /// An item's `#[greedy]` and its binding, with the attributes for that on either side of `#[greedy]`.
     fn before_term(&mut self, tokens: &mut Tokens) -> Parsed<(Option<Span>, Option<Binding>)> {
-        let mut attributes = self.rust_attributes(tokens);
+        let mut bodies = attribute_bodies(tokens);
         let greedy = attributes::take_greedy(tokens);
-        attributes.extend(self.rust_attributes(tokens));
+        bodies.extend(attribute_bodies(tokens));
+        let attributes = attributes::interpret(&bodies, Site::Alternative, &mut self.reports).rust;
         let mut binding = binding(tokens)?;
         match (&mut binding, attributes.first()) {
         (Some(binding), _) => binding.visit_attributes(&mut |own| own.clone_from(&attributes)),

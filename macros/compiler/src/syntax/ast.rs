@@ -19,6 +19,28 @@ pub struct Grammar {
     pub patterns: Vec<(Ident, Literal)>,
     pub external: Option<ExternalTokens>,
     pub rules: Vec<Rule>,
+    /// Those that it has taken in, each before any that takes it in.
+    pub parts: Vec<Part>,
+    /// The first that must be answered before it is whole.
+    pub question: Option<Question>,
+    /// The macro's input after the runtime's path.
+    pub source: TokenStream,
+}
+
+#[derive(Clone)]
+pub struct Part {
+    pub name: Ident,
+    pub place: Place,
+    /// The warnings that its header silences.
+    pub allows: Vec<Ident>,
+}
+
+#[derive(Clone)]
+pub enum Question {
+    /// Whether this condition of a `#[cfg]` holds.
+    Condition(Group),
+    /// What the part at this path has.
+    Part(TokenStream, Place),
 }
 
 #[derive(Clone)]
@@ -35,7 +57,9 @@ pub struct Header {
     /// `None` if the header is missing or broken before its name.
     pub name: Option<Ident>,
     pub generics: Vec<Generic>,
+    pub is_partial: bool,
     pub k: usize,
+    pub states_k: bool,
     pub parameters: Vec<Parameter>,
     /// The predicates after `where`.
     pub bounds: Vec<TokenStream>,
@@ -338,7 +362,29 @@ pub enum Count {
     AtLeastOne,
 }
 
+impl TokenDeclaration {
+    /// That of its name, or else of its text.
+    pub fn span(&self) -> Span {
+        match &self.form {
+            TokenForm::Named(name, _)
+            | TokenForm::Shared(name)
+            | TokenForm::Skip(Some(name), _) => name.span(),
+            TokenForm::Literal(literal) | TokenForm::Skip(None, literal) => literal.span,
+        }
+    }
+}
+
 impl Grammar {
+    pub fn part_around(&self, span: Span) -> Option<&Part> {
+        self.parts.iter().find(|part| part.place.holds(span))
+    }
+
+    /// Where something is, for a message that may be shown in another file.
+    pub fn line_of(&self, span: Span) -> String {
+        let part = self.part_around(span).map(|part| format!(" of the part `{}`", part.name));
+        format!("line {}{}", span.start().line, part.unwrap_or_default())
+    }
+
     pub fn uses_lr(&self) -> bool {
         self.header.attributes.lr.is_some()
             || self.rules.iter().any(|rule| rule.attributes.lr.is_some())

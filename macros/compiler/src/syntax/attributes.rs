@@ -10,6 +10,7 @@ use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Site {
     Header,
+    PartHeader,
     Token,
     Skip,
     ExternalToken,
@@ -21,7 +22,9 @@ pub enum Site {
     Precedence,
 }
 
-use Site::{Alternative, ExternalToken, Header, Precedence, Rule, Skip, Token, TreeRule};
+use Site::{
+    Alternative, ExternalToken, Header, PartHeader, Precedence, Rule, Skip, Token, TreeRule,
+};
 
 /// Each attribute, where it may stand, and those places in words.
 const KNOWN: &[(&str, &[Site], &str)] = &[
@@ -33,11 +36,15 @@ const KNOWN: &[(&str, &[Site], &str)] = &[
     ("types", &[Header], "the header"),
     ("visit", &[Header], "the header"),
     ("visit_mut", &[Header], "the header"),
-    ("factor", &[Header, Rule, TreeRule], "a rule or the header"),
-    ("left_recursive", &[Header, Rule, TreeRule], "a rule or the header"),
-    ("lr", &[Header, Rule, TreeRule], "a rule or the header"),
-    ("general", &[Header, Rule, TreeRule], "a rule or the header"),
-    ("greedy", &[Header, Rule, TreeRule], "a rule, the header, or a `?`, `*` or `+` item"),
+    ("factor", &[Header, PartHeader, Rule, TreeRule], "a rule or the header"),
+    ("left_recursive", &[Header, PartHeader, Rule, TreeRule], "a rule or the header"),
+    ("lr", &[Header, PartHeader, Rule, TreeRule], "a rule or the header"),
+    ("general", &[Header, PartHeader, Rule, TreeRule], "a rule or the header"),
+    (
+        "greedy",
+        &[Header, PartHeader, Rule, TreeRule],
+        "a rule, the header, or a `?`, `*` or `+` item",
+    ),
     ("ignore_case", &[Header, Token, Skip], "a token or the header"),
     (
         "label",
@@ -115,6 +122,11 @@ impl Attributes {
             return self.add_rust(RustAttribute { name: text, body: body.clone() }, &name, site);
         };
         if !sites.contains(&site) {
+            let places = if site == PartHeader && sites.contains(&Header) {
+                "the header of the grammar that takes the part in"
+            } else {
+                places
+            };
             return Err(Box::new(
                 Report::malformed(&name, format!("`#[{text}]` cannot stand here"))
                     .help(format!("it goes on {places}")),
@@ -173,8 +185,8 @@ impl Attributes {
         let is_slip = suggestion.to_string() != report.to_string();
         if attribute.name == "cfg" {
             return Err(Box::new(
-                Report::malformed(name, "`#[cfg]` does not work inside a grammar")
-                    .help("put it on the whole `grammar!`, or use a guard: `if { cfg!(…) }`"),
+                Report::malformed(name, "`#[cfg]` cannot stand here")
+                    .help("write `#[cfg(condition)]` on a rule, a token, an alternative, or the whole `grammar!`"),
             ));
         }
         if attribute.is_doc()

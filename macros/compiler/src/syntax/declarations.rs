@@ -125,7 +125,7 @@ impl Parser {
         let mut external = ExternalTokens { ty, tokens: Vec::new() };
         while !inside.is_done() {
             match self.external_token(&mut inside) {
-                Ok(token) => external.tokens.push(token),
+                Ok(token) => external.tokens.extend(token),
                 Err(report) => self.reports.push(*report),
             }
             while !inside.is_done() && !inside.eat(",") {
@@ -139,8 +139,10 @@ impl Parser {
         Ok(())
     }
 
-    fn external_token(&mut self, tokens: &mut Tokens) -> Parsed<ExternalToken> {
-        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+    /// `None` if its `#[cfg]` is off.
+    fn external_token(&mut self, tokens: &mut Tokens) -> Parsed<Option<ExternalToken>> {
+        let mut bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+        let is_on = self.is_on(&mut bodies);
         let attributes = attributes::interpret(&bodies, Site::ExternalToken, &mut self.reports);
         let name = if tokens.is_literal(0) {
             Err(tokens.expect_string("a literal")?)
@@ -172,7 +174,13 @@ impl Parser {
             );
             return Err(Box::new(report.help("write `NUMBER: f64 = Token::Number(n) => n`")));
         }
-        Ok(ExternalToken { attributes, name, pattern, condition, value: ty.zip(expression) })
+        Ok(is_on.then_some(ExternalToken {
+            attributes,
+            name,
+            pattern,
+            condition,
+            value: ty.zip(expression),
+        }))
     }
 }
 

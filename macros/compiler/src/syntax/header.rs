@@ -17,7 +17,9 @@ pub fn missing() -> Header {
         visibility: TokenStream::new(),
         name: None,
         generics: Vec::new(),
+        is_partial: false,
         k: DEFAULT_K,
+        states_k: false,
         parameters: Vec::new(),
         bounds: Vec::new(),
         is_complete: false,
@@ -29,6 +31,7 @@ impl Parser {
         let start = tokens.at;
         let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
         let visibility = visibility(tokens).unwrap_or_default();
+        let is_partial = tokens.is_word(1, "grammar") && tokens.eat_word("partial").is_some();
         if tokens.eat_word("grammar").is_none() {
             let report =
                 Report::malformed(tokens.span(), "a grammar begins with a header that names it")
@@ -37,15 +40,19 @@ impl Parser {
             return Err(Box::new(report));
         }
         let header = &mut self.grammar.header;
-        header.attributes = attributes::interpret(&bodies, Site::Header, &mut self.reports);
-        header.visibility = visibility;
+        header.attributes = attributes::interpret(
+            &bodies,
+            if is_partial { Site::PartHeader } else { Site::Header },
+            &mut self.reports,
+        );
+        (header.visibility, header.is_partial) = (visibility, is_partial);
         header.name = Some(rust_name(tokens, "the grammar's name")?);
         if tokens.eat("<") {
             while !tokens.eat(">") {
                 if tokens.is_word(0, "k") && tokens.is_equals(1) {
                     tokens.at += 2;
                     match lookahead(tokens) {
-                        Ok(k) => header.k = k,
+                        Ok(k) => (header.k, header.states_k) = (k, true),
                         Err(report) => self.reports.push(*report),
                     }
                 } else {

@@ -2,11 +2,13 @@
 //! what could be read is in it, and what could not has been reported.
 
 mod alternatives;
+mod answers;
 pub mod ast;
 mod attributes;
 mod declarations;
 mod fields;
 mod header;
+mod parts;
 mod rules;
 mod rust_types;
 mod source;
@@ -20,6 +22,7 @@ pub use source::text_of;
 pub use spelling::Detail;
 
 use crate::report::Report;
+use answers::Answers;
 use ast::{Grammar, NodeId, Term};
 use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use tokens::{Parsed, Tokens};
@@ -28,8 +31,10 @@ struct Parser {
     grammar: Grammar,
     reports: Vec<Report>,
     next_id: NodeId,
-    /// How many terms enclose the current one.
+    /// How many terms and parts enclose the current one.
     nesting: usize,
+    answers: Answers,
+    parts_taken: Vec<String>,
 }
 
 pub fn parse(input: TokenStream) -> (Grammar, Vec<Report>) {
@@ -38,6 +43,8 @@ pub fn parse(input: TokenStream) -> (Grammar, Vec<Report>) {
         .eat_group(Delimiter::Bracket)
         .map_or_else(|| quote::quote!(::llk_grammar), |path| path.stream());
     let mut parser = Parser::new(runtime, 0);
+    parser.grammar.source = tokens.rest();
+    parser.answers = Answers::read(&mut tokens);
     let start = tokens.at;
     if let Err(report) = parser.header(&mut tokens) {
         parser.reports.push(*report);
@@ -46,6 +53,7 @@ pub fn parse(input: TokenStream) -> (Grammar, Vec<Report>) {
         }
     }
     parser.statements(&mut tokens, 0);
+    parts::drop_surplus(&mut parser.grammar);
     (parser.grammar, parser.reports)
 }
 
@@ -66,8 +74,18 @@ impl Parser {
             patterns: Vec::new(),
             external: None,
             rules: Vec::new(),
+            parts: Vec::new(),
+            question: None,
+            source: TokenStream::new(),
         };
-        Self { grammar, reports: Vec::new(), next_id, nesting: 0 }
+        Self {
+            grammar,
+            reports: Vec::new(),
+            next_id,
+            nesting: 0,
+            answers: Answers::default(),
+            parts_taken: Vec::new(),
+        }
     }
 
     fn statements(&mut self, tokens: &mut Tokens, mode: usize) {
@@ -76,9 +94,11 @@ impl Parser {
             if tokens.eat(";") {
                 continue;
             }
-            let attributes: Vec<Group> =
+            let mut attributes: Vec<Group> =
                 std::iter::from_fn(|| attributes::take_one(tokens)).collect();
-            if let Err(report) = self.statement(tokens, &attributes, mode) {
+            if !self.is_on(&mut attributes) {
+                skip_whole_statement(tokens);
+            } else if let Err(report) = self.statement(tokens, &attributes, mode) {
                 self.reports.push(*report);
                 if tokens.at == start {
                     tokens.skip();
@@ -88,7 +108,7 @@ impl Parser {
         }
     }
 
-    /// `token`, `skip`, `pattern`, `mode` and `tokens` are keywords only where no rule of that name could stand.
+    /// `token`, `skip`, `pattern`, `mode`, `tokens` and `use` are keywords only where no rule of that name could stand.
     fn statement(&mut self, tokens: &mut Tokens, attributes: &[Group], mode: usize) -> Parsed<()> {
         let declares = |word| {
             tokens.is_word(0, word) && (tokens.is_literal(1) || tokens.ident_at(1).is_some())
@@ -101,6 +121,18 @@ impl Parser {
             self.pattern_declaration(tokens, attributes)
         } else if mode != 0 {
             Err(tokens.expected("`token` or `skip` in a mode"))
+        } else if tokens.is_word(0, "use")
+            && (tokens.ident_at(1).is_some()
+                || tokens.is_symbol(1, "::") && !tokens.is_symbol(1, "::="))
+        {
+            attributes::interpret(attributes, attributes::Site::Mode, &mut self.reports);
+            self.take_in(tokens)
+        } else if tokens.ident_at(0).is_some_and(|name| name.to_string().starts_with("include"))
+            && tokens.is_symbol(1, "!")
+        {
+            let report =
+                Report::malformed(tokens.span(), "`include!` does not work inside a grammar");
+            Err(Box::new(report.help("make the shared rules a part, `grammar! { pub partial grammar Name; … }`, and write `use path::Name;` here")))
         } else if declares("mode") {
             self.mode(tokens, attributes)
         } else if declares("tokens")
@@ -158,6 +190,18 @@ fn starts_statement(tokens: &Tokens, mut ahead: usize) -> bool {
     }
     ahead += usize::from(tokens.group_at(ahead, Delimiter::Bracket).is_some());
     tokens.is_equals(ahead) || tokens.is_symbol(ahead, "->") || tokens.is_symbol(ahead, "::=")
+}
+
+/// Passes over one that is well formed.
+fn skip_whole_statement(tokens: &mut Tokens) {
+    let has_block =
+        (tokens.is_word(0, "mode") || tokens.is_word(0, "tokens")) && !starts_statement(tokens, 0);
+    while !(tokens.is_done()
+        || tokens.eat(";")
+        || has_block && tokens.eat_group(Delimiter::Brace).is_some())
+    {
+        tokens.skip();
+    }
 }
 
 fn skip_statement(tokens: &mut Tokens) {

@@ -120,7 +120,7 @@ impl Parser {
             attributes::interpret(&bodies, Site::Precedence, &mut self.reports).label;
         rule.body = match tokens.eat_word("precedence") {
             Some(_) => Body::Precedence(self.levels(&tokens.expect_block("`{` and the levels")?)),
-            None => Body::Choice(self.alternatives(tokens)),
+            None => Body::Choice(self.alternatives(tokens, false)),
         };
         self.end_statement(tokens, &format!("the rule `{}`", rule.name))
     }
@@ -185,7 +185,11 @@ impl Parser {
                 .push(Report::malformed(name, format!("there are two levels named `{name}`")));
         }
         let block = tokens.expect_block("`{` and the level's alternatives")?;
-        Ok(Level { fixity, name, alternatives: self.enclosed_alternatives(&block) })
+        Ok(Level {
+            fixity,
+            name,
+            alternatives: self.enclosed_alternatives(&block, fixity != Fixity::Atom),
+        })
     }
 }
 

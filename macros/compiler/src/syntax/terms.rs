@@ -123,7 +123,7 @@ impl Parser {
             return Ok(Form::Group(if group.stream().is_empty() {
                 Vec::new()
             } else {
-                self.enclosed_alternatives(&group)
+                self.enclosed_alternatives(&group, false)
             }));
         }
         if tokens.is_literal(0) {

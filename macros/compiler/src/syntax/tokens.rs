@@ -103,6 +103,10 @@ impl Tokens {
         self.list[start..self.at].iter().cloned().collect()
     }
 
+    pub fn rest(&self) -> TokenStream {
+        self.list[self.at..].iter().cloned().collect()
+    }
+
     pub fn is_symbol(&self, ahead: usize, symbol: &str) -> bool {
         let last = symbol.len() - 1;
         symbol.bytes().enumerate().all(|(index, c)| {

@@ -74,7 +74,13 @@ impl Reporter<'_> {
             let mut lines: Vec<String> = conflict
                 .sides
                 .iter()
-                .map(|side| format!("line {}: {}", side.place.line(), clipped(&side.text)))
+                .map(|side| {
+                    format!(
+                        "{}: {}",
+                        self.subject.grammar.line_of(side.place.first),
+                        clipped(&side.text)
+                    )
+                })
                 .collect();
             lines.extend((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
             report = report.note(format!("the alternatives are\n  {}", lines.join("\n  ")));
@@ -282,7 +288,11 @@ impl Reporter<'_> {
                 clipped(&source.text),
                 source.place.line()
             ),
-            _ => format!("`{rule} = {}` on line {}", clipped(&source.text), source.place.line()),
+            _ => format!(
+                "`{rule} = {}` on {}",
+                clipped(&source.text),
+                self.subject.grammar.line_of(source.place.first)
+            ),
         };
         Some(format!(
             "{}, the `{token}` after it comes from {place}",

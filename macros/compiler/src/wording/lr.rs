@@ -19,7 +19,9 @@ impl Reporter<'_> {
 
         let mut lines: Vec<String> = sides
             .iter()
-            .map(|(origin, side)| format!("line {}: {}", origin.place.line(), self.item(side)))
+            .map(|(origin, side)| {
+                format!("{}: {}", self.subject.grammar.line_of(origin.place.first), self.item(side))
+            })
             .collect();
         lines.extend((conflict.others > 0).then(|| format!("and {} more", conflict.others)));
         report = report

@@ -20,7 +20,11 @@ impl Reporter<'_> {
             .iter()
             .zip(&round)
             .map(|((_, origin), rule)| {
-                format!("\n  line {}: {rule} = {}", origin.place.line(), clipped(&origin.text))
+                format!(
+                    "\n  {}: {rule} = {}",
+                    self.subject.grammar.line_of(origin.place.first),
+                    clipped(&origin.text)
+                )
             })
             .collect();
         round.extend((cycle.path.len() > MAX_STEPS).then(|| "…".into()));

@@ -219,8 +219,8 @@ impl Builder<'_> {
                     format!("{} is declared twice", token.described()),
                 );
                 self.reports.push(report.note(format!(
-                    "it was first declared on line {}",
-                    self.vocabulary[first].span.start().line
+                    "it was first declared on {}",
+                    self.grammar.line_of(self.vocabulary[first].span)
                 )));
                 return None;
             }

@@ -1,0 +1,70 @@
+//! Expansions that are no parser: the macro that holds a part, and the calls that answer a [`Question`].
+
+use crate::syntax::ast::{Grammar, Question};
+use crate::util::rust::plain;
+use proc_macro2::{Group, Punct, Spacing, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+pub fn ask(Grammar { runtime, source, .. }: &Grammar, question: &Question) -> TokenStream {
+    match question {
+        Question::Condition(condition) => quote! {
+            #[cfg #condition] #runtime::grammar! { @on #condition #source }
+            #[cfg(not #condition)] #runtime::grammar! { @off #condition #source }
+        },
+        Question::Part(path, _) => quote!(#path! { [#runtime] (#path) #source }),
+    }
+}
+
+/// A macro with the part's name, which calls `grammar!` again with the part in front.
+pub fn part(grammar: &Grammar) -> TokenStream {
+    let (header, body) = (&grammar.header, with_own_crate(grammar.source.clone()));
+    let Some(name) = &header.name else { return TokenStream::new() };
+    // An exported macro is at the root of its crate, where two parts of one name must not meet.
+    let mut hasher = DefaultHasher::new();
+    (name.span().file(), name.span().start().line, name.span().start().column, body.to_string())
+        .hash(&mut hasher);
+    let id = format_ident!("__llk_{}_{:x}", plain(name), hasher.finish());
+    let visibility = &header.visibility;
+    let export = (visibility.to_string() == "pub").then(|| quote!(#[macro_export]));
+    let docs = header.attributes.rust.iter().filter(|attribute| attribute.is_doc());
+    quote! {
+        #[doc(hidden)]
+        #[allow(non_local_definitions, unused_macros)]
+        #export
+        macro_rules! #id {
+            ([$($runtime:tt)*] $path:tt $($grammar:tt)*) => { $($runtime)*::grammar! { @part $path #id { #body } $($grammar)* } };
+        }
+        #(#docs)*
+        ///
+        /// This is a part: a grammar takes it in with `use`.
+        #[doc(inline)]
+        #[allow(unused_imports)]
+        #visibility use #id as #name;
+    }
+}
+
+/// Makes `crate::` mean the part's crate, wherever it is taken in.
+fn with_own_crate(tokens: TokenStream) -> TokenStream {
+    let (mut tokens, mut result) = (tokens.into_iter().peekable(), Vec::<TokenTree>::new());
+    while let Some(mut token) = tokens.next() {
+        match &token {
+            TokenTree::Ident(word)
+                if word == "crate"
+                    && matches!(tokens.peek(), Some(TokenTree::Punct(next)) if next.as_char() == ':') =>
+            {
+                let mut dollar = Punct::new('$', Spacing::Alone);
+                dollar.set_span(word.span());
+                result.push(dollar.into());
+            }
+            TokenTree::Group(group) => {
+                let mut changed = Group::new(group.delimiter(), with_own_crate(group.stream()));
+                changed.set_span(group.span());
+                token = changed.into();
+            }
+            _ => {}
+        }
+        result.push(token);
+    }
+    result.into_iter().collect()
+}

@@ -1,0 +1,114 @@
+//! Parts, `#[cfg]` and `where`.
+
+use llk_grammar::grammar;
+
+fn double(n: i64) -> i64 {
+    2 * n
+}
+
+mod library {
+    llk_grammar::grammar! {
+        pub partial grammar Tokens;
+        skip r"\s+";
+        token N = "[0-9]+";
+        token NAME = "[a-z]+";
+        pattern UNUSED = "x";
+    }
+
+    llk_grammar::grammar! {
+        #[left_recursive]
+        pub(crate) partial grammar Sums(scale: i64);
+        use Tokens;
+        sum -> i64 = a:sum "+" b:term => { a + b } | term;
+        term -> i64 = n:N =>? { n.parse().map(|n: i64| n * scale) } | "!" t:term => { crate::double(t) } | "?" t:term => { nearby(t) } | extra;
+        unused = "let" never_defined;
+    }
+}
+
+mod first {
+    llk_grammar::grammar! {
+        pub grammar First(scale: i64);
+        skip r"\s+";
+        use super::library::Sums;
+        use crate::library::Tokens;
+        pub total -> i64 = sum;
+        extra -> i64 = name:NAME => { name.len() as i64 };
+    }
+
+    fn nearby(n: i64) -> i64 {
+        -n
+    }
+}
+
+#[test]
+fn a_part_is_taken_into_several_grammars() {
+    fn nearby(_: i64) -> i64 {
+        0
+    }
+    grammar! {
+        grammar Second(scale: i64);
+        use library::Sums;
+        pub all -> Vec<i64> = sum* % ",";
+        extra -> i64 = "(" sum ")";
+    }
+    assert_eq!(first::First::total("1 + !2 + ?3 + let", 10), Ok(23));
+    assert_eq!(Second::all("(1 + 2), ?3", 1), Ok(vec![3, 0]));
+    assert_eq!(Second::all_parser("(1 + 2", 1).recover().value, Some(vec![3]));
+}
+
+#[test]
+fn a_part_comes_from_another_crate() {
+    grammar! {
+        grammar Bits;
+        use llk_grammar_examples::arithmetic::Arithmetic;
+        pub value -> f64 = expr;
+        operand -> f64 = "o" => { 0.0 } | "i" => { 1.0 };
+    }
+    assert_eq!(Bits::value("(i+i)^(i+i+i)-o"), Ok(8.0));
+}
+
+#[test]
+fn a_part_declares_its_types_in_the_grammar() {
+    grammar! { partial grammar Lists; token ID = "[a-z]"; pub list -> enum List = name:ID => Leaf | "[" items:list* "]" => Branch; }
+    grammar! { #[visit(Visit)] grammar G; use Lists; }
+    assert_eq!(G::list("[a]"), Ok(List::Branch { items: vec![List::Leaf { name: "a" }] }));
+}
+
+#[test]
+fn the_new_words_are_not_reserved() {
+    grammar! { grammar Words; pub partial = use where; use = "u" include; include = (); where = "w"; }
+    assert_eq!(Words::partial("uw"), Ok(()));
+}
+
+#[test]
+fn what_is_off_is_not_in_the_grammar() {
+    grammar! {
+        grammar G;
+        #[cfg(test)] skip " ";
+        #[cfg(not(test))] skip "_";
+        #[cfg(any())] use no::such::Part;
+        #[cfg(any())] mode other { token "?"; }
+        #[cfg(all(test, not(any())))] token ID = "[a-z]+";
+        #[cfg(any())] token ID = "[A-Z]+";
+        #[cfg(any())] pub s -> NoSuchType = no_such_rule;
+        #[cfg(test)] pub s -> enum S = #[cfg(any())] "let" => Let | #[cfg(test)] name:ID => Name | "(" (#[cfg(any())] ID | "-") value:e => Value;
+        e -> u8 = precedence { left { #[cfg(any())] e "+" e => { nothing } } left { a:e "*" b:e => { a * b } } atom { "2" => { 2 } } };
+    }
+    assert_eq!(
+        (G::s(" let"), G::s("(-2*2")),
+        (Ok(S::Name { name: "let" }), Ok(S::Value { value: 4 }))
+    );
+    assert!(["_a", "A", "(a2", "(-2+2"].iter().all(|input| G::s(input).is_err()));
+}
+
+#[test]
+fn the_header_takes_a_where_clause() {
+    grammar! {
+        #[visit(Visit)]
+        grammar G<T, F>(convert: &F) where T: std::str::FromStr + std::fmt::Debug, T::Err: std::fmt::Display, F: for<'a> Fn(&'a T) -> T,;
+        token N = "[0-9]+";
+        pub pair -> struct Pair = first:number "," rest:pair?;
+        number -> T = n:N =>? { n.parse().map(|n| convert(&n)).map_err(|error: T::Err| error.to_string()) };
+    }
+    assert_eq!(G::pair("2,", &|n: &u8| n + 1), Ok(Pair { first: 3, rest: None }));
+}
