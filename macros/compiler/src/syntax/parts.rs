@@ -48,16 +48,12 @@ impl Parser {
             replace(&mut self.answers, Answers::read(&mut tokens)),
             replace(&mut self.grammar.header, header::missing()),
         );
-        let (start, rules, reports) = (tokens.at, self.grammar.rules.len(), self.reports.len());
+        let (start, rules) = (tokens.at, self.grammar.rules.len());
         let result = self.header(&mut tokens);
         let header = replace(&mut self.grammar.header, own);
         self.reports.extend(result.err().map(|report| *report));
         self.statements(&mut tokens, 0);
         self.answers = answers;
-        // The part has reported its syntax errors itself, but they must still count here.
-        if self.reports.drain(reports..).next().is_some() {
-            self.reports.push(Report::malformed(used, "this part has errors"));
-        }
         self.grammar.rules[rules..]
             .iter_mut()
             .for_each(|rule| inherit(&mut rule.attributes, &header.attributes));
