@@ -106,7 +106,9 @@ fn imports(crate_folder: &str) -> Graph {
 
 #[test]
 fn imports_have_no_cycles() {
-    for crate_folder in ["runtime", "runtime/tables", "macros/compiler"] {
+    for crate_folder in
+        ["runtime/engine", "runtime/tables", "macros/frontend", "macros/reports", "macros/backend"]
+    {
         let mut graph = imports(crate_folder);
         assert!(!graph.is_empty());
         // What is left when the modules that use none of the others are taken away, again and again.

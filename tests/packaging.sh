@@ -9,7 +9,7 @@ trap 'rm -rf "$scratch"' EXIT
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR
 
-crates=(llk-grammar llk-grammar-macros llk-grammar-compiler llk-grammar-tables)
+crates=(llk-grammar{,-backend,-compiler,-engine,-frontend,-macros,-reports,-tables})
 # The first run below builds the packaged files, which is all that verifying would do.
 cargo package --quiet --allow-dirty --no-verify --target-dir "$scratch" "${crates[@]/#/--package=}"
 for archive in "$scratch"/package/*.crate; do

@@ -1,37 +1,13 @@
 //! The analysis and code generation behind `llk_grammar::grammar!`, as an ordinary library, so that
 //! tests can call it without rustc. Depend on `llk-grammar`: this crate's interface is not stable.
 //!
-//! Data moves one way, and each stage says at its top what holds after it:
-//!
-//! ```text
-//! tokens → syntax → lower → rewrite → analysis → lr → plan → emit
-//!            └→ lexer ────────────────────│───────────────────↑
-//!                                         └→ wording
-//! ```
+//! It joins three crates. The front end comes first, and the reports and the back end build side by side.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod advice;
-mod allowances;
-mod analysis;
-mod check;
-mod emit;
-mod ir;
-mod lexer;
-mod loss;
-mod lower;
-mod lr;
-mod plan;
-mod predicate;
-mod report;
-mod rewrite;
-mod sets;
-mod stale_guards;
-mod strategies;
-mod syntax;
-mod theft;
-mod util;
-mod wording;
+use llk_grammar_backend::{emit, plan};
+use llk_grammar_frontend::{analysis, check, lexer, report, sets, syntax};
+use llk_grammar_reports::{allowances, wording};
 
 pub use report::{Effect, Example, Fix, Place, Report, Step, Topic};
 pub use sets::RuleSets;

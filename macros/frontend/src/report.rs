@@ -13,11 +13,11 @@ pub struct Place {
 }
 
 impl Place {
-    pub(crate) fn to(self, end: Self) -> Self {
+    pub fn to(self, end: Self) -> Self {
         Self { first: self.first, last: end.last }
     }
 
-    pub(crate) fn holds(self, span: Span) -> bool {
+    pub fn holds(self, span: Span) -> bool {
         (self.first.start()..=self.last.end()).contains(&span.start())
             && span.file() == self.first.file()
     }
@@ -76,7 +76,7 @@ pub enum Topic {
 }
 
 /// The names by which `#[allow(grammar::NAME)]` silences warnings.
-pub(crate) const WARNINGS: [&str; 7] =
+pub const WARNINGS: [&str; 7] =
     ["unused", "needless", "ambiguous", "late_action", "lost_input", "stale_guard", "stolen_token"];
 
 /// The inputs that a conflict report shows, as the texts of their tokens.
@@ -145,7 +145,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub(crate) fn new(topic: Topic, place: impl Into<Place>, headline: impl Into<String>) -> Self {
+    pub fn new(topic: Topic, place: impl Into<Place>, headline: impl Into<String>) -> Self {
         Self {
             topic,
             place: place.into(),
@@ -155,45 +155,41 @@ impl Report {
         }
     }
 
-    pub(crate) fn malformed(place: impl Into<Place>, headline: impl Into<String>) -> Self {
+    pub fn malformed(place: impl Into<Place>, headline: impl Into<String>) -> Self {
         Self::new(Topic::Malformed, place, headline)
     }
 
-    pub(crate) fn note(mut self, text: impl Into<String>) -> Self {
+    pub fn note(mut self, text: impl Into<String>) -> Self {
         self.details.push(("note", text.into()));
         self
     }
 
-    pub(crate) fn first_note(mut self, text: String) -> Self {
+    pub fn first_note(mut self, text: String) -> Self {
         self.details.insert(0, ("note", text));
         self
     }
 
-    pub(crate) fn help(mut self, text: impl Into<String>) -> Self {
+    pub fn help(mut self, text: impl Into<String>) -> Self {
         self.details.push(("help", text.into()));
         self
     }
 
     /// Adds a help as an alternative to any that it has.
-    pub(crate) fn other_help(self, text: String) -> Self {
+    pub fn other_help(self, text: String) -> Self {
         let has_help = self.details.iter().any(|(label, _)| *label == "help");
         self.help(if has_help { format!("or {text}") } else { text })
     }
 
-    pub(crate) fn with_headline(self, headline: String) -> Self {
+    pub fn with_headline(self, headline: String) -> Self {
         Self { headline, ..self }
     }
 
-    pub(crate) fn headline(&self) -> &str {
+    pub fn headline(&self) -> &str {
         &self.headline
     }
 
     /// Adds the nearest of `names`, if `written` may be a slip for it.
-    pub(crate) fn did_you_mean<'a>(
-        self,
-        written: &str,
-        names: impl IntoIterator<Item = &'a str>,
-    ) -> Self {
+    pub fn did_you_mean<'a>(self, written: &str, names: impl IntoIterator<Item = &'a str>) -> Self {
         let scored = names
             .into_iter()
             .map(|name| (edit_distance(&written.to_lowercase(), &name.to_lowercase()), name));
@@ -210,7 +206,7 @@ impl Report {
         self.warning_name().is_none()
     }
 
-    pub(crate) fn warning_name(&self) -> Option<&'static str> {
+    pub fn warning_name(&self) -> Option<&'static str> {
         let [unused, needless, ambiguous, late_action, lost_input, stale_guard, stolen_token] =
             WARNINGS;
         match self.topic {
@@ -254,12 +250,12 @@ fn edit_distance(left: &str, right: &str) -> usize {
 }
 
 /// `a`, `a and b`, `a, b and c`, each between backticks.
-pub(crate) fn name_list(names: &[String]) -> String {
+pub fn name_list(names: &[String]) -> String {
     list_of(names, 8)
 }
 
 /// The same, however many there are.
-pub(crate) fn whole_name_list(names: &[String]) -> String {
+pub fn whole_name_list(names: &[String]) -> String {
     list_of(names, usize::MAX)
 }
 

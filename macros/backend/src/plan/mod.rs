@@ -8,7 +8,6 @@ mod brackets;
 mod calls;
 mod decisions;
 mod form;
-pub mod guards;
 mod inlining;
 mod memoisation;
 mod print;

@@ -3,8 +3,8 @@
 //! A guard is any Rust, and `is_type(next.text(0))` may read a thread-local. So a guard counts as
 //! stateful unless every word in it is known to be harmless. That costs speed at worst.
 
+use super::Semantics;
 use crate::ir::CodeId;
-use crate::lower::Semantics;
 use crate::syntax::ast::{Grammar, Parameter};
 use crate::util::rust::{any_token, plain};
 use llk_grammar_tables::decisions::Guard;

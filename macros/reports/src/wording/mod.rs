@@ -32,7 +32,7 @@ struct Reporter<'a> {
     spaced: bool,
 }
 
-pub(crate) fn word_findings(
+pub fn word_findings(
     subject: &Subject<'_>,
     checked: &Checked<'_>,
     automaton: &Automaton,

@@ -2,6 +2,7 @@
 //! and whatever was wrong has been reported and replaced by a symbol that never matches.
 
 mod alternatives;
+pub mod guards;
 mod names;
 mod precedence;
 mod predicates;

@@ -5,9 +5,9 @@
 
 use crate::analysis::Analysis;
 use crate::ir::{CodeId, Core, Mark, NonterminalId, Origin, Role, Symbol};
+use crate::lower::guards;
 use crate::lower::types::Ty;
 use crate::lower::{Build, Semantics};
-use crate::plan::guards;
 use crate::syntax::ast::{Grammar, TypeShape};
 use crate::util::graph;
 use crate::util::rust::plain;

@@ -23,7 +23,7 @@ pub struct RuleSets {
 }
 
 /// A name for each kind. A literal goes without quotes where that cannot mislead.
-pub(crate) fn token_names(subject: &Subject<'_>) -> Vec<String> {
+pub fn token_names(subject: &Subject<'_>) -> Vec<String> {
     let is_taken = |text: &str| {
         matches!(text, "$" | "ε")
             || subject.vocabulary.named(text).is_some()
@@ -42,7 +42,7 @@ pub(crate) fn token_names(subject: &Subject<'_>) -> Vec<String> {
 }
 
 /// Sorted, with the end last.
-pub(crate) fn named(names: &[String], set: &TokenSet) -> Vec<String> {
+pub fn named(names: &[String], set: &TokenSet) -> Vec<String> {
     let mut named: Vec<String> = set
         .kinds()
         .into_iter()
@@ -54,7 +54,7 @@ pub(crate) fn named(names: &[String], set: &TokenSet) -> Vec<String> {
     named
 }
 
-pub(crate) fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<RuleSets> {
+pub fn rule_sets(subject: &Subject<'_>, lowered: &Lowered<'_>) -> Vec<RuleSets> {
     let (core, names) = (&lowered.core, token_names(subject));
     // An alternative that derives nothing begins no sentence.
     let (written, mut productive) = (Flat::new(core, &subject.accepted), core.clone());
