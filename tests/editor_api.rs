@@ -126,6 +126,7 @@ fn completions_are_tokens_in_the_rules_as_written() {
         ),
         ("let a = 1 + \"t w", "STRING 12..16 file/statement/sum/term"),
         ("let a", "ID 4..5 file/statement, `=` 5..5 file/statement"),
+        ("let a b c; le", "`let` 11..13 file/statement"),
         ("let = = ; loop ", "INT 15..15 file/statement"),
         (&long, "`=` 2214..2214 file/statement"),
         ("let a // le", ""),

@@ -120,6 +120,22 @@ fn no_value_is_guessed() {
 }
 
 #[test]
+fn no_value_is_made_of_punctuation() {
+    grammar! { grammar Atoms; token N = "[0-9]"; pub pair -> (u8, u8) = "(" atom "," atom ")"; atom -> u8 = "$" => { 0 } | "[" "]" => { 1 } | N => { 2 }; }
+    assert_eq!(
+        ["", "(1,", "(,1)", "(1,$"].map(|input| Atoms::pair_parser(input).recover().value),
+        [None, None, None, Some((2, 0))]
+    );
+    let (recovered, tree) = Lua::chunk_parser(b"f() if\nlocal a end g(1,").recover_with_tree();
+    assert_eq!(recovered.value.unwrap(), Lua::chunk(b"f() g(1)").unwrap());
+    let missing = tree.root().descendants().filter(|node| node.kind() == NodeKind::Missing);
+    assert_eq!(
+        Vec::from_iter(missing.map(|node| node.name())),
+        ["NUMERAL", "then", "NUMERAL", ")"]
+    );
+}
+
+#[test]
 fn an_error_alternative_beats_deleting_the_same_text() {
     assert_eq!(G::digits_parser("5?3").recover().value.unwrap(), [5, -1, 3]);
 }

@@ -69,9 +69,9 @@ fn a_part_comes_from_another_crate() {
 
 #[test]
 fn a_part_declares_its_types_in_the_grammar() {
-    grammar! { partial grammar Lists; token ID = "[a-z]"; pub list -> enum List = name:ID => Leaf | "[" items:list* "]" => Branch; }
+    grammar! { partial grammar Lists; token ID = "[a-z]"; pub list -> enum List = name:ID => Leaf | "[" items:list* %% "," "]" => Branch; }
     grammar! { #[visit(Visit)] grammar G; use Lists; }
-    assert_eq!(G::list("[a]"), Ok(List::Branch { items: vec![List::Leaf { name: "a" }] }));
+    assert_eq!(G::list("[a,]"), Ok(List::Branch { items: vec![List::Leaf { name: "a" }] }));
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn what_is_off_is_not_in_the_grammar() {
         #[cfg(any())] token ID = "[A-Z]+";
         #[cfg(any())] pub s -> NoSuchType = no_such_rule;
         #[cfg(test)] pub s -> enum S = #[cfg(any())] "let" => Let | #[cfg(test)] name:ID => Name | "(" (#[cfg(any())] ID | "-") value:e => Value;
-        e -> u8 = precedence { left { #[cfg(any())] e "+" e => { nothing } } left { a:e "*" b:e => { a * b } } atom { "2" => { 2 } } };
+        e -> u8 = precedence { left { #[cfg(any())] e "+" e => { nothing } } #[cfg(any())] prefix { "+" e } left { a:e "*" b:e => { a * b } } atom { "2" => { 2 } } };
     }
     assert_eq!(
         (G::s(" let"), G::s("(-2*2")),

@@ -16,6 +16,8 @@ const PIECES: &[&str] = &[
     "; #[left_recursive] b =", "; #[factor] c =", "; #[greedy] b =", "#[greedy]", "precedence {", "left {", "right l {", "nonassoc {",
     "prefix {", "postfix m {", "atom {", "} left {", "} atom {", "a::l", "b::m", "; #[soft(ID)] token \"x\"", "; skip \" +\"",
     "; #[push(m)] token \"y\"", "; mode m { #[pop] token \"z\"; }", "; #[scan(f)] token S = \"x+\"", "; token P = \"x+y|\\\\Az\"",
+    "!", "&", "gap", "; #[lr] b =", "; #[general] c =", "; #[contextual] token C = \"x+\"", "; pattern D = \"(?&N)y\"", "; skip K = \"(?&D)\"",
+    "; mode n: main { #[switch(m)] token N; }", "; use a::B", "; use P", "; include!", "#[cfg(a)]", "#[cfg(b)]", "#[label = \"l\"]", "#[serde(borrow)]", "where",
     "; tokens T { \"x\" = T::X, N: u8 = T::N(n) => n }", ";", "=", "->", "<", ">", ",", "::", ":", "#", "[", "pub", "self", "_", "'x'", "1",
 ];
 
@@ -23,6 +25,9 @@ const PIECES: &[&str] = &[
 const HEADERS: &[&str] = &[
     "grammar G<k = 1>;", "grammar G<k = 2>;", "#[explain] grammar G;", "#[left_recursive] #[factor] grammar G<k = 1>;",
     "#[left_recursive] #[factor] #[explain] grammar G<k = 2>;", "#[bytes] #[ignore_case] grammar G<'a, T, k = 1>(g: &'a mut T);", "grammar", "",
+    "#[lr] #[explain] grammar G<k = 1>;", "#[contextual] #[kinds(K)] grammar G<k = 1>;", "partial grammar G;", "@on(a) @off(b) grammar G<k = 1>;",
+    "#[visit(V)] #[visit_mut(W)] #[types(derive(Clone))] grammar G<T, k = 1> where T: Clone;",
+    "@on(a) @off(b) @part(P) p { #[factor] partial grammar P; skip \" +\"; b = c \"x\" | c; } grammar G<k = 1>;",
 ];
 
 fn spelled(bytes: &[u8]) -> String {

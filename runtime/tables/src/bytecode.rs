@@ -33,8 +33,8 @@ pub enum Op {
         repeats: bool,
         /// The alternative by which the fewest tokens finish the function.
         shortest: u32,
-        /// Whether another one is as short, and begins with another token.
-        is_tied: bool,
+        /// Whether its first token would be a guess among several, as `[` is where any value could stand.
+        is_guess: bool,
     },
     /// Calls a function.
     Call(Call),
@@ -174,8 +174,8 @@ impl Op {
             Self::Expect { kind, is_unused, closer } => {
                 (2, u32::from(closer.unwrap_or(END)) << 1 | u32::from(is_unused), kind.into())
             }
-            Self::Decide { decision, repeats, shortest, is_tied } => {
-                (3, shortest << 2 | u32::from(is_tied) << 1 | u32::from(repeats), decision.0)
+            Self::Decide { decision, repeats, shortest, is_guess } => {
+                (3, shortest << 2 | u32::from(is_guess) << 1 | u32::from(repeats), decision.0)
             }
             Self::Call(Call { to, level, nests, is_last }) => {
                 let level = level.map_or(0, |level| u32::from(level) + 1);
@@ -219,7 +219,7 @@ impl Op {
                 decision: DecisionOffset(large),
                 repeats: small & 1 != 0,
                 shortest: small >> 2,
-                is_tied: small & 2 != 0,
+                is_guess: small & 2 != 0,
             },
             4 => Self::Call(Call {
                 to: large,

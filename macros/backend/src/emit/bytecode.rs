@@ -1,6 +1,6 @@
 //! The back end for the interpreter: the plan as instructions, and its decisions as tries.
 
-use super::shortest;
+use super::shortest::{self, Alternatives};
 use crate::analysis::{Candidate, Node};
 use crate::ir::ExitId;
 use crate::lexer::{END, Vocabulary};
@@ -34,8 +34,8 @@ struct Assembler<'a> {
     leaves: Vec<(ExitId, Address)>,
     /// The brackets that are open, each with its closer, the innermost last.
     openers: Vec<(Address, Kind)>,
-    /// For each address that decides, which alternatives have a guard.
-    guarded: Vec<Vec<bool>>,
+    /// By address.
+    decisions: Vec<Alternatives>,
 }
 
 impl Bytecode {
@@ -53,13 +53,13 @@ impl Bytecode {
             catch: None,
             leaves: Vec::new(),
             openers: Vec::new(),
-            guarded: Vec::new(),
+            decisions: Vec::new(),
         };
         let entries = plan.entries.iter().map(|&function| assembler.entry(function)).collect();
         let functions: Vec<Address> =
             plan.functions.iter().map(|function| assembler.function(function)).collect();
 
-        let Assembler { mut code, sites, heads, guarded, .. } = assembler;
+        let Assembler { mut code, sites, heads, decisions, .. } = assembler;
         for address in 0..code.len() {
             if let Op::Call(call) = code[address].op {
                 let is_last = plan.functions[call.to as usize].exits.is_empty()
@@ -68,7 +68,7 @@ impl Bytecode {
                     Op::Call(Call { to: functions[call.to as usize], is_last, ..call });
             }
         }
-        shortest::choose(&mut code, &guarded, plan, vocabulary);
+        shortest::choose(&mut code, &decisions, plan, vocabulary);
         Self {
             code: bytecode::encode(&code),
             decisions: writer.finish(),
@@ -148,7 +148,7 @@ impl Assembler<'_> {
     fn push(&mut self, op: Op) -> Address {
         let opener = self.openers.last().map(|&(address, _)| address);
         self.code.push(Instruction { op, catch: self.catch, opener });
-        self.guarded.push(Vec::new());
+        self.decisions.push(Alternatives::default());
         self.here() - 1
     }
 
@@ -271,9 +271,9 @@ impl Assembler<'_> {
             decision: self.tries[id],
             repeats,
             shortest: 0,
-            is_tied: false,
+            is_guess: false,
         });
-        self.guarded[address as usize] =
+        self.decisions[address as usize].are_guarded =
             decision.alternatives.iter().map(|alternative| alternative.guard.is_some()).collect();
         address
     }
@@ -285,7 +285,7 @@ impl Assembler<'_> {
         self.catch = inside;
         let handlers: Vec<Address> = (0..count).map(|_| self.reserve()).collect();
         let address = self.decide(switch.decision);
-        self.guarded[address as usize].truncate(switch.arms.len());
+        self.decisions[address as usize].are_guarded.truncate(switch.arms.len());
         switch.site.iter().for_each(|&site| self.sites[site] = address);
         let jumps: Vec<Address> = switch.arms.iter().map(|_| self.reserve()).collect();
 
@@ -302,6 +302,7 @@ impl Assembler<'_> {
             self.block(block);
             exits.push(self.reserve());
         }
+        self.decisions[address as usize].end = self.code.len();
         self.meet(exits, outside);
     }
 

@@ -225,6 +225,12 @@ impl Parser {
                 {
                     return Err(Box::new(needs_braces(tokens).help(format!("or, in an `-> enum` rule, just `=> {variant}`: the bindings become its fields"))));
                 }
+                Err(_) if tokens.is_word(0, "Self") && !tokens.is_symbol(1, "::") => {
+                    return Err(Box::new(Report::malformed(
+                        tokens.span(),
+                        "`Self` is a keyword, and cannot name a variant",
+                    )));
+                }
                 _ => return Err(needs_braces(tokens)),
             },
         };

@@ -130,8 +130,11 @@ impl Parser {
         let mut levels: Vec<Level> = Vec::new();
         let errors = self.reports.len();
         while !tokens.is_done() {
+            let mut bodies = std::iter::from_fn(|| attributes::take_one(&mut tokens)).collect();
+            let is_on = self.is_on(&mut bodies);
+            attributes::interpret(&bodies, Site::Mode, &mut self.reports);
             match self.level(&mut tokens, &levels) {
-                Ok(level) => levels.push(level),
+                Ok(level) => levels.extend(is_on.then_some(level)),
                 Err(report) => {
                     self.reports.push(*report);
                     while !tokens.is_done() && tokens.eat_group(Delimiter::Brace).is_none() {

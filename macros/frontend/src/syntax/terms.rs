@@ -51,12 +51,10 @@ impl Parser {
             ))));
         }
         tokens.skip();
-        let trailing = count != Count::Optional && tokens.eat("%%");
-        let separator = if trailing || count != Count::Optional && tokens.eat("%") {
-            Some(self.primary(tokens)?)
-        } else {
-            None
-        };
+        // In a part, rustc may have put a blank inside `%%`.
+        let is_separated = count != Count::Optional && tokens.eat("%");
+        let trailing = is_separated && tokens.eat("%");
+        let separator = if is_separated { Some(self.primary(tokens)?) } else { None };
         if self::count(tokens).is_some() || tokens.is_symbol(0, "%") {
             let report = match separator {
                 Some(_) => {

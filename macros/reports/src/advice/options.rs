@@ -251,7 +251,14 @@ impl Options<'_> {
         proposals.extend(self.nearer_reading(conflict, &[&[], &[Flag::Factor], &[Flag::Lr]]));
         if second.way == Way::Pass {
             proposals.extend(self.for_item(second.node));
-        } else if is_ambiguous || follower.is_some() || !is_alternative(second) {
+        }
+        // On the rule it may mend several errors at once, as in an expression that is an `if` with an optional `else`.
+        let is_wanted = if second.way == Way::Pass {
+            self.has_several_conflicts(conflict)
+        } else {
+            is_ambiguous || follower.is_some() || !is_alternative(second)
+        };
+        if is_wanted {
             proposals
                 .push(risky(Means::Greed, vec![self.annotate(&[Flag::Greedy], &[first.rule])]));
         }
@@ -267,6 +274,11 @@ impl Options<'_> {
             }
         }
         proposals
+    }
+
+    fn has_several_conflicts(&self, one: &Conflict) -> bool {
+        let is_in_rule = |finding: &&Finding| matches!(finding, Finding::Conflict(other) if other.instance == one.instance);
+        self.checked.analysis.findings.iter().filter(is_in_rule).count() > 1
     }
 
     fn for_lr_conflict(&self, conflict: &Conflict) -> Vec<Proposal> {

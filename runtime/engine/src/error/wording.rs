@@ -7,7 +7,7 @@ use super::visible::{Clipped, Quoted, byte_length, units};
 use super::{Details, Error, ErrorKind, Expected};
 use crate::Span;
 use crate::input::Text;
-use crate::lexer::{Flaw, Lexer, Token};
+use crate::lexer::{Flaw, Lexer, Position, Token};
 use crate::limits::Limit;
 use crate::tables::Tables;
 use alloc::boxed::Box;
@@ -75,6 +75,15 @@ impl<'input> Wording<'_, 'input> {
                     let name = Expected::Literal(self.tables.token(kind).name);
                     (self.lexer.span_of_literal(kind, offset), format!("this {name} is still open"))
                 });
+                let is_inside = |unclosed: &Position| {
+                    is_incomplete && unclosed.offset < found.span.start && found.kind != END
+                };
+                if let Some(mut unclosed) = self.lexer.unclosed().filter(is_inside) {
+                    related = Some((
+                        self.lexer.read(&mut unclosed).span,
+                        "what begins here is never closed".into(),
+                    ));
+                }
                 // A label may be spelled as a literal is shown.
                 while let Some(index) = expected.iter().position(|item| {
                     item.as_literal().is_some_and(|literal| expected.contains(&literal))

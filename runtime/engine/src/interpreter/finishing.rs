@@ -14,15 +14,15 @@ const MAX_DECISIONS: usize = 1 << 16;
 #[derive(Clone, Copy)]
 pub(crate) struct Needed {
     pub kind: Kind,
-    /// Whether another kind would have done as well.
-    pub is_tied: bool,
+    /// Whether another kind would have made another value.
+    pub is_guess: bool,
     pub is_unused: bool,
     pub opens: bool,
 }
 
 struct Finishing<F> {
     visit: F,
-    is_tied: bool,
+    is_guess: bool,
     decisions: usize,
 }
 
@@ -32,7 +32,7 @@ pub(crate) fn next_token(
     thread: &mut Thread,
     visit: impl FnMut(Op, &Thread),
 ) -> Option<Needed> {
-    let mut finishing = Finishing { visit, is_tied: false, decisions: 0 };
+    let mut finishing = Finishing { visit, is_guess: false, decisions: 0 };
     run(&mut finishing, reader, thread);
     let Op::Expect { kind, is_unused, closer } = reader.tables.code.op(thread.address) else {
         return None;
@@ -40,7 +40,7 @@ pub(crate) fn next_token(
     thread.consume();
     (kind != END).then_some(Needed {
         kind,
-        is_tied: finishing.is_tied,
+        is_guess: finishing.is_guess,
         is_unused,
         opens: closer.is_some(),
     })
@@ -60,12 +60,12 @@ impl<F: FnMut(Op, &Thread)> Policy for Finishing<F> {
         self.decisions += 1;
         let has_way =
             self.decisions <= MAX_DECISIONS && reader.tables.decisions.all(decision).len() > 0;
-        let (true, Op::Decide { shortest, is_tied, .. }) =
+        let (true, Op::Decide { shortest, is_guess, .. }) =
             (has_way, reader.tables.code.op(thread.address))
         else {
             return Err(Stop::Stuck);
         };
-        self.is_tied |= is_tied;
+        self.is_guess |= is_guess;
         thread.enter(shortest);
         Ok(())
     }

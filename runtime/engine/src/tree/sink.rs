@@ -197,6 +197,20 @@ impl TreeSink {
         }
     }
 
+    /// The same, but for the skipped text after the last of them.
+    #[inline]
+    fn pass_over_broken(&mut self, lexer: &Lexer<'_>, offset: usize) {
+        let (mut position, mut end) = (self.unread, 0);
+        while position.offset < offset {
+            match lexer.read(&mut position).kind {
+                END => break,
+                kind if lexer.tables.is_skipped(kind) => {}
+                _ => end = position.offset.min(offset),
+            }
+        }
+        self.pass_over(lexer, end);
+    }
+
     #[inline]
     fn end(&self) -> usize {
         self.leaves.ends.last().copied().unwrap_or(0)
@@ -220,6 +234,7 @@ impl TreeSink {
     pub(super) fn event(&mut self, lexer: &Lexer<'_>, event: &Event) {
         match *event {
             Event::Took(token, _) if token.flaw == Flaw::Inserted => {
+                self.pass_over_broken(lexer, token.position.offset);
                 self.leaves.missing.push(self.leaves.count());
                 self.push_item(self.leaves.count());
                 self.leaves.push(token.kind, self.end());

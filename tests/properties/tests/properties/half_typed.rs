@@ -34,7 +34,7 @@ fn check_beginning(case: &Case<'_>) {
         vec![true; usize::from(!chart.accepts())]
     );
     let broken = tree.root().descendants().filter(|node| node.kind() == NodeKind::Broken);
-    assert!(broken.count() <= 3, "more than a few last tokens are given up:\n{tree:?}");
+    assert_eq!(broken.count(), 0, "{tree:?}");
 
     let completions = (case.parser.completions)(&text, &mut Log::new());
     let token = |expected| {

@@ -64,7 +64,10 @@ pub fn assert_agreement(parser: &Compiled, text: &str) {
     // A failed action, even a muted one, sends `recover` another way than `tree`, which runs none.
     if !parser.source.contains("=>?") {
         assert_eq!(tree.errors(), recovered.errors, "`tree` and `recover`");
-        assert_eq!(tree.dump(), both_tree.dump(), "`tree` and `recover_with_tree`");
+        // At the end of the input, only a value is worth deleting tokens for.
+        if tree.errors().last().is_none_or(|error| error.kind() != ErrorKind::UnexpectedEnd) {
+            assert_eq!(tree.dump(), both_tree.dump(), "`tree` and `recover_with_tree`");
+        }
     } else if !parsed.as_ref().is_err_and(|error| error.kind() == ErrorKind::Action) {
         assert_eq!(tree.errors().first(), parsed.as_ref().err(), "`tree` and `parse`");
     }

@@ -68,7 +68,7 @@ impl Closing {
             });
             let Some(needed) = needed else { break };
             let is_guess =
-                (needed.is_tied || !tables.can_be_inserted(needed.kind)) && !needed.is_unused;
+                (needed.is_guess || !tables.can_be_inserted(needed.kind)) && !needed.is_unused;
             unended.push((tokens.len(), thread.at - 1));
             tokens.push(Supplied {
                 needed,

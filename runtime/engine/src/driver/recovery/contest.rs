@@ -74,6 +74,19 @@ impl Remedy {
         Self { from: from.clone(), exit: None, edit, guesses: Vec::new(), cost }
     }
 
+    /// The index, after the edit, of the first token that comes neither before the mistake at `bad` nor from the edit.
+    #[inline]
+    fn resumes_at(&self, bad: usize) -> usize {
+        let Edit { at, remove, ref insert } = self.edit;
+        bad.max(at + remove) - remove + insert.len()
+    }
+
+    /// The unedited index of the token after the edit.
+    #[inline]
+    fn skips_to(&self) -> usize {
+        self.edit.at + self.edit.remove
+    }
+
     /// What a trial of it begins with.
     #[inline]
     fn start(&self, reader: &mut Reader<'_>) -> (Thread, Window) {
@@ -115,7 +128,7 @@ impl Contest {
     #[inline]
     pub fn enter(self, reader: &mut Reader<'_>, remedy: Remedy) -> Option<Candidate> {
         let Edit { at, remove, ref insert } = remedy.edit;
-        let resume = self.bad.max(at + remove) - remove + insert.len();
+        let resume = remedy.resumes_at(self.bad);
         // With enough tokens made up, almost any three would match.
         let is_bold = insert.len() > 1
             && (!remedy.guesses.is_empty()
@@ -147,7 +160,14 @@ impl Contest {
         candidate.reach = usize::MAX;
         if candidate.stop == Stop::Stuck {
             match candidate.token(reader, candidate.last_seen()) {
-                Token { kind: END, .. } if self.is_open_ended => candidate.stop = Stop::Accepted,
+                token
+                    if self.is_open_ended
+                        && (token.kind == END
+                            || candidate.has_passed_edit(self.bad)
+                                && reader.environment.lexer.runs_to_end(token.position)) =>
+                {
+                    candidate.stop = Stop::Accepted
+                }
                 _ => {
                     candidate.reach = (candidate.last_seen() + candidate.remedy.edit.remove)
                         .saturating_sub(candidate.remedy.edit.insert.len())
@@ -210,9 +230,14 @@ impl Contest {
             candidate.reach.saturating_add(margin(candidate.reach)) >= furthest
         });
         let nearest = candidates.iter().map(|candidate| candidate.reach).min()?;
-        if let Some(openers) =
-            scout.openers.as_deref().filter(|_| candidates.len() > 1 && candidates[0].may_stick())
-        {
+        let mistake = reader.token(self.bad).span.start;
+        let is_in_doubt = candidates.len() > 1
+            && candidates[0].may_stick()
+            && indentation::is_used(lexer.text.bytes, mistake);
+        if let Some(openers) = scout.openers.as_deref().filter(|_| is_in_doubt) {
+            // One that skips more would have fewer lines to put out of place.
+            let most = candidates[0].remedy.skips_to().max(self.bad + 1);
+            candidates.retain(|candidate| candidate.remedy.skips_to() <= most);
             candidates.truncate(MAX_SURVEYED);
             candidates.sort_by_cached_key(|candidate| {
                 candidate.remedy.misplaced_lines(reader, nearest.min(self.bad + FAR), openers)
@@ -247,6 +272,12 @@ impl Candidate {
     #[inline]
     fn edit_end(&self) -> usize {
         self.remedy.edit.at + self.remedy.edit.insert.len()
+    }
+
+    /// Whether it has matched a token after the edit and the mistake at `bad`.
+    #[inline]
+    fn has_passed_edit(&self, bad: usize) -> bool {
+        self.last_seen() > self.remedy.resumes_at(bad)
     }
 
     /// Where it goes on in the unedited input, if it does.

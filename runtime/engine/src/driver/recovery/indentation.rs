@@ -24,6 +24,13 @@ struct Surveyor<'a> {
     misplaced: usize,
 }
 
+/// Whether some line near `offset` is indented.
+#[inline]
+pub(super) fn is_used(text: &[u8], offset: usize) -> bool {
+    let near = &text[offset.saturating_sub(MAX_LINE)..text.len().min(offset + MAX_LINE)];
+    near.windows(2).any(|pair| matches!(pair, [b'\n' | b'\r', b' ' | b'\t']))
+}
+
 /// How many lines are out of place, up to the reader's limit.
 #[inline]
 pub(super) fn misplaced_lines(

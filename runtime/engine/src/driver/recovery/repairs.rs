@@ -4,6 +4,7 @@ use super::contest::{Candidate, Contest, Remedy, is_punctuation};
 use crate::driver::history::{Checkpoint, OPENER_REACH, REPAIR_REACH};
 use crate::driver::progress::Progress;
 use crate::driver::repairs_made::Guess;
+use crate::interpreter::probe;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::window::Edit;
 use crate::tables::Tables;
@@ -30,7 +31,7 @@ impl Progress<'_> {
         let found = reader.token(bad).kind;
         let deletion = (found == INVALID || tables.is_literal(found))
             .then(|| Remedy::edit(&from, Edit { remove: extent(reader, bad), ..Edit::at(bad) }, 0));
-        let insertions = tables.ordinary_kinds().map(|kind| {
+        let insertions = possible_kinds(reader, &from, bad).into_iter().map(|kind| {
             let guess = (!tables.can_be_inserted(kind)).then_some(Guess::Textless);
             let cost = guess.map_or(0, |_| SKIP_COST / 2) + rarity(tables, kind);
             Remedy::edit(&from, Edit { insert: [kind].into(), ..Edit::at(bad) }, cost)
@@ -91,7 +92,7 @@ impl Progress<'_> {
             if found != END {
                 add(reader, extent, None, 1, harmless || tables.is_literal(found));
             }
-            for kind in tables.ordinary_kinds() {
+            for kind in possible_kinds(reader, &from, at) {
                 if at < bad {
                     add(reader, 0, Some(kind), 2, true);
                 }
@@ -121,6 +122,23 @@ impl Progress<'_> {
         self.recovery.retraced += near.thread.at.saturating_sub(from.thread.at + OPENER_REACH);
         (from.thread.at <= at).then_some(from)
     }
+}
+
+/// The kinds that are worth trying at `index`, in order.
+#[inline]
+pub(super) fn possible_kinds(
+    reader: &mut Reader<'_>,
+    from: &Checkpoint,
+    index: usize,
+) -> Vec<Kind> {
+    // From before a `try`, there may be too many ways to follow.
+    if from.thread.at + reader.tables.lookahead < index {
+        return reader.tables.ordinary_kinds().collect();
+    }
+    let mut kinds = probe::wanted_kinds(reader, &[&from.thread], index);
+    kinds.retain(|&kind| kind != END);
+    kinds.sort_unstable();
+    kinds
 }
 
 /// What inserting a token adds to the cost of a repair.

@@ -3,7 +3,7 @@
 use super::closing::{Closing, MAX_AT_THE_END, MAX_IN_THE_MIDDLE};
 use super::contest::{Candidate, Contest, Remedy};
 use super::exits::Exits;
-use super::repairs::SKIP_COST;
+use super::repairs::{SKIP_COST, possible_kinds};
 use crate::driver::history::{OPENER_REACH, REPAIR_REACH};
 use crate::driver::progress::Progress;
 use crate::driver::repairs_made::Guess;
@@ -12,7 +12,7 @@ use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
 use crate::interpreter::window::Edit;
 use alloc::vec::Vec;
-use llk_grammar_tables::tokens::{END, Kind};
+use llk_grammar_tables::tokens::Kind;
 
 /// How many of the enclosing constructs that can go on with the bad token compete.
 const MAX_LEVELS: usize = 8;
@@ -78,10 +78,7 @@ impl Progress<'_> {
                 }),
             );
         }
-        for kind in probe::wanted_kinds(reader, &[&from.thread], bad)
-            .into_iter()
-            .filter(|&kind| kind != END)
-        {
+        for kind in possible_kinds(reader, &from, bad) {
             let edit = Edit { insert: [kind].into(), ..Edit::at(bad) };
             let guess = (!tables.can_be_inserted(kind)).then_some(Guess::Textless);
             remedies.extend(with_each_opener(
@@ -102,9 +99,8 @@ impl Progress<'_> {
         }
         for at in self.changeable_tokens(bad, OPENER_REACH).skip(REPAIR_REACH + 1) {
             let Some(from) = self.start_of_repair(reader, at) else { break };
-            for kind in probe::wanted_kinds(reader, &[&from.thread], at)
-                .into_iter()
-                .filter(|kind| openers.contains(kind))
+            for kind in
+                possible_kinds(reader, &from, at).into_iter().filter(|kind| openers.contains(kind))
             {
                 for (remove, guess) in [(0, None), (1, Some(Guess::Punctuation))] {
                     let (edit, cost) = (
@@ -143,6 +139,10 @@ impl Progress<'_> {
             {
                 return Some(candidate.remedy);
             }
+        }
+        // Without a value to save, the tree is better with all that was typed.
+        if !reader.environment.runs_actions {
+            return Some(remedy);
         }
         let mut worth = 1;
         for at in self.changeable_tokens(end, REPAIR_REACH).skip(1) {

@@ -1,0 +1,145 @@
+//! The macro never panics or hangs on a grammar that is well formed, and what it accepts expands to Rust.
+//!
+//! The input's bytes are the choices of a generator. `SHOW_GRAMMAR=1` prints each grammar.
+#![no_main]
+
+use libfuzzer_sys::arbitrary::Unstructured;
+
+const RULES: [&str; 4] = ["a", "b", "c", "d"];
+const TOKENS: &[&str] =
+    &["\"x\"", "\"y\"", "\"z\"", "\"(\"", "\")\"", "\",\"", "\"xy\"", "N", "ID"];
+
+/// When the bytes run out, each choice is the first, which ends the grammar soon.
+struct Generator<'a> {
+    bytes: Unstructured<'a>,
+    rules: usize,
+    bindings: usize,
+}
+
+impl Generator<'_> {
+    fn below(&mut self, count: usize) -> usize {
+        self.bytes.choose_index(count).unwrap_or(0)
+    }
+
+    fn pick(&mut self, options: &[&'static str]) -> &'static str {
+        options[self.below(options.len())]
+    }
+
+    /// One of `options` in one case of `odds`.
+    fn seldom(&mut self, odds: usize, options: &[&'static str]) -> &'static str {
+        if self.below(odds) == odds - 1 { self.pick(options) } else { "" }
+    }
+
+    fn several(
+        &mut self,
+        most: usize,
+        between: &str,
+        mut write: impl FnMut(&mut Self) -> String,
+    ) -> String {
+        (0..=self.below(most)).map(|_| write(self)).collect::<Vec<_>>().join(between)
+    }
+
+    fn term(&mut self, depth: usize) -> String {
+        match self.below(12) {
+            6..9 => self.pick(&RULES[..self.rules]).into(),
+            9 if depth > 0 => {
+                format!("({})", self.several(2, " | ", |this| this.alternative(depth - 1)))
+            }
+            10 if depth > 0 => format!("list<{}>", self.term(depth - 1)),
+            _ => self.pick(TOKENS).into(),
+        }
+    }
+
+    fn item(&mut self, depth: usize) -> String {
+        self.bindings += 1;
+        let binding =
+            if self.below(4) == 3 { format!("v{}:", self.bindings) } else { String::new() };
+        let before = self.seldom(12, &["!\"x\"", "&ID", "!(N | \"y\" \"z\")", "{ step() }", "gap"]);
+        let (span, term) = (self.seldom(12, &["@"]), self.term(depth));
+        format!(
+            "{before} {binding}{span}{term}{}",
+            self.seldom(4, &["?", "*", "+", "* % \",\"", "+ %% \",\""])
+        )
+    }
+
+    fn alternative(&mut self, depth: usize) -> String {
+        let gate =
+            self.seldom(10, &["try", "if { open() }", "if |next| { next.gap(0).is_empty() }"]);
+        format!("{gate} {} => {{}}", self.several(3, " ", |this| this.item(depth)))
+    }
+
+    fn rule(&mut self, name: &str) -> String {
+        let strategy = self.seldom(
+            4,
+            &[
+                "#[lr]",
+                "#[general]",
+                "#[left_recursive]",
+                "#[factor]",
+                "#[greedy]",
+                "#[label = \"it\"]",
+            ],
+        );
+        let mut body = self.several(3, " | ", |this| this.alternative(2));
+        body +=
+            self.seldom(10, &[" | error \",\" => {}", " | () => {}", " | #[cfg(off)] \"x\" => {}"]);
+        if self.below(8) == 7 {
+            let level = |this: &mut Self| match (
+                this.pick(&["left", "right", "nonassoc", "prefix", "postfix"]),
+                this.item(1),
+            ) {
+                ("prefix", operator) => format!("prefix {{ {operator} {name} => {{}} }}"),
+                ("postfix", operator) => format!("postfix {{ {name} {operator} => {{}} }}"),
+                (fixity, operator) => format!("{fixity} {{ {name} {operator} {name} => {{}} }}"),
+            };
+            body = format!(
+                "{} precedence {{ {} atom {{ {body} }} }}",
+                self.seldom(2, &["#[label = \"op\"]"]),
+                self.several(3, " ", level)
+            );
+        }
+        let output = if self.below(6) == 5
+            && !body.contains("precedence")
+            && body.matches("=>").count() == 1
+        {
+            body = body.replace("=> {}", "=> Only");
+            format!("-> enum {}", name.to_uppercase())
+        } else {
+            String::new()
+        };
+        format!("{strategy} {} {name} {output} = {body};\n", if name == "a" { "pub" } else { "" })
+    }
+
+    fn grammar(&mut self) -> String {
+        let attribute = self.seldom(
+            3,
+            &[
+                "#[lr]",
+                "#[general]",
+                "#[contextual]",
+                "#[explain]",
+                "#[lr] #[explain]",
+                "#[kinds(K)] #[visit(V)]",
+            ],
+        );
+        let (k, contextual) = (1 + self.below(3), self.seldom(8, &["#[contextual]"]));
+        self.rules = 1 + self.below(RULES.len());
+        let rules: String = RULES[..self.rules].iter().map(|name| self.rule(name)).collect();
+        let part = "partial grammar P; skip \" +\"; list<e> = \"[\" e* % \";\" \"]\" => {};";
+        format!(
+            "@off(off) @part(P) p {{ @off(off) {part} }}\n{attribute} grammar G<k = {k}>; use P;\n{contextual} token N = \"[0-9]+\"; token ID = \"[a-z]+\";\n{rules}"
+        )
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let text = Generator { bytes: Unstructured::new(bytes), rules: 1, bindings: 0 }.grammar();
+    if std::env::var_os("SHOW_GRAMMAR").is_some() {
+        eprintln!("{text}");
+    }
+    let expansion = llk_grammar_compiler::expand(text.parse().expect("Rust tokens"));
+    if expansion.reports.iter().all(|report| !report.is_error()) {
+        syn::parse2::<syn::File>(expansion.tokens).expect("the expansion is Rust");
+    }
+    proc_macro2::extra::invalidate_current_thread_spans();
+});
