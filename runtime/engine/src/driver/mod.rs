@@ -172,11 +172,11 @@ impl<'a> Driver<'a> {
     #[inline]
     pub(crate) fn catchers(&self) -> Vec<Catcher> {
         let code = self.environment.lexer.tables.code;
-        let frames = self.progress.thread.frames();
+        let frames =
+            self.progress.thread.frames_by_shortcut().inspect(|_| self.environment.count_steps(1));
         let mut catchers: Vec<_> =
             frames.filter_map(|frame| Catcher::of(code.op(frame.origin))).collect();
         catchers.reverse();
-        self.environment.count_steps(self.progress.thread.registers.height);
         catchers
     }
 

@@ -77,7 +77,10 @@ impl<F: FnMut(Op, &Thread)> Policy for Finishing<F> {
 
     fn execute(&mut self, _: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
         (self.visit)(op, thread);
-        thread.execute(op);
+        match op {
+            Op::Return => thread.leave_by_shortcut(),
+            op => thread.execute(op),
+        }
         Ok(())
     }
 }

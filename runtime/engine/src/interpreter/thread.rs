@@ -74,6 +74,14 @@ impl Thread {
         core::iter::successors(self.stack.as_deref(), |frame| frame.below.as_deref())
     }
 
+    /// The same without those that a shortcut passes over, none of which is a catch.
+    #[inline]
+    pub(crate) fn frames_by_shortcut(&self) -> impl Iterator<Item = &Frame> {
+        core::iter::successors(self.stack.as_deref(), |frame| {
+            frame.shortcut.as_deref().or(frame.below.as_deref())
+        })
+    }
+
     fn push(&mut self, is_last: bool) {
         let below = self.stack.take();
         let shortcut = below

@@ -57,11 +57,8 @@ impl Exits {
     #[inline]
     pub(super) fn enclosing(tables: &Tables, thread: &Thread, path: &Rc<[Event]>) -> Self {
         let mut exits = Self::default();
-        let frames = core::iter::successors(thread.stack.as_ref(), |frame| {
-            frame.shortcut.as_ref().or(frame.below.as_ref())
-        });
         let (mut levels, mut outermost_drop) = (0, None);
-        for frame in frames.take(MAX_FRAMES) {
+        for frame in thread.frames_by_shortcut().take(MAX_FRAMES) {
             let op = tables.code.op(frame.origin);
             if !matches!(op, Op::CatchElement(_) | Op::CatchError(_)) {
                 continue;
