@@ -194,3 +194,12 @@ fn factoring_sees_through_optional_prefixes_and_guards() {
     assert_eq!((Factored::guarded("t**;"), Factored::guarded("t*)")), (Ok(2), Ok(0)));
     assert_eq!(Factored::guarded("u*;").unwrap_err().to_string(), "1:1: `u` is not allowed here");
 }
+
+#[test]
+fn a_warning_is_silenced_on_a_pattern_or_a_mode_and_not_from_the_rule_before_it() {
+    let (allow, rule) = ("#[allow(grammar::unused)]", r#"pub s = "x";"#);
+    for unused in [r#"pattern P = "p";"#, r#"mode m { #[allow(grammar::unused)] token "y"; }"#] {
+        assert_eq!(reports(&format!("{rule} {allow} {unused}")).len(), 0, "{unused}");
+        assert_eq!(reports(&format!("{allow} {rule} {unused}")).len(), 1, "{unused}");
+    }
+}

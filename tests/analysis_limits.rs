@@ -50,7 +50,9 @@ fn long_chains_of_rules_need_no_deep_recursion() {
 fn deep_nesting_in_the_grammar_is_an_error() {
     let group = format!("grammar G; pub s = {}\"x\"{};", "(".repeat(200), ")".repeat(200));
     let ty = format!("grammar G; pub s -> {}u8{} = \"x\";", "Box<".repeat(5000), ">".repeat(5000));
-    for grammar in [group, ty, format!("grammar G; pub s = {}\"x\";", "@".repeat(5000))] {
+    let part =
+        format!("partial grammar P; s = () => {{ {}{} }};", "(".repeat(300), ")".repeat(300));
+    for grammar in [group, ty, part, format!("grammar G; pub s = {}\"x\";", "@".repeat(5000))] {
         assert!(reports(&grammar)[0].to_string().contains("nest"));
     }
 }

@@ -111,6 +111,14 @@ fn nested_lists_are_all_kept() {
 }
 
 #[test]
+fn a_repair_that_would_nest_too_deeply_does_not_win() {
+    grammar! { grammar G; skip " "; token N = "[0-9]"; pub s = (v ";")*; v = N | "(" v ("," v)* ")"; }
+    let input = "(1,,2,3); 4; 5; 6; 7 7; 8; 9;";
+    let errors = |depth| messages(&G::s_parser(input).max_depth(depth).recover().errors);
+    assert_eq!((errors(1), errors(9).len()), (errors(9), 2));
+}
+
+#[test]
 fn no_value_is_guessed() {
     assert_eq!(G::settings_parser("a = ; b = 2;").recover().value.unwrap(), ["b"]);
     assert_eq!(

@@ -67,3 +67,15 @@ fn a_binding_hides_a_parameter() {
     grammar! { grammar G(name: u8); token ID = "[a-z]"; pub s -> (String, u8) = first:(name:ID => { name.to_owned() }) => { (first, name) }; }
     assert_eq!(G::s("a", 7), Ok(("a".into(), 7)));
 }
+
+#[test]
+fn the_header_takes_a_where_clause() {
+    grammar! {
+        #[visit(Visit)]
+        grammar G<T, F>(convert: &F) where T: std::str::FromStr + std::fmt::Debug, T::Err: std::fmt::Display, F: for<'a> Fn(&'a T) -> T,;
+        token N = "[0-9]+";
+        pub pair -> struct Pair = first:number "," rest:pair?;
+        number -> T = n:N =>? { n.parse().map(|n| convert(&n)).map_err(|error: T::Err| error.to_string()) };
+    }
+    assert_eq!(G::pair("2,", &|n: &u8| n + 1), Ok(Pair { first: 3, rest: None }));
+}

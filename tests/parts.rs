@@ -1,4 +1,4 @@
-//! Parts, `#[cfg]` and `where`.
+//! Parts and `#[cfg]`.
 
 use llk_grammar::grammar;
 
@@ -75,7 +75,7 @@ fn a_part_declares_its_types_in_the_grammar() {
 }
 
 #[test]
-fn the_new_words_are_not_reserved() {
+fn partial_use_include_and_where_can_name_rules() {
     grammar! { grammar Words; pub partial = use where; use = "u" include; include = (); where = "w"; }
     assert_eq!(Words::partial("uw"), Ok(()));
 }
@@ -102,13 +102,31 @@ fn what_is_off_is_not_in_the_grammar() {
 }
 
 #[test]
-fn the_header_takes_a_where_clause() {
+fn what_is_off_clashes_with_nothing() {
     grammar! {
-        #[visit(Visit)]
-        grammar G<T, F>(convert: &F) where T: std::str::FromStr + std::fmt::Debug, T::Err: std::fmt::Display, F: for<'a> Fn(&'a T) -> T,;
-        token N = "[0-9]+";
-        pub pair -> struct Pair = first:number "," rest:pair?;
-        number -> T = n:N =>? { n.parse().map(|n| convert(&n)).map_err(|error: T::Err| error.to_string()) };
+        grammar G;
+        pub s = #[cfg(any())] (#[cfg(any())] "a") | e::sum;
+        e = precedence { left sum { e "+" e } #[cfg(any())] left sum { e "-" e } atom { "x" } };
     }
-    assert_eq!(G::pair("2,", &|n: &u8| n + 1), Ok(Pair { first: 3, rest: None }));
+    assert_eq!((G::s("x+x").is_ok(), G::s("x-x").is_ok()), (true, false));
+}
+
+#[test]
+fn the_header_of_a_part_goes_for_its_own_rules_only() {
+    grammar! { partial grammar Inner; #[general] #[allow(grammar::ambiguous)] pair = "x" | "x" "y"?; }
+    grammar! { #[greedy] partial grammar Outer; use Inner; list = "z"* "z"?; }
+    grammar! { grammar G; use Outer; pub s = pair; }
+    assert_eq!(G::s("x").unwrap_err().kind(), llk_grammar::ErrorKind::Ambiguous);
+}
+
+#[test]
+fn a_macro_can_write_a_part() {
+    macro_rules! words {
+        ($visibility:vis $name:ident, $rule:ident) => {
+            grammar! { $visibility partial grammar $name; skip " "; $rule = "a"+; unused = never_defined; }
+        };
+    }
+    words!(pub(crate) Words, word);
+    grammar! { grammar G; skip " "; use Words; pub s = word; }
+    assert_eq!(G::s("a a"), Ok(()));
 }

@@ -53,6 +53,30 @@ fn visitors_reach_every_child_in_order() {
 }
 
 #[test]
+fn only_the_paths_of_containers_lead_to_children() {
+    mod lists {
+        llk_grammar::grammar! {
+            #[visit(Visit)]
+            pub grammar G;
+            pub node -> struct Node = "(" nodes:nodes make:make ")";
+            nodes -> ::std::vec::Vec<self::Node> = node*;
+            make -> Vec<fn() -> Vec<Node>> = () => { vec![Vec::new as _] };
+        }
+    }
+    use lists::{G, Node, Visit};
+    struct Count(usize);
+    impl Visit for Count {
+        fn visit_node(&mut self, node: &Node) {
+            self.0 += 1;
+            self.walk_node(node);
+        }
+    }
+    let mut count = Count(0);
+    count.visit_node(&G::node("(()(()))").unwrap());
+    assert_eq!(count.0, 4);
+}
+
+#[test]
 fn any_tree_that_is_returned_can_be_visited() {
     struct Count(usize);
     impl<'input> lua::Visit<'input> for Count {
@@ -67,7 +91,8 @@ fn any_tree_that_is_returned_can_be_visited() {
         .flat_map(|size| [30, 80, 150, 400, 1000, 5000].map(|terms| (size, terms)))
     {
         on_stack(kibibytes << 10, || {
-            match Lua::chunk(nested("", "x = 1", "+1", terms).as_bytes()) {
+            let text = nested("", "x = 1", "+1", terms);
+            match Lua::chunk_parser(text.as_bytes()).max_height(usize::MAX).parse() {
                 Ok(block) => {
                     let mut count = Count(0);
                     lua::Visit::visit_block(&mut count, &block);

@@ -16,7 +16,7 @@ use analysis::{Budget, GRAMMAR_BUDGET};
 use check::{Checked, Subject};
 use lexer::{Automaton, Vocabulary};
 use proc_macro2::TokenStream;
-use syntax::ast::{Grammar, Question};
+use syntax::ast::{Grammar, RustcQuestion};
 
 /// What a grammar expands to.
 pub struct Expansion {
@@ -64,7 +64,8 @@ pub fn expand(input: TokenStream) -> Expansion {
     })
 }
 
-/// The errors and warnings of a grammar, without generating code.
+/// The errors and warnings of a grammar, without generating code. Without rustc to ask, every `#[cfg]` holds, and a `use` is
+/// an error.
 pub fn check(input: TokenStream) -> Vec<Report> {
     compile(syntax::parse(input), |_, _, _, reports| reports)
 }
@@ -88,7 +89,7 @@ fn compile<T>(
     (grammar, mut reports): (Grammar, Vec<Report>),
     finish: impl FnOnce(&Subject<'_>, &Checked<'_>, &Automaton, Vec<Report>) -> T,
 ) -> T {
-    if let Some(Question::Part(_, place)) = grammar.question {
+    if let Some(RustcQuestion::Part(_, place)) = grammar.question {
         reports.push(Report::malformed(place, "only rustc can find this part"));
     }
     if let Some(name) = grammar.header.name.as_ref().filter(|_| {
@@ -101,7 +102,7 @@ fn compile<T>(
     }
     let mut vocabulary = Vocabulary::new(&grammar, &mut reports);
     let damaged = !reports.is_empty();
-    let automaton = lexer::build(&mut vocabulary, &mut reports);
+    let automaton = lexer::build(&grammar, &mut vocabulary, &mut reports);
 
     let subject = Subject {
         grammar: &grammar,

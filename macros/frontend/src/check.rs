@@ -162,7 +162,10 @@ impl<'a> Subject<'a> {
         }
         // A conflict is easier to follow in the grammar as written, unless going deeper showed it to be an ambiguity.
         let unexplained = |analysis: &Analysis| {
-            let is_ambiguity = |finding: &&Finding| matches!(finding, Finding::Conflict(conflict) if conflict.is_ambiguous());
+            let is_ambiguity = |finding: &&Finding| {
+                matches!(finding, Finding::Conflict(conflict)
+                    if conflict.is_ambiguous())
+            };
             (
                 analysis.findings.len() - analysis.findings.iter().filter(is_ambiguity).count(),
                 analysis.findings.len(),

@@ -1,18 +1,17 @@
 //! Names each warning, and drops those that `#[allow(grammar::NAME)]` silences.
 
 use crate::report::{Report, Topic, WARNINGS};
-use crate::syntax::ast::{Attributes, Grammar};
-use proc_macro2::Span;
+use crate::syntax::ast::Grammar;
+use proc_macro2::{Ident, Span};
 
 pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
     let declarations = declarations(grammar);
-    let everywhere = &grammar.header.attributes;
-    for name in declarations
+    let headers = grammar
+        .parts
         .iter()
-        .map(|&(_, attributes)| attributes)
-        .chain([everywhere])
-        .flat_map(|attributes| &attributes.allows)
-    {
+        .map(|part| &part.allows[..])
+        .chain([&grammar.header.attributes.allows[..]]);
+    for name in declarations.iter().map(|&(_, allows)| allows).chain(headers).flatten() {
         if !WARNINGS.iter().any(|known| name == known) {
             let report =
                 Report::new(Topic::Unneeded, name, format!("there is no warning named `{name}`"));
@@ -38,12 +37,7 @@ pub fn is_allowed(grammar: &Grammar, place: Span, name: &str) -> bool {
     is_among(grammar, &declarations(grammar), place, name)
 }
 
-fn is_among(
-    grammar: &Grammar,
-    declarations: &[(Span, &Attributes)],
-    place: Span,
-    name: &str,
-) -> bool {
+fn is_among(grammar: &Grammar, declarations: &[(Span, &[Ident])], place: Span, name: &str) -> bool {
     let part = grammar.part_around(place);
     let is_beside = |start: Span| {
         grammar.part_around(start).map(|other| &other.name) == part.map(|part| &part.name)
@@ -51,20 +45,19 @@ fn is_among(
     let earlier = declarations
         .iter()
         .filter(|(start, _)| start.start() <= place.start() && is_beside(*start));
-    let around =
-        earlier.max_by_key(|(start, _)| start.start()).map(|&(_, attributes)| &attributes.allows);
+    let around = earlier.max_by_key(|(start, _)| start.start()).map(|&(_, allows)| allows);
     let mut allowed = around
         .into_iter()
-        .chain(part.map(|part| &part.allows))
-        .chain([&grammar.header.attributes.allows])
+        .chain(part.map(|part| &part.allows[..]))
+        .chain([&grammar.header.attributes.allows[..]])
         .flatten();
     // What one grammar does not need of a part, another may.
     part.is_some() && matches!(name, "unused" | "needless")
         || allowed.any(|allowed| allowed == name)
 }
 
-/// Each rule and token, with where it begins.
-fn declarations(grammar: &Grammar) -> Vec<(Span, &Attributes)> {
+/// Where each rule and declaration begins, and the warnings that it silences.
+fn declarations(grammar: &Grammar) -> Vec<(Span, &[Ident])> {
     let rules = grammar.rules.iter().map(|rule| (rule.name.span(), &rule.attributes));
     let tokens = grammar.tokens.iter().map(|token| (token.span(), &token.attributes));
     let external = grammar.external.iter().flat_map(|block| &block.tokens).map(|token| {
@@ -76,6 +69,7 @@ fn declarations(grammar: &Grammar) -> Vec<(Span, &Attributes)> {
     rules
         .chain(tokens)
         .chain(external)
-        .map(|(name, attributes)| (attributes.first.unwrap_or(name), attributes))
+        .map(|(name, attributes)| (attributes.first.unwrap_or(name), &attributes.allows[..]))
+        .chain(grammar.other_allows.iter().map(|(start, allows)| (*start, &allows[..])))
         .collect()
 }

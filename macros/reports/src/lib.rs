@@ -5,7 +5,7 @@ mod advice;
 pub mod allowances;
 mod loss;
 mod stale_guards;
-mod theft;
+mod stolen_tokens;
 pub mod wording;
 
 use llk_grammar_frontend::{analysis, check, ir, lexer, lower, predicate, report, syntax, util};

@@ -197,7 +197,7 @@ impl Effects<'_> {
                 inner.code == self.guard && (1..=inner.distance.into()).contains(&whole.write.0)
             });
             let is_attempted = productions[way].tries.is_some()
-                && decision.contests.iter().any(|contest| contest.rivals.contains(&way));
+                && decision.overlaps.iter().any(|overlap| overlap.rivals.contains(&way));
             let (action, speculation) = if forking.contains(&way) {
                 (whole.asks_after?, Speculation::Fork)
             } else if ahead {

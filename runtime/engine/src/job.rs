@@ -132,7 +132,7 @@ impl<'input, I: Input + ?Sized, A, S: TokenSource> Setup<'input, I, A, S> {
 
 /// The parts of a [`Setup`] that an [`Environment`] is made from, beside the source.
 #[derive(Clone, Copy)]
-struct Surroundings {
+struct EnvironmentParts {
     grammar: &'static Grammar,
     entry: Address,
     scanners: Option<Scanners>,
@@ -140,7 +140,7 @@ struct Surroundings {
     limits: Limits,
 }
 
-impl Surroundings {
+impl EnvironmentParts {
     #[inline(always)]
     fn of<I: ?Sized, A, S>(setup: &Setup<'_, I, A, S>, limits: Limits) -> Self {
         Self {
@@ -189,9 +189,9 @@ where
 
     #[inline(always)]
     fn parse(self, input: &'input I, limits: Limits) -> Result<T, Error> {
-        let surroundings = Surroundings::of(&self.setup, limits);
+        let parts = EnvironmentParts::of(&self.setup, limits);
         let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
-        let environment = surroundings.environment(input, &source, true);
+        let environment = parts.environment(input, &source, true);
         let mut builder = Builder::new(&environment, input, &source, parameters, guards);
         (grammar.begin)(&mut builder.cursor);
         builder.cursor.begin_at(entry, None);
@@ -207,10 +207,10 @@ where
         limits: Limits,
         Which(mut picks): Which,
     ) -> NextParse<Self, T> {
-        let surroundings = Surroundings::of(&self.setup, limits);
+        let parts = EnvironmentParts::of(&self.setup, limits);
         let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
         let copy = (self.copy_arguments)(&self.arguments).filter(|_| source.keep_tokens());
-        let environment = surroundings.environment(input, &source, true);
+        let environment = parts.environment(input, &source, true);
         let mut builder = Builder::new(&environment, input, &source, parameters, guards);
         (grammar.begin)(&mut builder.cursor);
         picks.rewind();
@@ -241,9 +241,9 @@ where
 
     #[inline]
     fn prefix(self, input: &'input I, limits: Limits) -> Result<(T, usize), Error> {
-        let surroundings = Surroundings::of(&self.setup, limits);
+        let parts = EnvironmentParts::of(&self.setup, limits);
         let Setup { grammar, entry, mut parameters, source, guards, .. } = self.setup;
-        let environment = surroundings.environment(input, &source, true);
+        let environment = parts.environment(input, &source, true);
         // No action may run twice, so the plain functions must be sure to stop at the right place.
         let is_plain = grammar.sees_end_of_prefix || {
             let mut cursor = Cursor::new(&environment, GuardUse::Halt);
@@ -274,9 +274,9 @@ where
     }
 
     fn recover(self, input: &'input I, limits: Limits) -> (Option<T>, Vec<Error>, usize) {
-        let surroundings = Surroundings::of(&self.setup, limits);
+        let parts = EnvironmentParts::of(&self.setup, limits);
         let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
-        let environment = surroundings.environment(input, &source, true);
+        let environment = parts.environment(input, &source, true);
         let rule = |builder: &mut _, depth| (self.replaying)(builder, depth, self.arguments);
         let driver = Driver::new(grammar, &environment, entry, Goal::Recover);
         let (value, errors) = Builder::new(&environment, input, &source, parameters, guards)
@@ -285,9 +285,9 @@ where
     }
 
     fn recover_with_tree(self, input: &'input I, limits: Limits) -> (Option<T>, Tree<'input, I>) {
-        let surroundings = Surroundings::of(&self.setup, limits);
+        let parts = EnvironmentParts::of(&self.setup, limits);
         let Setup { grammar, entry, parameters, source, guards, .. } = self.setup;
-        let environment = surroundings.environment(input, &source, true);
+        let environment = parts.environment(input, &source, true);
         let tree =
             RefCell::new(TreeBuilder::new(&environment.lexer, (self.tree_recognizer)(), entry));
         let mut driver = Driver::new(grammar, &environment, entry, Goal::Tree);
@@ -326,8 +326,8 @@ impl<'input, I: Input + ?Sized, A, S: TokenSource> Setup<'input, I, A, S> {
         limits: Limits,
         run: impl FnOnce(&'static Grammar, Address, &Environment<'_>, &mut Guards<'_>) -> T,
     ) -> T {
-        let surroundings = Surroundings { stack_reserve: 0, ..Surroundings::of(&self, limits) };
-        let environment = surroundings.environment(input, &self.source, false);
+        let parts = EnvironmentParts { stack_reserve: 0, ..EnvironmentParts::of(&self, limits) };
+        let environment = parts.environment(input, &self.source, false);
         let guards =
             &mut |question: Question<'_>| question.ask(self.guards, &mut self.parameters, input);
         run(self.grammar, self.entry, &environment, guards)

@@ -81,10 +81,13 @@ impl Children<'_> {
                 .enumerate()
                 .map(|(index, part)| self.of_written(&self.part(place, index), part))
                 .collect(),
-            [first, ..] if is_punct(first, '&') || is_punct(first, '*') => TokenStream::new(),
-            [outer @ .., Piece::Token(TokenTree::Ident(word))] => {
+            [outer @ .., Piece::Token(TokenTree::Ident(word))] if is_module_path(outer) => {
                 match (self.trees.find(word), word.to_string().as_str()) {
-                    (Some(tree), _) if outer.is_empty() => (self.visit)(tree, place),
+                    (Some(tree), _)
+                        if outer.chunks(3).all(|segment| is_word(&segment[0], "self")) =>
+                    {
+                        (self.visit)(tree, place)
+                    }
                     (_, "Option") => in_option(place, inner(last)),
                     (_, "Vec" | "VecDeque" | "LinkedList") => in_each(place, inner(last)),
                     (_, "Spanned") => self.of_written(&quote!((#borrow #place.value)), last),
@@ -119,6 +122,20 @@ fn in_each(place: &TokenStream, code: TokenStream) -> TokenStream {
 
 fn is_punct(piece: &Piece, wanted: char) -> bool {
     matches!(piece, Piece::Token(TokenTree::Punct(punct)) if punct.as_char() == wanted)
+}
+
+fn is_word(piece: &Piece, wanted: &str) -> bool {
+    matches!(piece, Piece::Token(TokenTree::Ident(word)) if word == wanted)
+}
+
+/// Whether these are nothing, or like `std::vec::`. What stands before the `Vec` of `fn() -> Vec<T>` or `&Vec<T>` is not.
+fn is_module_path(pieces: &[Piece]) -> bool {
+    pieces.rchunks(3).all(|segment| match segment {
+        [Piece::Token(TokenTree::Ident(_)), first, second] | [first, second] => {
+            is_punct(first, ':') && is_punct(second, ':')
+        }
+        _ => false,
+    })
 }
 
 /// At each `separator` outside angle brackets.

@@ -11,7 +11,7 @@ use super::snippets::{byte, byte_pattern, name, number, ranges};
 use super::sorted_bytes::{Demand, SortedBytes};
 use crate::analysis::{Candidate, Node};
 use crate::lexer::END;
-use crate::plan::{Alternative, Decision, DecisionId, FunctionId, Part, Purpose, Switch};
+use crate::plan::{Alternative, Decision, DecisionId, Extent, FunctionId, Purpose, Switch};
 use crate::util::TokenSet;
 use llk_grammar_tables::decisions::Guard;
 use proc_macro2::{Ident, TokenStream};
@@ -64,7 +64,7 @@ pub fn operator_test(context: &Context<'_>, function: FunctionId) -> Option<Iden
     let decision = context
         .plan
         .first_decision(function)
-        .filter(|_| context.plan.functions[function].part == Part::Operators)?;
+        .filter(|_| context.plan.functions[function].extent == Extent::Operators)?;
     Chooser::new(context, decision).operator_test()
 }
 
@@ -73,15 +73,22 @@ pub fn operator_test(context: &Context<'_>, function: FunctionId) -> Option<Iden
 pub fn see_end_of_prefix(context: &Context<'_>) -> bool {
     (0..context.plan.decisions.len()).map(|id| Chooser::new(context, id)).all(|chooser| {
         let decision = chooser.decision;
-        let reads_end = |node: &Node| matches!(node, Node::Branch { edges, .. } if edges.iter().any(|(tokens, _)| tokens.contains(END)));
+        let reads_end = |node: &Node| {
+            matches!(node, Node::Branch { edges, .. }
+                if edges.iter().any(|(tokens, _)| tokens.contains(END)))
+        };
         let is_plain = || {
             decision.trie.depth() == 1
                 && !decision.is_gated()
                 && decision.purpose != Purpose::Operator { has_nonassoc: true }
                 && chooser.default.is_some()
-                && chooser.sort_bytes(chooser.edges, true, true).is_none_or(|sorted| sorted.is_exact)
+                && chooser
+                    .sort_bytes(chooser.edges, true, true)
+                    .is_none_or(|sorted| sorted.is_exact)
         };
-        !decision.has_try() && !decision.trie.forks() && (!decision.trie.nodes.iter().any(reads_end) || is_plain())
+        !decision.has_try()
+            && !decision.trie.forks()
+            && (!decision.trie.nodes.iter().any(reads_end) || is_plain())
     })
 }
 

@@ -87,14 +87,19 @@ pub fn entry_point(
     let summary =
         written.is_empty().then(|| format!("Parses all of `input` as `{text}`.")).into_iter();
     let parser_summary = format!(
-        "Prepares to parse `input` as `{text}`: with other limits, as a prefix, with recovery or to a tree."
+        "Prepares to parse `input` as `{text}`: with other limits, as a prefix, with recovery or \
+         to a tree."
     );
     let explained = grammar.header.attributes.explain.is_some();
     let explanation =
         if explained { quote!(&'static __llk::explain::Explanation) } else { quote!(()) };
     let sentences = (explained && grammar.external.is_none()).then(|| {
         let summary = format!("Valid inputs of `{text}` without end, the same for the same `seed`.");
-        quote!(#[doc = #summary] #[inline] #visibility fn #sentences_name(seed: __llk::u64) -> __llk::explain::Sentences { #sentences })
+        quote! {
+            #[doc = #summary]
+            #[inline]
+            #visibility fn #sentences_name(seed: __llk::u64) -> __llk::explain::Sentences { #sentences }
+        }
     });
     quote! {
         #(#[doc = #summary])*
@@ -105,7 +110,9 @@ pub fn entry_point(
         #[doc = #parser_summary]
         #allow
         #[inline]
-        #visibility fn #parser_name<#generics>(#parameters) -> __llk::Parser<'input, impl __llk::Rule<'input, #input, Value = #ty>, #input, #explanation> #bounds { #parser }
+        #visibility fn #parser_name<#generics>(#parameters)
+            -> __llk::Parser<'input, impl __llk::Rule<'input, #input, Value = #ty>, #input, #explanation>
+        #bounds { #parser }
 
         #sentences
     }

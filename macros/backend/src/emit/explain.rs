@@ -25,7 +25,10 @@ fn sets_of_rule(
     RuleSets { name, nullable, first, follow, alternatives }: &RuleSets,
 ) -> TokenStream {
     let alternatives = alternatives.iter().map(|(text, predict)| quote!(__llk::explain::Alternative { text: #text, predict: &[#(#predict),*] }));
-    quote!(__llk::explain::RuleSets { name: #name, nullable: #nullable, first: &[#(#first),*], follow: &[#(#follow),*], alternatives: &[#(#alternatives),*] })
+    quote!(__llk::explain::RuleSets {
+        name: #name, nullable: #nullable, first: &[#(#first),*], follow: &[#(#follow),*],
+        alternatives: &[#(#alternatives),*]
+    })
 }
 
 pub fn explanation(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {

@@ -45,7 +45,8 @@ pub fn declaration(grammar: &Grammar, vocabulary: &Vocabulary) -> Option<TokenSt
     }
     Some(quote! {
         /// The rules, named tokens and named skips of a grammar.
-        #[derive(::core::fmt::Debug, ::core::clone::Clone, ::core::marker::Copy, ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::cmp::PartialOrd, ::core::cmp::Ord, ::core::hash::Hash)]
+        #[derive(::core::fmt::Debug, ::core::clone::Clone, ::core::marker::Copy, ::core::hash::Hash)]
+        #[derive(::core::cmp::PartialEq, ::core::cmp::Eq, ::core::cmp::PartialOrd, ::core::cmp::Ord)]
         #[allow(dead_code, non_camel_case_types, clippy::enum_variant_names)]
         #visibility enum #name { #(#variants),* }
 

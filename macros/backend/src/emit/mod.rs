@@ -8,12 +8,12 @@
 //!   constant of the user's would capture a plain one.
 //!
 //! Everything here is spanned inside the runtime's `grammar!` wrapper. That keeps our locals and labels
-//! apart from the user's, and lints off our code but on theirs.
+//! apart from the user's, and makes lints apply to the user's code but not to ours.
 
 mod bytecode;
 mod children;
 mod context;
-mod contexts;
+mod contextual_lexer;
 mod decisions;
 #[cfg(feature = "diagrams")]
 mod diagrams;

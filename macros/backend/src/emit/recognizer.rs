@@ -4,7 +4,7 @@
 use super::context::Context;
 use super::decisions::{self, Arguments};
 use super::snippets::{always_inline, label, number};
-use crate::plan::{Call, Check, Decision, Function, FunctionId, Joins, Loop, Part, Step, Switch};
+use crate::plan::{Call, Check, Decision, Extent, Function, FunctionId, Joins, Loop, Step, Switch};
 use llk_grammar_tables::bytecode::{Address, TreeOp};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -47,11 +47,11 @@ pub fn functions(context: &Context<'_>) -> TokenStream {
             .function(id)
     });
     let arms = (0..plan.functions.len())
-        .filter(|&id| plan.functions[id].part != Part::Attempt)
+        .filter(|&id| plan.functions[id].extent != Extent::Attempt)
         .map(|id| {
             let call = call(context, id, is_gated, [quote!(depth), quote!(level)]);
             let address = address(context.bytecode.functions[id]);
-            let exit = (plan.functions[id].part != Part::State).then(|| quote!(.map(|()| 0)));
+            let exit = (plan.functions[id].extent != Extent::State).then(|| quote!(.map(|()| 0)));
             quote!(#address => #call #exit,)
         });
     quote! {
@@ -105,7 +105,7 @@ impl Writer<'_> {
         let guards = self.is_gated.then(|| quote!(guards: &mut Guards,));
         let level = function.takes_level.then(|| quote!(, level: u8));
         let excluded = self.excludes_levels.then(|| quote!(let mut excluded = 0;));
-        let (ty, end) = if function.part == Part::State {
+        let (ty, end) = if function.extent == Extent::State {
             (quote!(u32), None)
         } else {
             (quote!(()), Some(quote!(Some(()))))
@@ -156,7 +156,7 @@ impl Writer<'_> {
     }
 
     fn step(&self, step: &Step) -> Code {
-        let (context, builds_tree) = (self.context, self.function.part != Part::Attempt);
+        let (context, builds_tree) = (self.context, self.function.extent != Extent::Attempt);
         let statements = match step {
             Step::Expect(expect) => {
                 let (take, kind) = (context.take_function(*expect), context.kind(expect.kind));
@@ -292,7 +292,7 @@ impl Writer<'_> {
         let arms: Vec<Code> = switch.arms.iter().map(|arm| self.block(arm)).collect();
         let (indices, bodies) =
             ((0..arms.len()).map(number), arms.iter().map(|arm| &arm.statements));
-        let is_catch = !switch.handlers.is_empty() && self.function.part != Part::Attempt;
+        let is_catch = !switch.handlers.is_empty() && self.function.extent != Extent::Attempt;
         let begin = is_catch.then(|| quote!(sink.begin_catch();));
         Code {
             statements: quote!(#begin match #choose(#arguments) { #(#indices => { #bodies })* _ => return None }),

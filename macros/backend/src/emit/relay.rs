@@ -1,18 +1,18 @@
-//! Expansions that are no parser: the macro that holds a part, and the calls that answer a [`Question`].
+//! Expansions that are no parser: the macro that holds a part, and the calls that answer a [`RustcQuestion`].
 
-use crate::syntax::ast::{Grammar, Question};
+use crate::syntax::ast::{Grammar, RustcQuestion};
 use crate::util::rust::plain;
 use proc_macro2::{Group, Punct, Spacing, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-pub fn ask(Grammar { runtime, source, .. }: &Grammar, question: &Question) -> TokenStream {
+pub fn ask(Grammar { runtime, source, .. }: &Grammar, question: &RustcQuestion) -> TokenStream {
     match question {
-        Question::Condition(condition) => quote! {
+        RustcQuestion::Condition(condition) => quote! {
             #[cfg #condition] #runtime::grammar! { @on #condition #source }
             #[cfg(not #condition)] #runtime::grammar! { @off #condition #source }
         },
-        Question::Part(path, _) => quote!(#path! { [#runtime] (#path) #source }),
+        RustcQuestion::Part(path, _) => quote!(#path! { [#runtime] (#path) #source }),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::snippets::number;
-use super::{contexts, decisions};
+use super::{contextual_lexer, decisions};
 use crate::check::Checked;
 use crate::lexer::{State, Token};
 use crate::util::Kind;
@@ -30,7 +30,7 @@ pub fn tables(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
         plan.decisions.iter().map(|decision| decision.trie.depth()).max().unwrap_or(1).max(1),
     );
     let (names, has_stateful_guards) = (&plan.names, plan.has_stateful_guards());
-    let contexts = contexts::contexts(context, checked);
+    let contexts = contextual_lexer::contexts(context, checked);
     let has_forks = plan.has_forks();
     let has_visitor =
         grammar.header.attributes.visit.is_some() || grammar.header.attributes.visit_mut.is_some();

@@ -1,6 +1,6 @@
 //! Finds the tokens that open something which another must close, so that an error can point back at them.
 
-use super::form::{Block, Expect, Part, Plan, Step, contains};
+use super::form::{Block, Expect, Extent, Plan, Step, contains};
 use crate::ir::{Core, Production, Symbol};
 use crate::lexer::Vocabulary;
 use crate::util::{Kind, TokenSet};
@@ -76,11 +76,12 @@ pub fn mark_openers(plan: &mut Plan) {
         .iter()
         .map(
             |function| {
-                if function.part == Part::State { all.clone() } else { ends(&function.body) }
+                if function.extent == Extent::State { all.clone() } else { ends(&function.body) }
             },
         )
         .collect();
-    for function in plan.functions.iter_mut().filter(|function| function.part != Part::Attempt) {
+    for function in plan.functions.iter_mut().filter(|function| function.extent != Extent::Attempt)
+    {
         mark(&mut function.body, &plan.brackets, &closers);
     }
 }
@@ -89,7 +90,10 @@ pub fn mark_openers(plan: &mut Plan) {
 fn mark(mut block: &mut [Step], pairs: &[(Kind, Kind)], closers: &[TokenSet]) {
     while let Some((step, rest)) = block.split_first_mut() {
         if let Step::Expect(Expect { kind, closer, .. }) = step {
-            let ends_call = |step: &Step, wanted| matches!(step, Step::Call(call) if closers[call.function].contains(wanted));
+            let ends_call = |step: &Step, wanted| {
+                matches!(step, Step::Call(call)
+                    if closers[call.function].contains(wanted))
+            };
             let comes = |&wanted: &Kind| {
                 contains(rest, &|step| {
                     matches!(step, Step::Expect(later) if later.kind == wanted)

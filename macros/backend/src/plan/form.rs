@@ -43,7 +43,7 @@ pub struct Function {
     pub name: String,
     /// The rule that it is, or is a part of.
     pub instance: InstanceId,
-    pub part: Part,
+    pub extent: Extent,
     /// The index in [`Plan::names`] of the rule's name.
     pub rule_name: u32,
     /// The same for its `#[label]`.
@@ -64,7 +64,7 @@ pub struct Function {
 
 /// How much of its rule a function is.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Part {
+pub enum Extent {
     #[default]
     Rule,
     /// One alternative, or the atoms and prefix operators of `precedence`.

@@ -1,13 +1,13 @@
 //! Marks what can run inside a `try`, and memoises as much of that as keeps backtracking linear: the
 //! rules that recurse or backtrack themselves, and the loops.
 
-use super::form::{Block, Part, Plan, Step, contains, walk};
+use super::form::{Block, Extent, Plan, Step, contains, walk};
 use crate::util::graph;
 
 pub fn place_memos(plan: &mut Plan) {
     let callees = plan.call_graph();
     let Plan { functions, decisions, .. } = plan;
-    let attempts = (0..functions.len()).filter(|&id| functions[id].part == Part::Attempt);
+    let attempts = (0..functions.len()).filter(|&id| functions[id].extent == Extent::Attempt);
     if attempts.clone().next().is_none() {
         return;
     }
@@ -16,7 +16,7 @@ pub fn place_memos(plan: &mut Plan) {
     for (function, is_speculated) in functions.iter_mut().zip(is_speculated) {
         let has_try = contains(&function.body, &|step| *step == Step::Commit);
         if is_speculated {
-            function.is_memoised = function.part == Part::Rule
+            function.is_memoised = function.extent == Extent::Rule
                 && (function.is_recursive
                     || has_try
                     || function.may_fork

@@ -1,8 +1,8 @@
 //! Writes the plan: the control flow that every way of running the parser follows.
 //!
 //! All that the back ends must agree on is settled here: which functions there are, where they loop,
-//! which calls count as nesting, where recovery can take over, and what is memoised. A back end only
-//! reads the plan, and never looks at productions.
+//! which calls count as nesting, where recovery can take over, and what is memoised. The back ends take
+//! control flow only from the plan. Just the contextual lexer's table and `#[explain]` read productions.
 
 mod brackets;
 mod calls;

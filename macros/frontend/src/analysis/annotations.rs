@@ -1,6 +1,6 @@
 //! Finds the annotations that do nothing, and those that leave no way to an alternative.
 
-use super::decision::Contest;
+use super::decision::Overlap;
 use super::{Analysis, Finding};
 use crate::ir::{Annotation, AnnotationId, Core, Mark, Production, Symbol};
 use crate::util::hash::{Map, Set};
@@ -23,7 +23,7 @@ pub fn check_annotations(analysis: &Analysis) -> Vec<Finding> {
         for candidate in decision.candidates() {
             taken.insert(key(&productions[candidate.alternative]));
         }
-        for Contest { rivals, winners } in &decision.contests {
+        for Overlap { rivals, winners } in &decision.overlaps {
             for (index, winner) in
                 rivals[..*winners].iter().map(|&winner| &productions[winner]).enumerate()
             {

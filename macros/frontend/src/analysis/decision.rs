@@ -38,7 +38,7 @@ pub struct InnerGuard {
 
 /// Alternatives that lookahead could not tell apart.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Contest {
+pub struct Overlap {
     pub rivals: Vec<usize>,
     /// How many of them, from the first on, won by an annotation of their own or are the last resort.
     pub winners: usize,
@@ -49,7 +49,7 @@ pub struct Decision {
     /// Each after its children.
     pub nodes: Vec<Node>,
     pub root: NodeId,
-    pub contests: Vec<Contest>,
+    pub overlaps: Vec<Overlap>,
     /// The tokens that can come after its nonterminal, unless that is left-recursive. A fork needs them.
     pub follow: Option<TokenSet>,
     pub is_predicate: bool,

@@ -306,7 +306,10 @@ fn through_word(word: &Word<'_>, mut derivation: Derivation) -> Option<Derivatio
                         flat.shortest_from[start],
                     )
                 })?;
-                let recurses = |position| matches!(flat.items[position], Item::Call(next) if flat.left_cycle(callee).contains(&next));
+                let recurses = |position| {
+                    matches!(flat.items[position], Item::Call(next)
+                        if flat.left_cycle(callee).contains(&next))
+                };
                 rounds.extend(flat.leading(chosen).any(recurses).then_some(chosen));
                 derivation.enter(chosen);
             }

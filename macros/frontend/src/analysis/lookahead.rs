@@ -1,6 +1,6 @@
 //! Builds one decision's trie, looking deeper only along the prefixes that still collide.
 
-use super::decision::{Candidate, Contest, Decision, Node, NodeId};
+use super::decision::{Candidate, Decision, Node, NodeId, Overlap};
 use super::explorer::{Explorer, Path};
 use super::settling::Ways;
 use super::{Budget, Exhausted};
@@ -133,9 +133,9 @@ impl Search<'_, '_> {
             |rivals| alternatives.len() - rivals.len() + usize::from(is_fork),
             |taken| taken.len(),
         );
-        let contest = Contest { rivals: alternatives, winners };
-        if !self.outcome.decision.contests.contains(&contest) {
-            self.outcome.decision.contests.push(contest);
+        let overlap = Overlap { rivals: alternatives, winners };
+        if !self.outcome.decision.overlaps.contains(&overlap) {
+            self.outcome.decision.overlaps.push(overlap);
         }
         Some(self.outcome.decision.add(Node::Leaf(candidates)))
     }

@@ -77,7 +77,10 @@ fn leading_into<'a>(
 ) -> impl Iterator<Item = (usize, usize)> + 'a {
     let starts = flat.starts[id].iter().enumerate();
     starts.flat_map(move |(production, &start)| {
-        let hits = flat.leading(start).filter(|&position| matches!(flat.items[position], Item::Call(callee) if members.contains(&callee)));
+        let hits = flat.leading(start).filter(|&position| {
+            matches!(flat.items[position], Item::Call(callee)
+                if members.contains(&callee))
+        });
         hits.map(move |position| (production, position - start))
     })
 }

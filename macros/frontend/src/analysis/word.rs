@@ -1,4 +1,4 @@
-//! Matches parts of a grammar against one string of lookahead.
+//! Matches symbols against one string of lookahead.
 
 use super::flat::{Flat, Item, Position};
 use crate::ir::NonterminalId;

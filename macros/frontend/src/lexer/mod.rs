@@ -18,21 +18,26 @@ pub use llk_grammar_tables::tokens::END;
 pub use vocabulary::{ERROR, Token, Vocabulary};
 
 use crate::report::Report;
+use crate::syntax::ast::Grammar;
 use llk_grammar_tables::tokens::TokenRole;
 use nfa::Nfa;
 
 /// Builds the automaton, and reports the patterns that are wrong or can never win.
-pub fn build(vocabulary: &mut Vocabulary, reports: &mut Vec<Report>) -> Automaton {
-    let automaton = build_plain(vocabulary, reports);
+pub fn build(
+    grammar: &Grammar,
+    vocabulary: &mut Vocabulary,
+    reports: &mut Vec<Report>,
+) -> Automaton {
+    let automaton = build_plain(grammar, vocabulary, reports);
     if contextual::needs_context(vocabulary, &automaton) {
         return Automaton { needs_context: true, ..automaton };
     }
     let Some(pattern) = contextual::longer_words(vocabulary) else { return automaton };
     vocabulary.add_unusable(pattern);
-    build_plain(vocabulary, &mut Vec::new())
+    build_plain(grammar, vocabulary, &mut Vec::new())
 }
 
-fn build_plain(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
+fn build_plain(grammar: &Grammar, vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton {
     let mut nfa = Nfa::new(vocabulary.mode_count);
     let mut included = Vec::new();
     for (kind, token) in vocabulary.kinds().filter(|(_, token)| token.spelling.is_some()) {
@@ -52,7 +57,9 @@ fn build_plain(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton 
                     .filter(|&kind| {
                         !can_win(vocabulary, &automaton, kind) && !vocabulary[kind].is_implied
                     })
-                    .map(|kind| never_wins(vocabulary, kind, beaten_by[usize::from(kind)])),
+                    .map(|kind| {
+                        never_wins(grammar, vocabulary, kind, beaten_by[usize::from(kind)])
+                    }),
             );
             automaton
         }
@@ -61,7 +68,10 @@ fn build_plain(vocabulary: &Vocabulary, reports: &mut Vec<Report>) -> Automaton 
                 vocabulary[kind].span,
                 "the lexer's automaton grows too large with this pattern",
             );
-            reports.push(report.help("a counted repetition after something that overlaps it, as in `[ab]*a[ab]{20}`, does that; check the count in an action, or use `#[scan]`"));
+            reports.push(report.help(
+                "a counted repetition after something that overlaps it, as in `[ab]*a[ab]{20}`, \
+                 does that; check the count in an action, or use `#[scan]`",
+            ));
             Automaton::empty(vocabulary.mode_count)
         }
     }
@@ -77,7 +87,12 @@ fn can_win(vocabulary: &Vocabulary, automaton: &Automaton, kind: Kind) -> bool {
         || automaton.accepts.iter().zip(&automaton.ties).any(is_open)
 }
 
-fn never_wins(vocabulary: &Vocabulary, kind: Kind, winner: Option<Kind>) -> Report {
+fn never_wins(
+    grammar: &Grammar,
+    vocabulary: &Vocabulary,
+    kind: Kind,
+    winner: Option<Kind>,
+) -> Report {
     let token = &vocabulary[kind];
     let report =
         Report::malformed(token.span, format!("{} can never be matched", token.described()));
@@ -85,13 +100,20 @@ fn never_wins(vocabulary: &Vocabulary, kind: Kind, winner: Option<Kind>) -> Repo
         return report.note("no text matches its pattern");
     };
     let report = report.note(format!(
-        "all the text that it matches goes to others, such as {} on line {}",
+        "all the text that it matches goes to others, such as {} on {}",
         winner.described(),
-        winner.span.start().line
+        grammar.line_of(winner.span)
     ));
     match winner.role {
-        _ if winner.scanner.is_some() => report.note("the opening of a `#[scan]` token beats every match without a scanner"),
-        TokenRole::Literal => report.note("where two match the same text, a literal beats a pattern"),
-        _ => report.help("where two patterns match the same text the earlier one wins, so declare this one first, or make it `#[contextual]`"),
+        _ if winner.scanner.is_some() => {
+            report.note("the opening of a `#[scan]` token beats every match without a scanner")
+        }
+        TokenRole::Literal => {
+            report.note("where two match the same text, a literal beats a pattern")
+        }
+        _ => report.help(
+            "where two patterns match the same text the earlier one wins, so declare this one \
+             first, or make it `#[contextual]`",
+        ),
     }
 }

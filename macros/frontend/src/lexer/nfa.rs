@@ -63,13 +63,30 @@ impl Nfa {
         let mut builder = Builder { nfa: self, kind, bytes };
         let start = builder.node(Node::Accept).and_then(|accept| builder.compile(hir, accept));
         let error = |message| Report::malformed(token.span, message);
-        let start = start.inspect_err(|_| self.nodes.truncate(before)).map_err(|problem| match problem {
-            Unsupported::Lazy => error("a lazy repetition cannot work in a token, since the longest match always wins")
-                .help("say what the repeated part may not hold, as in `\"[^\"]*\"` or `/\\*([^*]|\\*+[^*/])*\\*+/`; or find the end with `#[scan(function)]`"),
-            Unsupported::LookAround => error("a token cannot look around itself, except with a leading `\\A`")
-                .note("`\\b` is not needed after a keyword: the longest match wins, so `iffy` is one name"),
-            Unsupported::TooLarge => error("this pattern is too large once its counted repetitions are written out").help("match any number, and check the count in an action"),
-        })?;
+        let start =
+            start.inspect_err(|_| self.nodes.truncate(before)).map_err(
+                |problem| match problem {
+                    Unsupported::Lazy => error(
+                        "a lazy repetition cannot work in a token, since the longest match always \
+                         wins",
+                    )
+                    .help(
+                        "say what the repeated part may not hold, as in `\"[^\"]*\"` or \
+                         `/\\*([^*]|\\*+[^*/])*\\*+/`; or find the end with `#[scan(function)]`",
+                    ),
+                    Unsupported::LookAround => {
+                        error("a token cannot look around itself, except with a leading `\\A`")
+                            .note(
+                                "`\\b` is not needed after a keyword: the longest match wins, so \
+                                 `iffy` is one name",
+                            )
+                    }
+                    Unsupported::TooLarge => error(
+                        "this pattern is too large once its counted repetitions are written out",
+                    )
+                    .help("match any number, and check the count in an action"),
+                },
+            )?;
         self.starts[token.mode].push(start);
         Ok(())
     }

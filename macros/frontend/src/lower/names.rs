@@ -24,9 +24,15 @@ impl<'a> Lowering<'a> {
                 self.report(
                     report
                         .note(format!(
-                            "it was first defined on {}", grammar.line_of(grammar.rules[first].name.span())
+                            "it was first defined on {}",
+                            grammar.line_of(grammar.rules[first].name.span())
                         ))
-                        .help(if [rule, &grammar.rules[first]].iter().any(|rule| grammar.part_around(rule.name.span()).is_some()) { "a grammar and its parts share one set of names, so rename one of the two" } else { "give one rule all the alternatives, with `|` between them" }),
+                        .help(if rule.is_from_part || grammar.rules[first].is_from_part {
+                            "a grammar and its parts share one set of names, so rename one of \
+                                 the two"
+                        } else {
+                            "give one rule all the alternatives, with `|` between them"
+                        }),
                 );
                 continue;
             }
@@ -178,7 +184,10 @@ impl<'a> Lowering<'a> {
                 report.help("the alternative that matches nothing is written `()`")
             }
             _ if self.grammar.patterns.iter().any(|(pattern, _)| pattern == name) => {
-                report.help(format!("a `pattern` is only a piece of tokens: write `token {text} = …;` to use it in a rule"))
+                report.help(format!(
+                    "a `pattern` is only a piece of tokens: write `token {text} = …;` to use it \
+                     in a rule"
+                ))
             }
             _ if self.vocabulary.literal(text.as_bytes()).is_some() => {
                 report.help(format!("the literal is written `\"{text}\"`"))
@@ -289,7 +298,12 @@ impl<'a> Lowering<'a> {
             TokenTree::Group(_) => false,
         };
         // `("a" | "b") item` cannot be Rust, but `function("a")` can.
-        let grouped = tokens.next_if(|token| matches!(token, TokenTree::Group(group) if group.stream().into_iter().all(|token| fits(&token)))).is_some();
+        let grouped = tokens
+            .next_if(|token| {
+                matches!(token, TokenTree::Group(group)
+                    if group.stream().into_iter().all(|token| fits(&token)))
+            })
+            .is_some();
         let found = (tokens.peek().is_some() || grouped && code.stream().to_string() != "()")
             && tokens.all(|token| fits(&token));
         if found {

@@ -100,7 +100,10 @@ impl Lowering<'_> {
     fn refuse<T>(&mut self, place: Place, problem: &str) -> Option<T> {
         let report =
             Report::malformed(place, format!("`!` and `&` look only at tokens, and {problem}"));
-        self.report(report.help("give a token, a sequence such as `!(\"a\" NAME)`, or a group of those; to look past a whole rule, use `#[general]` or `try`"));
+        self.report(report.help(
+            "give a token, a sequence such as `!(\"a\" NAME)`, or a group of those; to look past \
+             a whole rule, use `#[general]` or `try`",
+        ));
         None
     }
 }

@@ -183,8 +183,10 @@ impl Lowering<'_> {
         if !is_broken && (earlier.fields.len() != fields.len() || !fields.iter().all(agrees)) {
             let names: Vec<String> =
                 earlier.fields.iter().map(|field| field.name.to_string()).collect();
+            let names =
+                if names.is_empty() { "none".into() } else { crate::report::name_list(&names) };
             let report = Report::malformed(alternative.place, format!("this gives `{name}` other fields than it has elsewhere"))
-                .note(format!("on line {} it has {}", earlier.name.span().start().line, if names.is_empty() { "none".into() } else { crate::report::name_list(&names) }))
+                .note(format!("on {} it has {names}", self.grammar.line_of(earlier.name.span())))
                 .help("alternatives that share a variant or a struct must bind the same names to the same types");
             self.report(report);
         }

@@ -163,10 +163,18 @@ impl Lowering<'_> {
                 let report = Report::malformed(
                     alternative.place,
                     format!(
-                        "this alternative gives {sort}, but an earlier one in its group gives {first}"
+                        "this alternative gives {sort}, but an earlier one in its group gives \
+                         {first}"
                     ),
                 );
-                return self.report(report.note("without an action, an alternative gives its lone item, or else its items that are not bare literals").help("give it an action, such as `=> |_, text| { text }`"));
+                return self.report(
+                    report
+                        .note(
+                            "without an action, an alternative gives its lone item, or else its \
+                             items that are not bare literals",
+                        )
+                        .help("give it an action, such as `=> |_, text| { text }`"),
+                );
             }
         }
     }
@@ -191,7 +199,8 @@ impl Lowering<'_> {
         if !ty.is_known() {
             let mut culprit = None;
             term.walk(&mut |inner| {
-                if matches!(&inner.form, Form::Group(alternatives) if alternatives.iter().any(|alternative| matches!(alternative.ending, Ending::Action(_)))) {
+                if matches!(&inner.form, Form::Group(alternatives)
+                    if alternatives.iter().any(|alternative| matches!(alternative.ending, Ending::Action(_)))) {
                     culprit.get_or_insert(inner.place);
                 }
             });
@@ -259,9 +268,16 @@ impl Lowering<'_> {
 
     fn pieces(&self, stream: TokenStream, arguments: &[(&Ident, Ty)], value: bool) -> Vec<Piece> {
         let tokens: Vec<TokenTree> = stream.into_iter().collect();
-        let is_punct = |index: usize, c| matches!(tokens.get(index), Some(TokenTree::Punct(punct)) if punct.as_char() == c);
+        let is_punct = |index: usize, c| {
+            matches!(tokens.get(index), Some(TokenTree::Punct(punct))
+                if punct.as_char() == c)
+        };
         // A function type has elision rules of its own.
-        let value = value && !tokens.iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "fn" || word.to_string().starts_with("Fn")));
+        let value = value
+            && !tokens.iter().any(|token| {
+                matches!(token, TokenTree::Ident(word)
+                    if word == "fn" || word.to_string().starts_with("Fn"))
+            });
         let mut pieces = Vec::new();
         for (index, token) in tokens.iter().enumerate() {
             let stands_alone = !is_punct(index.wrapping_sub(1), ':')

@@ -184,7 +184,8 @@ impl<'a> Round<'a> {
                 automaton.flat.accepted.len(),
             ))));
         }
-        if matches!(&state.actions[..], [only] if only.need != Some(Need::Guard) && only.only.is_none() && !self.is_textbook)
+        if matches!(&state.actions[..], [only]
+            if only.need != Some(Need::Guard) && only.only.is_none() && !self.is_textbook)
             || state.actions.is_empty()
         {
             return Ok(None);

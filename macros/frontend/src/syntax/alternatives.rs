@@ -103,9 +103,10 @@ impl Parser {
             matched_length: 0,
         };
         let mut last_item = start;
-        let result = self.items(tokens, &mut alternative).and_then(|()| {
+        let result = self.quiet_unless(is_on, |parser| {
+            parser.items(tokens, &mut alternative)?;
             last_item = tokens.at;
-            self.ending(tokens, &mut alternative)
+            parser.ending(tokens, &mut alternative)
         });
         // Reports point at what is matched, not at the action.
         let end = std::mem::replace(&mut tokens.at, last_item);
@@ -128,10 +129,18 @@ impl Parser {
         let attributes = attributes::interpret(&bodies, Site::Alternative, &mut self.reports).rust;
         let mut binding = binding(tokens)?;
         match (&mut binding, attributes.first()) {
-        (Some(binding), _) => binding.visit_attributes(&mut |own| own.clone_from(&attributes)),
-        (None, Some(first)) => return Err(Box::new(Report::malformed(first.body.span(), "this attribute has no field to go on").help("an item takes `#[greedy]`; Rust's attributes go before a binding, as in `#[serde(borrow)] name:NAME`"))),
-        (None, None) => {}
-    }
+            (Some(binding), _) => binding.visit_attributes(&mut |own| own.clone_from(&attributes)),
+            (None, Some(first)) => {
+                return Err(Box::new(
+                    Report::malformed(first.body.span(), "this attribute has no field to go on")
+                        .help(
+                            "an item takes `#[greedy]`; Rust's attributes go before a binding, as \
+                             in `#[serde(borrow)] name:NAME`",
+                        ),
+                ));
+            }
+            (None, None) => {}
+        }
         Ok((greedy, binding))
     }
 
@@ -144,13 +153,19 @@ impl Parser {
                     || alternative.items.len() > 1
                     || !alternative.items.is_empty() && alternative.guard.is_none()
                 {
-                    return Err(Box::new(misplaced("`try` goes at the start of an alternative").help("to speculate on a part of one, make that part a group: `(try a b | c)`")));
+                    return Err(Box::new(
+                        misplaced("`try` goes at the start of an alternative").help(
+                            "to speculate on a part of one, make that part a group: `(try a b | \
+                             c)`",
+                        ),
+                    ));
                 }
                 alternative.tries = tokens.eat_ident().map(|word| word.span());
             } else if tokens.is_word(0, "if") {
                 if alternative.guard.is_some() || alternative.items.len() > 1 {
                     return Err(misplaced(
-                        "an alternative can have one guard: at its start, or after an operator's left operand",
+                        "an alternative can have one guard: at its start, or after an operator's \
+                         left operand",
                     ));
                 }
                 alternative.guard = Some(guard(tokens, !alternative.items.is_empty())?);
@@ -158,7 +173,13 @@ impl Parser {
                 if alternative.tries.is_none()
                     || alternative.items.iter().any(|item| matches!(item, Item::Commit))
                 {
-                    return Err(Box::new(misplaced("`~` ends the speculative part of an alternative that begins with `try`, once").help("items in a sequence need nothing between them")));
+                    return Err(Box::new(
+                        misplaced(
+                            "`~` ends the speculative part of an alternative that begins with \
+                             `try`, once",
+                        )
+                        .help("items in a sequence need nothing between them"),
+                    ));
                 }
                 tokens.skip();
                 alternative.items.push(Item::Commit);
@@ -223,7 +244,10 @@ impl Parser {
                     if variant.to_string().starts_with(char::is_uppercase)
                         && !tokens.is_symbol(0, "::") =>
                 {
-                    return Err(Box::new(needs_braces(tokens).help(format!("or, in an `-> enum` rule, just `=> {variant}`: the bindings become its fields"))));
+                    return Err(Box::new(needs_braces(tokens).help(format!(
+                        "or, in an `-> enum` rule, just `=> {variant}`: the bindings become its \
+                         fields"
+                    ))));
                 }
                 Err(_) if tokens.is_word(0, "Self") && !tokens.is_symbol(1, "::") => {
                     return Err(Box::new(Report::malformed(

@@ -4,7 +4,7 @@
 //! front of the grammar: `@on(unix)`, `@off(unix)` or `@part(path::Exprs) id { … }`.
 
 use super::Parser;
-use super::ast::Question;
+use super::ast::RustcQuestion;
 use super::tokens::Tokens;
 use proc_macro2::{Delimiter, Group, TokenStream};
 
@@ -67,11 +67,24 @@ impl Parser {
             match self.answers.conditions.iter().find(|known| known.0 == key(&condition.stream())) {
                 Some(&(_, holds)) => is_on &= holds,
                 None => {
-                    _ = self.grammar.question.get_or_insert(Question::Condition(condition.clone()))
+                    _ = self
+                        .grammar
+                        .question
+                        .get_or_insert(RustcQuestion::Condition(condition.clone()))
                 }
             }
             false
         });
         is_on
+    }
+
+    /// Runs `read`, and drops its reports if what it reads is off. A level that is off may have the name of one that is on.
+    pub(super) fn quiet_unless<T>(&mut self, is_on: bool, read: impl FnOnce(&mut Self) -> T) -> T {
+        let earlier = self.reports.len();
+        let result = read(self);
+        if !is_on {
+            self.reports.truncate(earlier);
+        }
+        result
     }
 }

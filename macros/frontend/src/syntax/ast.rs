@@ -17,12 +17,14 @@ pub struct Grammar {
     pub modes: Vec<Mode>,
     /// The named pieces of patterns.
     pub patterns: Vec<(Ident, Literal)>,
+    /// Where each pattern, mode and `tokens` block begins, with the warnings that it silences.
+    pub other_allows: Vec<(Span, Vec<Ident>)>,
     pub external: Option<ExternalTokens>,
     pub rules: Vec<Rule>,
     /// Those that it has taken in, each before any that takes it in.
     pub parts: Vec<Part>,
     /// The first that must be answered before it is whole.
-    pub question: Option<Question>,
+    pub question: Option<RustcQuestion>,
     /// The macro's input after the runtime's path.
     pub source: TokenStream,
 }
@@ -36,7 +38,7 @@ pub struct Part {
 }
 
 #[derive(Clone)]
-pub enum Question {
+pub enum RustcQuestion {
     /// Whether this condition of a `#[cfg]` holds.
     Condition(Group),
     /// What the part at this path has.
@@ -173,6 +175,7 @@ pub struct TokenDeclaration {
     /// 0 is `main`; the others index [`Grammar::modes`] from 1.
     pub mode: usize,
     pub form: TokenForm,
+    pub is_from_part: bool,
 }
 
 #[derive(Clone)]
@@ -215,6 +218,7 @@ pub struct Rule {
     pub operator_label: Option<String>,
     /// Whether a syntax error came before its alternatives, so that its uses cannot be checked.
     pub broken: bool,
+    pub is_from_part: bool,
 }
 
 #[derive(Clone)]
@@ -437,7 +441,7 @@ impl Alternative {
 
     /// Its source without its ending.
     pub fn matched(&self) -> Source {
-        self.source.part(0..self.matched_length)
+        self.source.slice(0..self.matched_length)
     }
 
     pub fn with_attributes(&self) -> Source {
@@ -449,7 +453,7 @@ impl Repeat {
     /// The text of its element, and that of all after it.
     pub fn element_and_suffix(&self) -> (String, String) {
         let (element, whole) =
-            (self.source.part(0..self.element_length).text(), self.source.text());
+            (self.source.slice(0..self.element_length).text(), self.source.text());
         let suffix = whole[element.len()..].into();
         (element, suffix)
     }

@@ -18,8 +18,9 @@ pub enum Site {
     /// A rule that declares a type.
     TreeRule,
     Alternative,
-    Mode,
     Precedence,
+    /// Takes only docs, lints and `#[cfg]`.
+    Other,
 }
 
 use Site::{
@@ -85,6 +86,10 @@ pub fn take_one(tokens: &mut Tokens) -> Option<Group> {
     let body = tokens.group_at(1, Delimiter::Bracket).filter(|_| tokens.is_symbol(0, "#"))?.clone();
     tokens.at += 2;
     Some(body)
+}
+
+pub fn take_all(tokens: &mut Tokens) -> Vec<Group> {
+    std::iter::from_fn(|| take_one(tokens)).collect()
 }
 
 pub fn interpret(bodies: &[Group], site: Site, reports: &mut Vec<Report>) -> Attributes {
@@ -173,7 +178,10 @@ impl Attributes {
         }
         if self.lr.is_some() && self.general.take().is_some() {
             let report = Report::malformed(&name, "`#[lr]` and `#[general]` cannot stand together");
-            return Err(Box::new(report.help("`#[general]` takes every grammar that `#[lr]` does; `#[lr]` proves that it is not ambiguous")));
+            return Err(Box::new(report.help(
+                "`#[general]` takes every grammar that `#[lr]` does; `#[lr]` proves that it is \
+                 not ambiguous",
+            )));
         }
         tokens.expect_end("`]`")
     }
@@ -184,10 +192,10 @@ impl Attributes {
             report.clone().did_you_mean(&attribute.name, KNOWN.iter().map(|(known, ..)| *known));
         let is_slip = suggestion.to_string() != report.to_string();
         if attribute.name == "cfg" {
-            return Err(Box::new(
-                Report::malformed(name, "`#[cfg]` cannot stand here")
-                    .help("write `#[cfg(condition)]` on a rule, a token, an alternative, or the whole `grammar!`"),
-            ));
+            return Err(Box::new(Report::malformed(name, "`#[cfg]` cannot stand here").help(
+                "write `#[cfg(condition)]` on a rule, a token, an alternative, or the whole \
+                 `grammar!`",
+            )));
         }
         if attribute.is_doc()
             || attribute.is_lint()
@@ -198,7 +206,10 @@ impl Attributes {
             return Ok(());
         }
         Err(Box::new(if site == Rule && !is_slip {
-            report.note("Rust's own attributes go on a rule that declares a type, with `-> enum` or `-> struct`")
+            report.note(
+                "Rust's own attributes go on a rule that declares a type, with `-> enum` or `-> \
+                 struct`",
+            )
         } else {
             suggestion
         }))

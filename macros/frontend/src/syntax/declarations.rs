@@ -26,6 +26,7 @@ impl Parser {
                 attributes: attributes.clone(),
                 mode,
                 form,
+                is_from_part: !self.part_headers.is_empty(),
             })
         };
         if tokens.is_literal(0) {
@@ -64,8 +65,18 @@ impl Parser {
             name,
             tokens.expect_string("a pattern in a string, as in `skip r\"\\s+\";`")?,
         );
-        self.grammar.tokens.push(TokenDeclaration { attributes, mode, form });
+        let is_from_part = !self.part_headers.is_empty();
+        self.grammar.tokens.push(TokenDeclaration { attributes, mode, form, is_from_part });
         self.end_statement(tokens, "this `skip`")
+    }
+
+    /// Passes the keyword of a declaration whose attributes can only silence warnings.
+    fn begin_other_declaration(&mut self, tokens: &mut Tokens, bodies: &[Group]) {
+        let attributes = attributes::interpret(bodies, Site::Other, &mut self.reports);
+        self.grammar
+            .other_allows
+            .push((attributes.first.unwrap_or(tokens.span()), attributes.allows));
+        tokens.skip();
     }
 
     pub(super) fn pattern_declaration(
@@ -73,8 +84,7 @@ impl Parser {
         tokens: &mut Tokens,
         bodies: &[Group],
     ) -> Parsed<()> {
-        tokens.skip();
-        attributes::interpret(bodies, Site::Mode, &mut self.reports);
+        self.begin_other_declaration(tokens, bodies);
         let name = definable_name(tokens, "the pattern's name")?;
         tokens.expect("=")?;
         self.grammar
@@ -84,8 +94,7 @@ impl Parser {
     }
 
     pub(super) fn mode(&mut self, tokens: &mut Tokens, bodies: &[Group]) -> Parsed<()> {
-        tokens.skip();
-        attributes::interpret(bodies, Site::Mode, &mut self.reports);
+        self.begin_other_declaration(tokens, bodies);
         let name = tokens.expect_ident("the mode's name")?;
         let base = tokens
             .eat(":")
@@ -116,8 +125,7 @@ impl Parser {
 
     pub(super) fn external_tokens(&mut self, tokens: &mut Tokens, bodies: &[Group]) -> Parsed<()> {
         let keyword = tokens.span();
-        tokens.skip();
-        attributes::interpret(bodies, Site::Mode, &mut self.reports);
+        self.begin_other_declaration(tokens, bodies);
         let ty = tokens.rust("the type of the tokens", rust_types::ty, &|tokens| {
             tokens.group_at(0, Delimiter::Brace).is_some()
         })?;
@@ -141,7 +149,7 @@ impl Parser {
 
     /// `None` if its `#[cfg]` is off.
     fn external_token(&mut self, tokens: &mut Tokens) -> Parsed<Option<ExternalToken>> {
-        let mut bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+        let mut bodies = attributes::take_all(tokens);
         let is_on = self.is_on(&mut bodies);
         let attributes = attributes::interpret(&bodies, Site::ExternalToken, &mut self.reports);
         let name = if tokens.is_literal(0) {

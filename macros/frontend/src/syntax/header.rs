@@ -29,7 +29,7 @@ pub fn missing() -> Header {
 impl Parser {
     pub(super) fn header(&mut self, tokens: &mut Tokens) -> Parsed<()> {
         let start = tokens.at;
-        let bodies: Vec<Group> = std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+        let bodies: Vec<Group> = attributes::take_all(tokens);
         let visibility = visibility(tokens).unwrap_or_default();
         let is_partial = tokens.is_word(1, "grammar") && tokens.eat_word("partial").is_some();
         if tokens.eat_word("grammar").is_none() {

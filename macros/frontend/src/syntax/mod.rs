@@ -8,14 +8,15 @@ mod attributes;
 mod declarations;
 mod fields;
 mod header;
+mod lookup;
 mod parts;
+mod prune;
 mod rules;
 mod rust_types;
 mod source;
 mod spelling;
 mod terms;
 mod tokens;
-mod visit;
 
 pub use header::MAX_K;
 pub use source::text_of;
@@ -23,16 +24,18 @@ pub use spelling::Detail;
 
 use crate::report::Report;
 use answers::Answers;
-use ast::{Grammar, NodeId, Term};
-use proc_macro2::{Delimiter, Group, Span, TokenStream};
+use ast::{Attributes, Grammar, NodeId, Term};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use tokens::{Parsed, Tokens};
 
 struct Parser {
     grammar: Grammar,
     reports: Vec<Report>,
     next_id: NodeId,
-    /// How many terms and parts enclose the current one.
+    /// How many terms enclose the current one.
     nesting: usize,
+    /// Those of the parts that are being read, the innermost last.
+    part_headers: Vec<Attributes>,
     answers: Answers,
     parts_taken: Vec<String>,
 }
@@ -53,7 +56,15 @@ pub fn parse(input: TokenStream) -> (Grammar, Vec<Report>) {
         }
     }
     parser.statements(&mut tokens, 0);
-    parts::drop_surplus(&mut parser.grammar);
+    prune::drop_unused_from_parts(&mut parser.grammar);
+    if parser.grammar.header.is_partial
+        && let Some(report) = parts::unfit_token(parser.grammar.source.clone())
+    {
+        parser.reports.push(report);
+        // Those that take it in get an empty part, and so no error from rustc about its macro.
+        let name = &parser.grammar.header.name;
+        parser.grammar.source = quote::quote!(partial grammar #name;);
+    }
     (parser.grammar, parser.reports)
 }
 
@@ -72,6 +83,7 @@ impl Parser {
             tokens: Vec::new(),
             modes: Vec::new(),
             patterns: Vec::new(),
+            other_allows: Vec::new(),
             external: None,
             rules: Vec::new(),
             parts: Vec::new(),
@@ -83,6 +95,7 @@ impl Parser {
             reports: Vec::new(),
             next_id,
             nesting: 0,
+            part_headers: Vec::new(),
             answers: Answers::default(),
             parts_taken: Vec::new(),
         }
@@ -94,10 +107,9 @@ impl Parser {
             if tokens.eat(";") {
                 continue;
             }
-            let mut attributes: Vec<Group> =
-                std::iter::from_fn(|| attributes::take_one(tokens)).collect();
+            let mut attributes = attributes::take_all(tokens);
             if !self.is_on(&mut attributes) {
-                skip_whole_statement(tokens);
+                skip_disabled_statement(tokens);
             } else if let Err(report) = self.statement(tokens, &attributes, mode) {
                 self.reports.push(*report);
                 if tokens.at == start {
@@ -125,14 +137,17 @@ impl Parser {
             && (tokens.ident_at(1).is_some()
                 || tokens.is_symbol(1, "::") && !tokens.is_symbol(1, "::="))
         {
-            attributes::interpret(attributes, attributes::Site::Mode, &mut self.reports);
+            attributes::interpret(attributes, attributes::Site::Other, &mut self.reports);
             self.take_in(tokens)
         } else if tokens.ident_at(0).is_some_and(|name| name.to_string().starts_with("include"))
             && tokens.is_symbol(1, "!")
         {
             let report =
                 Report::malformed(tokens.span(), "`include!` does not work inside a grammar");
-            Err(Box::new(report.help("make the shared rules a part, `grammar! { pub partial grammar Name; … }`, and write `use path::Name;` here")))
+            Err(Box::new(report.help(
+                "make the shared rules a part, `grammar! { pub partial grammar Name; … }`, and \
+                 write `use path::Name;` here",
+            )))
         } else if declares("mode") {
             self.mode(tokens, attributes)
         } else if declares("tokens")
@@ -192,8 +207,8 @@ fn starts_statement(tokens: &Tokens, mut ahead: usize) -> bool {
     tokens.is_equals(ahead) || tokens.is_symbol(ahead, "->") || tokens.is_symbol(ahead, "::=")
 }
 
-/// Passes over one that is well formed.
-fn skip_whole_statement(tokens: &mut Tokens) {
+/// Passes over a statement whose `#[cfg]` is off.
+fn skip_disabled_statement(tokens: &mut Tokens) {
     let has_block =
         (tokens.is_word(0, "mode") || tokens.is_word(0, "tokens")) && !starts_statement(tokens, 0);
     while !(tokens.is_done()
@@ -207,7 +222,8 @@ fn skip_whole_statement(tokens: &mut Tokens) {
 fn skip_statement(tokens: &mut Tokens) {
     while !tokens.is_done() && !tokens.eat(";") {
         // The last word of a type also stands before an `=`.
-        let inside_type = matches!(tokens.previous(), Some(proc_macro2::TokenTree::Punct(punct)) if punct.as_char() != '?' && punct.as_char() != '*' && punct.as_char() != '+');
+        let inside_type = matches!(tokens.previous(), Some(TokenTree::Punct(punct))
+            if !"?*+".contains(punct.as_char()));
         if (tokens.begins_line() || !inside_type) && starts_statement(tokens, 0) {
             return;
         }

@@ -1,42 +1,38 @@
 //! `use path::Exprs;` takes in the tokens and rules of a part, as if they were written there.
 
 use super::answers::Answers;
-use super::ast::{
-    Attributes, Form, Grammar, Header, Output, Part, Question, Rule, TokenDeclaration, TokenForm,
-};
+use super::ast::{Attributes, Header, Part, RustcQuestion};
 use super::tokens::{Parsed, Tokens};
-use super::{Parser, header, rust_types};
+use super::{Parser, header};
 use crate::report::{Place, Report};
-use crate::util::hash::Set;
-use crate::util::rust::{names_in, plain};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use std::mem::replace;
 
 /// Bounds the recursion over parts that take in parts.
 const MAX_NESTING: usize = 24;
+/// Bounds the recursion over a part's tokens.
+const MAX_BRACKETS: usize = 256;
 
 impl Parser {
     pub(super) fn take_in(&mut self, tokens: &mut Tokens) -> Parsed<()> {
         let keyword = tokens.span();
         tokens.skip();
         let start = tokens.at;
-        rust_types::path(tokens).map_err(|report| {
+        skip_path(tokens).map_err(|report| {
             Box::new(report.help("each part has a `use` of its own, as in `use path::Exprs;`"))
         })?;
         let (path, place) = (tokens.stream_from(start), tokens.place_from(start));
         match self.answers.part(&path) {
-            None => _ = self.grammar.question.get_or_insert(Question::Part(path, place)),
+            None => _ = self.grammar.question.get_or_insert(RustcQuestion::Part(path, place)),
             // Two parts may both take in a third.
             Some((id, _)) if self.parts_taken.contains(&id) => {}
-            Some(_) if self.nesting == MAX_NESTING => self.reports.push(Report::malformed(
-                place,
-                format!("parts nest more than {MAX_NESTING} deep here"),
-            )),
+            Some(_) if self.part_headers.len() == MAX_NESTING => self.reports.push(
+                Report::malformed(place, format!("parts nest more than {MAX_NESTING} deep here")),
+            ),
             Some((id, body)) => {
                 self.parts_taken.push(id);
-                self.nesting += 1;
+
                 self.part(Tokens::new(resolved_at(body.stream(), keyword), keyword), place);
-                self.nesting -= 1;
             }
         }
         self.end_statement(tokens, "this `use`")
@@ -48,15 +44,14 @@ impl Parser {
             replace(&mut self.answers, Answers::read(&mut tokens)),
             replace(&mut self.grammar.header, header::missing()),
         );
-        let (start, rules) = (tokens.at, self.grammar.rules.len());
+        let start = tokens.at;
         let result = self.header(&mut tokens);
         let header = replace(&mut self.grammar.header, own);
         self.reports.extend(result.err().map(|report| *report));
+        self.part_headers.push(header.attributes.clone());
         self.statements(&mut tokens, 0);
+        self.part_headers.pop();
         self.answers = answers;
-        self.grammar.rules[rules..]
-            .iter_mut()
-            .for_each(|rule| inherit(&mut rule.attributes, &header.attributes));
         let Some(name) = header.name.clone() else { return };
         self.meet_needs(&header, used);
         self.grammar.parts.push(Part {
@@ -89,7 +84,17 @@ impl Parser {
     }
 }
 
-/// A macro's tokens could not name the grammar's parameters. These can, and still point to where they were written.
+fn skip_path(tokens: &mut Tokens) -> Parsed<()> {
+    tokens.eat("::");
+    tokens.expect_ident("a name")?;
+    while tokens.eat("::") {
+        tokens.expect_ident("a name")?;
+    }
+    Ok(())
+}
+
+/// Gives a part's tokens the hygiene of the `use`, so that they can name the grammar's parameters. Messages still point
+/// to where they were written.
 fn resolved_at(tokens: TokenStream, place: Span) -> TokenStream {
     let resolve = |mut token: TokenTree| {
         let span = token.span().resolved_at(place);
@@ -107,7 +112,7 @@ fn resolved_at(tokens: TokenStream, place: Span) -> TokenStream {
 }
 
 /// What a part's header says of every rule goes for its own.
-fn inherit(rule: &mut Attributes, header: &Attributes) {
+pub fn inherit(rule: &mut Attributes, header: &Attributes) {
     if rule.lr.is_none() && rule.general.is_none() {
         (rule.lr, rule.general) = (header.lr, header.general);
     }
@@ -117,71 +122,25 @@ fn inherit(rule: &mut Attributes, header: &Attributes) {
     rule.rust.extend(header.rust.iter().filter(|attribute| attribute.is_lint()).cloned());
 }
 
-/// Drops what the parts have and the grammar does not need, such as rules whose literals would be reserved for nothing.
-pub fn drop_surplus(grammar: &mut Grammar) {
-    if grammar.parts.is_empty() {
-        return;
-    }
-    let mut is_kept: Vec<bool> = grammar
-        .rules
-        .iter()
-        .map(|rule| rule.visibility.is_some() || grammar.part_around(rule.name.span()).is_none())
-        .collect();
-    let (mut pending, mut seen): (Vec<String>, _) = (
-        grammar
-            .rules
-            .iter()
-            .zip(&is_kept)
-            .filter(|(_, is_kept)| **is_kept)
-            .flat_map(|(rule, _)| names_used(rule))
-            .collect(),
-        Set::default(),
-    );
-    while let Some(name) = pending.pop() {
-        if !seen.insert(name.clone()) {
-            continue;
-        }
-        for (rule, is_kept) in grammar.rules.iter().zip(&mut is_kept) {
-            let declares_it =
-                matches!(&rule.output, Output::Enum(ty) | Output::Struct(ty) if plain(ty) == name);
-            if (declares_it || plain(&rule.name) == name) && !replace(is_kept, true) {
-                pending.extend(names_used(rule));
+/// The first token of a part that the `macro_rules!` which holds it could not pass on.
+pub fn unfit_token(part: TokenStream) -> Option<Report> {
+    let mut pending = vec![(part, 0)];
+    while let Some((stream, depth)) = pending.pop() {
+        for token in stream {
+            match token {
+                TokenTree::Group(group) if depth == MAX_BRACKETS => {
+                    let message =
+                        format!("brackets in a part nest more than {MAX_BRACKETS} deep here");
+                    return Some(Report::malformed(group.span_open(), message));
+                }
+                TokenTree::Group(group) => pending.push((group.stream(), depth + 1)),
+                TokenTree::Punct(punct) if punct.as_char() == '$' => {
+                    let report = Report::malformed(punct.span(), "a part cannot contain `$`");
+                    return Some(report.help("define the macro outside the part"));
+                }
+                _ => {}
             }
         }
     }
-    let mut is_kept = is_kept.into_iter();
-    grammar.rules.retain(|_| is_kept.next() == Some(true));
-
-    // Most parts skip blanks, as the grammar does.
-    let mut index = grammar.tokens.len();
-    while let Some(last) = index.checked_sub(1) {
-        let (token, is_in_part) = (&grammar.tokens[last], |token: &TokenDeclaration| {
-            grammar.part_around(token.span()).is_some()
-        });
-        let is_twin = |(at, other): (usize, &TokenDeclaration)| {
-            at != last && says_the_same(token, other) && (is_in_part(token) || is_in_part(other))
-        };
-        if grammar.tokens.iter().enumerate().any(is_twin) {
-            grammar.tokens.remove(last);
-        }
-        index = last;
-    }
-}
-
-/// Its own name, and those of the rules and types that it mentions.
-fn names_used(rule: &Rule) -> Vec<String> {
-    let mut names = vec![plain(&rule.name)];
-    names.extend(rule.terms().into_iter().filter_map(|term| {
-        if let Form::Name(reference) = &term.form { Some(plain(&reference.name)) } else { None }
-    }));
-    if let Output::Written(ty) = &rule.output {
-        names.extend(names_in(ty.tokens.clone()));
-    }
-    names
-}
-
-/// Whether `token` adds nothing to `other`.
-fn says_the_same(token: &TokenDeclaration, other: &TokenDeclaration) -> bool {
-    let is_alike = matches!((&token.form, &other.form), (TokenForm::Skip(None, one), TokenForm::Skip(_, other)) | (TokenForm::Literal(one), TokenForm::Literal(other)) if one.bytes == other.bytes);
-    is_alike && token.mode == other.mode && token.attributes.first.is_none()
+    None
 }

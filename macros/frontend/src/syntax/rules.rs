@@ -5,7 +5,7 @@ use super::attributes::{self, Site};
 use super::header::{parameters, visibility};
 use super::tokens::{Parsed, Tokens, rust_name};
 use super::{Parser, starts_statement};
-use super::{fields, rust_types};
+use super::{fields, parts, rust_types};
 use crate::report::Report;
 use crate::util::rust::any_token;
 use proc_macro2::{Delimiter, Group, Ident, TokenTree};
@@ -52,6 +52,7 @@ impl Parser {
             body,
             operator_label: None,
             broken: true,
+            is_from_part: !self.part_headers.is_empty(),
         };
         let result = self.rule_after_name(tokens, &mut rule);
         let site = if matches!(rule.output, Output::Unit | Output::Written(_)) {
@@ -61,6 +62,9 @@ impl Parser {
         };
         rule.attributes = attributes::interpret(bodies, site, &mut self.reports);
         fields::place_attributes(&mut rule, &mut self.reports);
+        if let Some(header) = self.part_headers.last() {
+            parts::inherit(&mut rule.attributes, header);
+        }
         self.grammar.rules.push(rule);
         result
     }
@@ -130,10 +134,10 @@ impl Parser {
         let mut levels: Vec<Level> = Vec::new();
         let errors = self.reports.len();
         while !tokens.is_done() {
-            let mut bodies = std::iter::from_fn(|| attributes::take_one(&mut tokens)).collect();
+            let mut bodies = attributes::take_all(&mut tokens);
             let is_on = self.is_on(&mut bodies);
-            attributes::interpret(&bodies, Site::Mode, &mut self.reports);
-            match self.level(&mut tokens, &levels) {
+            attributes::interpret(&bodies, Site::Other, &mut self.reports);
+            match self.quiet_unless(is_on, |parser| parser.level(&mut tokens, &levels)) {
                 Ok(level) => levels.extend(is_on.then_some(level)),
                 Err(report) => {
                     self.reports.push(*report);
@@ -146,7 +150,16 @@ impl Parser {
         }
         if levels.iter().all(|level| level.fixity != Fixity::Atom) {
             if self.reports.len() == errors {
-                self.reports.push(Report::malformed(block.span_close(), "`precedence` needs an `atom` level last").note("it lists what the operators apply to, as in `atom { NUMBER | \"(\" expr \")\" }`"));
+                self.reports.push(
+                    Report::malformed(
+                        block.span_close(),
+                        "`precedence` needs an `atom` level last",
+                    )
+                    .note(
+                        "it lists what the operators apply to, as in `atom { NUMBER | \"(\" expr \
+                         \")\" }`",
+                    ),
+                );
             }
             let placeholder =
                 Term { id: self.fresh_id(), place: block.span().into(), form: Form::Broken };
@@ -209,7 +222,8 @@ fn output(tokens: &mut Tokens) -> Parsed<Output> {
     // A half-typed rule runs into the next one, which begins on a line of its own.
     let start = tokens.at;
     let ends = |tokens: &Tokens| {
-        let after_word = matches!(tokens.previous(), Some(proc_macro2::TokenTree::Ident(word)) if word != "dyn" && word != "mut" && word != "impl")
+        let after_word = matches!(tokens.previous(), Some(proc_macro2::TokenTree::Ident(word))
+            if word != "dyn" && word != "mut" && word != "impl")
             && !(tokens.at >= 2 && is_lifetime(tokens));
         tokens.is_equals(0)
             || tokens.is_symbol(0, "::=")
@@ -245,7 +259,10 @@ fn in_the_manner_of_pest(tokens: &mut Tokens, name: &Ident) -> Option<Report> {
         "drop the braces, each `~`, and any `SOI` and `EOI`, and end with `;`:\n  {name} = {};",
         without_pest(&body, 0)
     );
-    Some(report.help(help).note("items follow one another with nothing between, and a `pub` rule always matches the whole input"))
+    Some(report.help(help).note(
+        "items follow one another with nothing between, and a `pub` rule always matches the whole \
+         input",
+    ))
 }
 
 fn without_pest(group: &Group, nesting: usize) -> String {

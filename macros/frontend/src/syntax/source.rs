@@ -17,7 +17,7 @@ impl Source {
         &self.all[self.range.clone()]
     }
 
-    pub fn part(&self, range: Range<usize>) -> Self {
+    pub fn slice(&self, range: Range<usize>) -> Self {
         Self {
             all: self.all.clone(),
             range: self.range.start + range.start..self.range.start + range.end,

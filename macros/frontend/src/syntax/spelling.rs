@@ -1,4 +1,4 @@
-//! Writes parts of a grammar out again.
+//! Writes nodes of the syntax tree out again.
 
 use super::ast::{Alternative, Count, Ending, Form, Item, Literal, Lookahead, Rule, Term};
 use quote::ToTokens;

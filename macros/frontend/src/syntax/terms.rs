@@ -176,17 +176,29 @@ fn not_an_item(tokens: &Tokens) -> Box<Report> {
             return Box::new(Report::optional_in_brackets(group));
         }
         Some(TokenTree::Punct(punct)) => match punct.as_char() {
-            ',' => "items in a sequence need nothing between them; a comma in the input is written `\",\"`".into(),
-            '&' | '!' => "`!x` and `&x` have no value, and stand by themselves in a sequence: `(!\"end\" NAME)*`".into(),
-            '<' => "a rule is named without angle brackets, and a value is bound with `name:item`".into(),
-            '$' => "a `pub` rule always matches up to the end of the input; the text of an alternative is `=> |span, text| { … }`".into(),
-            '*' | '+' | '?' if matches!(tokens.previous(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace) => {
+            ',' => "items in a sequence need nothing between them; a comma in the input is \
+                    written `\",\"`"
+                .into(),
+            '&' | '!' => "`!x` and `&x` have no value, and stand by themselves in a sequence: \
+                          `(!\"end\" NAME)*`"
+                .into(),
+            '<' => "a rule is named without angle brackets, and a value is bound with `name:item`"
+                .into(),
+            '$' => "a `pub` rule always matches up to the end of the input; the text of an \
+                    alternative is `=> |span, text| { … }`"
+                .into(),
+            '*' | '+' | '?'
+                if matches!(tokens.previous(), Some(TokenTree::Group(group))
+                    if group.delimiter() == Delimiter::Brace) =>
+            {
                 "braces hold Rust code; a group is written in parentheses".into()
             }
             '#' => "the only attribute of an item is `#[greedy]`".into(),
             other => format!("if the input has this character, write `\"{other}\"`"),
         },
-        Some(TokenTree::Ident(word)) if word == "precedence" => "`precedence { … }` is the whole body of a rule".into(),
+        Some(TokenTree::Ident(word)) if word == "precedence" => {
+            "`precedence { … }` is the whole body of a rule".into()
+        }
         _ => return report,
     };
     Box::new(report.help(help))
@@ -196,6 +208,9 @@ impl Report {
     pub(crate) fn optional_in_brackets(group: &proc_macro2::Group) -> Self {
         Self::malformed(group.span(), "square brackets do not make something optional")
             .help(format!("write `({})?`", group.stream()))
-            .note("they pass arguments to a rule that has parameters; a set of characters belongs in a `token`")
+            .note(
+                "they pass arguments to a rule that has parameters; a set of characters belongs \
+                 in a `token`",
+            )
     }
 }

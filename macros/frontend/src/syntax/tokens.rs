@@ -28,7 +28,8 @@ impl Tokens {
         while let Some(stream) = streams.last_mut() {
             match stream.next() {
                 Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None => {
-                    let after_arrow = matches!(list.as_slice(), [.., a, b] | [.., a, b, TokenTree::Punct(_)] if is_punct(a, '=') && is_punct(b, '>'));
+                    let after_arrow = matches!(list.as_slice(), [.., a, b] | [.., a, b, TokenTree::Punct(_)]
+                        if is_punct(a, '=') && is_punct(b, '>'));
                     let inner: Vec<TokenTree> = group.stream().into_iter().take(2).collect();
                     let is_whole = match inner.as_slice() {
                         [TokenTree::Group(only)] => {
@@ -110,7 +111,8 @@ impl Tokens {
     pub fn is_symbol(&self, ahead: usize, symbol: &str) -> bool {
         let last = symbol.len() - 1;
         symbol.bytes().enumerate().all(|(index, c)| {
-            matches!(self.peek(ahead + index), Some(TokenTree::Punct(punct)) if punct.as_char() == c as char && (index == last || punct.spacing() == Spacing::Joint))
+            matches!(self.peek(ahead + index), Some(TokenTree::Punct(punct))
+                if punct.as_char() == c as char && (index == last || punct.spacing() == Spacing::Joint))
         })
     }
 

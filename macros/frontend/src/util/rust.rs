@@ -61,7 +61,10 @@ pub fn is_path_keyword(name: &str) -> bool {
 
 /// Whether `name` is a keyword in every edition from 2018 on, but no path keyword.
 pub fn is_keyword(name: &str) -> bool {
-    const KEYWORDS: &str = " abstract as async await become box break const continue do dyn else enum extern false final fn for if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe unsized use virtual where while yield ";
+    const KEYWORDS: &str = " abstract as async await become box break const continue do dyn else \
+                            enum extern false final fn for if impl in let loop macro match mod \
+                            move mut override priv pub ref return static struct trait true try \
+                            type typeof unsafe unsized use virtual where while yield ";
     KEYWORDS.contains(&format!(" {name} "))
 }
 

@@ -277,7 +277,10 @@ impl Options<'_> {
     }
 
     fn has_several_conflicts(&self, one: &Conflict) -> bool {
-        let is_in_rule = |finding: &&Finding| matches!(finding, Finding::Conflict(other) if other.instance == one.instance);
+        let is_in_rule = |finding: &&Finding| {
+            matches!(finding, Finding::Conflict(other)
+                if other.instance == one.instance)
+        };
         self.checked.analysis.findings.iter().filter(is_in_rule).count() > 1
     }
 

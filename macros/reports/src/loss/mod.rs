@@ -51,7 +51,7 @@ fn has(nonterminal: &Nonterminal, id: AnnotationId) -> bool {
 /// Those that settle something, each once.
 pub fn deciding_annotations(analysis: &Analysis) -> Vec<Annotation> {
     let decides = |&id: &NonterminalId| {
-        analysis.decisions[id].as_ref().is_some_and(|trie| !trie.contests.is_empty())
+        analysis.decisions[id].as_ref().is_some_and(|trie| !trie.overlaps.is_empty())
     };
     let core = &analysis.core;
     let mut all: Vec<Annotation> =
@@ -80,12 +80,12 @@ impl<'a> Searcher<'a> {
                     loser,
                 }));
             }
-            for contest in decisions[id].iter().flat_map(|decision| &decision.contests) {
-                for (index, &winner) in contest.rivals[..contest.winners].iter().enumerate() {
+            for overlap in decisions[id].iter().flat_map(|decision| &decision.overlaps) {
+                for (index, &winner) in overlap.rivals[..overlap.winners].iter().enumerate() {
                     let production = &self.core[id].productions[winner];
                     let own =
                         if production.is_gated() { production.tries } else { production.greedy };
-                    let losers = contest.rivals[index + 1..]
+                    let losers = overlap.rivals[index + 1..]
                         .iter()
                         .filter(|_| own.is_some_and(|own| own.id == annotation));
                     rivalries.extend(losers.map(|&loser| Rivalry {
@@ -111,11 +111,11 @@ impl<'a> Searcher<'a> {
                 && has(&code[id], annotation)
         };
         for id in code.ids().filter(is_greedy_state) {
-            let contests =
-                self.analysis.decisions[id].iter().flat_map(|decision| &decision.contests);
+            let overlaps =
+                self.analysis.decisions[id].iter().flat_map(|decision| &decision.overlaps);
             losers.extend(
-                contests
-                    .flat_map(|contest| &contest.rivals[contest.winners..])
+                overlaps
+                    .flat_map(|overlap| &overlap.rivals[overlap.winners..])
                     .map(|&loser| code[id].productions[loser].origin.node),
             );
         }

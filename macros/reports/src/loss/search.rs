@@ -121,7 +121,10 @@ impl<'a> Search<'a> {
         budget: &'a Budget,
     ) -> Self {
         let mut search = Self { wanted, ..Self::new(core, flat, 0, &[], budget) };
-        let takes = |&position: &Position| matches!(flat.items[position], Item::Token(kind) if flat.accepted[usize::from(kind)].contains(wanted[0]));
+        let takes = |&position: &Position| {
+            matches!(flat.items[position], Item::Token(kind)
+                if flat.accepted[usize::from(kind)].contains(wanted[0]))
+        };
         for position in (0..flat.items.len()).filter(takes) {
             let (outermost, stacks) = (flat.owners[position].0, vec![vec![position]]);
             let draft =

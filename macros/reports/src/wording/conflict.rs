@@ -141,7 +141,8 @@ impl Reporter<'_> {
             .find(|other| !other.is_literal && keyword.is_literal)?;
         let (keyword, name) = (keyword.spelled(), &name.name);
         Some(format!(
-            "write `(!{keyword} {name})` for the `{name}` at the •, so that there it is always the keyword\n(it can then be no name there)"
+            "write `(!{keyword} {name})` for the `{name}` at the •, so that there it is always \
+             the keyword\n(it can then be no name there)"
         ))
     }
 
@@ -162,8 +163,9 @@ impl Reporter<'_> {
         let (name, sample) =
             (&vocabulary[conflict.word[ahead]].name, self.sample(conflict.word[ahead]));
         Some(format!(
-            "write `if |next| {{ next.text({ahead}) == {sample:?} }} {}` with a test of your own, if the text of the {name} tells which is meant\n\
-             (where the test is true, only this alternative is taken)",
+            "write `if |next| {{ next.text({ahead}) == {sample:?} }} {}` with a test of your own, \
+             if the text of the {name} tells which is meant\n(where the test is true, only this \
+             alternative is taken)",
             alternative.matched().text()
         ))
     }
@@ -179,7 +181,8 @@ impl Reporter<'_> {
             headline,
         );
         let help = format!(
-            "put `#[greedy]` on `{rule}` to let the first reading win, or get every parse with `.all()`"
+            "put `#[greedy]` on `{rule}` to let the first reading win, or get every parse with \
+             `.all()`"
         );
         Some(report.note(self.shown_inputs(conflict, witness, self.ways(conflict))).help(help))
     }
@@ -284,9 +287,9 @@ impl Reporter<'_> {
         let place = match source.way {
             Way::Finish => format!("an operator of `{rule}`"),
             Way::Match => format!(
-                "another round of `{}` in `{rule}` on line {}",
+                "another round of `{}` in `{rule}` on {}",
                 clipped(&source.text),
-                source.place.line()
+                self.subject.grammar.line_of(source.place.first)
             ),
             _ => format!(
                 "`{rule} = {}` on {}",
@@ -309,10 +312,10 @@ impl Reporter<'_> {
                 .map(|&other| &vocabulary[other])
                 .find(|other| other.name != token.name)?;
             Some(format!(
-                "`{}` also counts as `{}` here, because it is declared `#[soft]` on line {}",
+                "`{}` also counts as `{}` here, because it is declared `#[soft]` on {}",
                 token.spelled(),
                 other.name,
-                token.span.start().line
+                self.subject.grammar.line_of(token.span)
             ))
         })
     }
@@ -322,12 +325,24 @@ impl Reporter<'_> {
         let rule = &self.subject.grammar.rules[conflict.sides[1].rule];
         let is_operator =
             conflict.sides[1].way == Way::Finish && matches!(rule.body, Body::Precedence(_));
-        let level = is_operator.then(|| format!("where `{0}` must stop before this operator, name a tighter level, as in `left sum {{ … }}`, and write `{0}::sum` there", rule.name));
+        let level = is_operator.then(|| {
+            format!(
+                "where `{0}` must stop before this operator, name a tighter level, as in `left \
+                 sum {{ … }}`, and write `{0}::sum` there",
+                rule.name
+            )
+        });
         let is_factored =
             rule.attributes.factor.or(self.subject.grammar.header.attributes.factor).is_some();
         let first_words = conflict.sides.each_ref().map(|side| side.text.split(' ').next());
-        let unmerged = (is_factored && conflict.sides.iter().all(|side| is_alternative(side)) && first_words[0] == first_words[1])
-            .then(|| "`#[factor]` merges items only as far as their arguments, and any code before them, are the same too".into());
+        let unmerged = (is_factored
+            && conflict.sides.iter().all(|side| is_alternative(side))
+            && first_words[0] == first_words[1])
+            .then(|| {
+                "`#[factor]` merges items only as far as their arguments, and any code before \
+                 them, are the same too"
+                    .into()
+            });
         self.soft_keyword_hint(conflict).into_iter().chain(level).chain(unmerged).collect()
     }
 }

@@ -138,7 +138,8 @@ impl Reporter<'_> {
             Loss::NotFound { tried, longest } => (
                 Effect::NoLossFound,
                 format!(
-                    "no lost input was found: of the inputs that fit both ways, {tried} of up to {longest} tokens were tried"
+                    "no lost input was found: of the inputs that fit both ways, {tried} of up to \
+                     {longest} tokens were tried"
                 ),
             ),
             Loss::Found(sentence) => (
@@ -149,10 +150,12 @@ impl Reporter<'_> {
         let reading = match offer.means {
             _ if matches!(offer.loss, Loss::Found(_)) => None,
             Means::General if is_ambiguous => Some(
-                "the earlier alternative and the longer repetition win; without `#[greedy]`, two parses are an error",
+                "the earlier alternative and the longer repetition win; without `#[greedy]`, two \
+                 parses are an error",
             ),
             Means::General => Some(
-                "of two parses the earlier alternative wins, and without `#[greedy]` they are an error",
+                "of two parses the earlier alternative wins, and without `#[greedy]` they are an \
+                 error",
             ),
             Means::Precedence => {
                 Some("the order of the levels is a guess, by what most languages do: check it")
@@ -168,7 +171,10 @@ impl Reporter<'_> {
 
     fn instructions(&self, edits: &[Edit]) -> (Vec<Step>, String) {
         let (mut steps, mut words, mut code) = (Vec::new(), Vec::new(), String::new());
-        let same_place = |one: &Edit, other: &Edit| matches!((one, other), (Edit::Annotate(_, one), Edit::Annotate(_, other)) if one == other);
+        let same_place = |one: &Edit, other: &Edit| {
+            matches!((one, other), (Edit::Annotate(_, one), Edit::Annotate(_, other))
+                if one == other)
+        };
         for run in edits.chunk_by(same_place) {
             let each: Vec<Instruction> =
                 run.iter().filter_map(|edit| self.instruction(edit)).collect();

@@ -56,10 +56,12 @@ impl Reporter<'_> {
         );
         let cause = match annotation.id {
             AnnotationId::Try(_) => {
-                "a `try` that matches is taken, even where only a later way lets the rest of the input parse"
+                "a `try` that matches is taken, even where only a later way lets the rest of the \
+                 input parse"
             }
             _ => {
-                "it chooses by the tokens ahead alone, even where only the other way lets the rest of the input parse"
+                "it chooses by the tokens ahead alone, even where only the other way lets the rest \
+                 of the input parse"
             }
         };
         let report =
@@ -72,24 +74,30 @@ impl Reporter<'_> {
     pub(super) fn stale_guards(&self) -> Vec<Report> {
         let semantics = &self.checked.lowered.semantics;
         let word = |StaleGuard { guard, action, speculation, origin }: StaleGuard| {
-            let (text, line) = (clipped(&origin.text), origin.place.line());
+            let (text, line) =
+                (clipped(&origin.text), self.subject.grammar.line_of(origin.place.first));
             let (cause, cure) = match speculation {
                 Speculation::Try => (
-                    format!("no action runs while `try {text}` on line {line} is tried"),
-                    "end the part that is tried before that action, with `~`; or use `#[factor]` or `#[lr]`, which need no speculation",
+                    format!("no action runs while `try {text}` on {line} is tried"),
+                    "end the part that is tried before that action, with `~`; or use `#[factor]` \
+                     or `#[lr]`, which need no speculation",
                 ),
                 Speculation::Fork => (
-                    format!("no action runs while `#[general]` explores `{text}` on line {line}"),
-                    "if that action cannot change the answer before the choice is clear, allow this warning; otherwise rewrite the alternatives so that a token before that action tells them apart",
+                    format!("no action runs while `#[general]` explores `{text}` on {line}"),
+                    "if that action cannot change the answer before the choice is clear, allow \
+                     this warning; otherwise rewrite the alternatives so that a token before that \
+                     action tells them apart",
                 ),
                 Speculation::Lookahead => (
-                    format!("it is asked ahead of time, to decide on `{text}` on line {line}"),
-                    "if that action cannot change the answer, allow this warning; otherwise use `#[factor]` or `#[lr]` with `k = 1`, which decide after it",
+                    format!("it is asked ahead of time, to decide on `{text}` on {line}"),
+                    "if that action cannot change the answer, allow this warning; otherwise use \
+                     `#[factor]` or `#[lr]` with `k = 1`, which decide after it",
                 ),
             };
             let headline = format!(
-                "this guard may be asked before the action on line {} has run, which may change what it reads",
-                semantics.codes[action].tokens.span().start().line
+                "this guard may be asked before the action on {} has run, which may change what \
+                 it reads",
+                self.subject.grammar.line_of(semantics.codes[action].tokens.span())
             );
             // It is silenced on the rule that speculates, or on the guard's.
             let is_allowed =

@@ -108,8 +108,14 @@ impl Reporter<'_> {
 
 pub(super) fn help_by_hand(sides: &LrSides) -> Option<String> {
     sides.iter().find_map(|(_, side)| match side.intent {
-        Intent::RunCode => Some("move the `{ code }` to where the alternatives have parted, or into an action".into()),
-        Intent::PassArguments => Some("pass the arguments where the alternatives have parted, or keep them in a parameter of the header".into()),
+        Intent::RunCode => Some(
+            "move the `{ code }` to where the alternatives have parted, or into an action".into(),
+        ),
+        Intent::PassArguments => Some(
+            "pass the arguments where the alternatives have parted, or keep them in a parameter \
+             of the header"
+                .into(),
+        ),
         _ => None,
     })
 }

@@ -6,7 +6,7 @@ mod inputs;
 mod losses;
 mod lr;
 mod recursion;
-mod thefts;
+mod stolen_tokens;
 mod warnings;
 
 use crate::advice::{Advice, Adviser, Cause};
@@ -126,23 +126,59 @@ impl Reporter<'_> {
                 None => self.conflict(conflict),
             },
             Finding::Ambiguous(conflict) => self.ambiguous(conflict)?,
-            Finding::TooManyStates(origin) => self.too_large(origin, format!("the LR automaton for `{}` is too large", self.rule_name(origin.rule))),
-            Finding::UntypedList(origin) => Report::malformed(origin.place, "the type of a list in this alternative must be known")
-                .note("under `#[lr]` it is handed from one function to another before the alternative is known, and its elements come from an action")
-                .help("make its element a rule with `-> Type`"),
-            Finding::LateAction(origin) => Report::new(Topic::LateAction, origin.place, "the action of a group in this alternative runs late")
-                .note("under `#[lr]` it must wait until the alternative is known, and by then the actions of rules after it may have run")
-                .help("if the order matters, make the group a rule that the alternatives share"),
+            Finding::TooManyStates(origin) => self.too_large(
+                origin,
+                format!("the LR automaton for `{}` is too large", self.rule_name(origin.rule)),
+            ),
+            Finding::UntypedList(origin) => Report::malformed(
+                origin.place,
+                "the type of a list in this alternative must be known",
+            )
+            .note(
+                "under `#[lr]` it is handed from one function to another before the alternative \
+                 is known, and its elements come from an action",
+            )
+            .help("make its element a rule with `-> Type`"),
+            Finding::LateAction(origin) => Report::new(
+                Topic::LateAction,
+                origin.place,
+                "the action of a group in this alternative runs late",
+            )
+            .note(
+                "under `#[lr]` it must wait until the alternative is known, and by then the \
+                 actions of rules after it may have run",
+            )
+            .help("if the order matters, make the group a rule that the alternatives share"),
             Finding::LeftRecursion(cycle) => self.left_recursion(cycle),
             Finding::Dead(rules) => self.dead(rules),
             Finding::EmptyRepetition(origin) => empty_repetition(origin),
-            Finding::TooComplex(origin) => self.too_large(origin, format!("the decision at `{}` in `{}` is too complex to analyse", clipped(&origin.text), self.rule_name(origin.rule))),
-            Finding::Shadowed(annotation, winner, loser) => self.shadowed(*annotation, winner, loser),
-            Finding::StrandedError(origin) => Report::malformed(origin.place, "no mistake can lead to this `error`")
-                .note("an alternative with `error` takes over from a sibling that begins as it does and then fails; it has one `error`, and no guard or `try`")
-                .help("make it a choice at the place that may be broken, as in `\"{\" (statement* | error) \"}\"`"),
-            Finding::MisplacedGuard(guard) => Report::malformed(self.checked.lowered.semantics.codes[*guard].tokens.span(), "a guard goes at the start of an alternative, or after an operator's left operand")
-                .help("to guard the rest of an alternative, make it a group: `a (if { … } b)`"),
+            Finding::TooComplex(origin) => self.too_large(
+                origin,
+                format!(
+                    "the decision at `{}` in `{}` is too complex to analyse",
+                    clipped(&origin.text),
+                    self.rule_name(origin.rule)
+                ),
+            ),
+            Finding::Shadowed(annotation, winner, loser) => {
+                self.shadowed(*annotation, winner, loser)
+            }
+            Finding::StrandedError(origin) => {
+                Report::malformed(origin.place, "no mistake can lead to this `error`")
+                    .note(
+                        "an alternative with `error` takes over from a sibling that begins as it \
+                         does and then fails; it has one `error`, and no guard or `try`",
+                    )
+                    .help(
+                        "make it a choice at the place that may be broken, as in `\"{\" \
+                         (statement* | error) \"}\"`",
+                    )
+            }
+            Finding::MisplacedGuard(guard) => Report::malformed(
+                self.checked.lowered.semantics.codes[*guard].tokens.span(),
+                "a guard goes at the start of an alternative, or after an operator's left operand",
+            )
+            .help("to guard the rest of an alternative, make it a group: `a (if { … } b)`"),
             Finding::Unneeded(annotation) => self.unneeded(*annotation),
             Finding::NotLeftRecursive(rule) => self.not_left_recursive(*rule)?,
         })
@@ -168,14 +204,28 @@ impl Reporter<'_> {
                 "each of their alternatives needs one of them again".into(),
             ),
         };
-        Report::new(Topic::Dead(names), &self.checked.lowered.semantics.instances[rules[0]].rule.name, format!("{subject} can never end, and so can match no input"))
-            .note(cause)
-            .help("add an alternative that does not recurse, or make the recursive part optional with `?`")
+        Report::new(
+            Topic::Dead(names),
+            &self.checked.lowered.semantics.instances[rules[0]].rule.name,
+            format!("{subject} can never end, and so can match no input"),
+        )
+        .note(cause)
+        .help(
+            "add an alternative that does not recurse, or make the recursive part optional with \
+             `?`",
+        )
     }
 
     fn too_large(&self, origin: &Origin, what: String) -> Report {
-        Report::new(Topic::TooComplex, origin.place, format!("{what} with `k = {}`", self.subject.grammar.header.k))
-            .note("its alternatives begin alike in so many ways that the analysis ran out of its work budget")
+        Report::new(
+            Topic::TooComplex,
+            origin.place,
+            format!("{what} with `k = {}`", self.subject.grammar.header.k),
+        )
+        .note(
+            "its alternatives begin alike in so many ways that the analysis ran out of its work \
+             budget",
+        )
     }
 
     fn shadowed(&self, annotation: Annotation, winner: &Origin, loser: &Origin) -> Report {
@@ -195,10 +245,14 @@ impl Reporter<'_> {
             ),
         };
         let report = Report::new(Topic::Shadowed, loser.place, headline);
+        let line = self.subject.grammar.line_of(winner.place.first);
         match annotation.id {
-            AnnotationId::Try(_) => report
-                .note(format!("wherever it could match, `try {winning}` on line {} matches first, and is taken", winner.place.line())),
-            _ => report.note(format!("wherever it could, `{winning}` on line {} fits the lookahead too, and is preferred", winner.place.line())),
+            AnnotationId::Try(_) => report.note(format!(
+                "wherever it could match, `try {winning}` on {line} matches first, and is taken"
+            )),
+            _ => report.note(format!(
+                "wherever it could, `{winning}` on {line} fits the lookahead too, and is preferred"
+            )),
         }
     }
 }

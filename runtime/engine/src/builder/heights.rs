@@ -67,10 +67,10 @@ impl<I: Input + ?Sized, A, const REPLAYS: bool, S: TokenSource> Builder<'_, '_, 
         if height > limits.max_height {
             return self.too_deep(Limit::Height);
         }
-        // Whoever raises the limit vouches for the stack.
-        limits.max_height > Limits::DEFAULT.max_height
-            || height <= stack.droppable_height(limits)
-                && (!has_visitor || height <= stack.visitable_height(limits))
+        // Whoever raises the limit vouches for dropping the tree, which can be done without recursion.
+        let is_raised = limits.max_height > Limits::DEFAULT.max_height;
+        (is_raised || height <= stack.droppable_height(limits))
+            && (!has_visitor || height <= stack.visitable_height(limits))
             || self.too_deep(Limit::Stack)
     }
 

@@ -77,11 +77,11 @@ impl<'a> Replay<'a> {
             match event {
                 Event::Took(token, _) => return Step::Token(token),
                 Event::Chose(alternative) => return Step::Choice(alternative),
-                Event::Check(thread) => {
+                Event::FallibleAction(thread) => {
                     self.check = Some(*thread);
                     return Step::Arrival;
                 }
-                Event::Collected => return Step::Arrival,
+                Event::ListEnd => return Step::Arrival,
                 Event::FastForward(stretch) => {
                     cursor.actions = stretch.from.thread.actions;
                     let end = stretch.to.map_or(usize::MAX, |to| to.position.offset);
@@ -133,7 +133,9 @@ impl<'a> Replay<'a> {
         self.open = self.driver.catchers();
         loop {
             match self.driver.next_in_detail(guards) {
-                Event::Check(thread) if thread.actions == cursor.actions => return Some(*thread),
+                Event::FallibleAction(thread) if thread.actions == cursor.actions => {
+                    return Some(*thread);
+                }
                 Event::End => return None,
                 event => self.apply(cursor, &event),
             }

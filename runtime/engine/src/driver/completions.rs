@@ -1,12 +1,13 @@
 //! Finds what could be typed at the end of the input. It is `inline`, so that only its callers compile it.
 
-use super::diagnosis::{Past, TOKENS_IN_A_TOKEN};
+use super::diagnosis::{MAX_PIECES_OF_A_TOKEN, Past};
 use super::{Driver, Event, Goal};
 use crate::Span;
 use crate::completion::Completion;
 use crate::environment::Environment;
 use crate::error::Expected;
 use crate::guards::Guards;
+use crate::interpreter::finishing::Returns;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::taker::Supposed;
 use crate::interpreter::thread::Thread;
@@ -44,7 +45,7 @@ pub(crate) fn find(
     // A token that has been begun may be read as several, as `"a b` is.
     let stop = progress.thread.horizon.min(end);
     let mut found = Vec::new();
-    for index in oldest.max(stop.saturating_sub(TOKENS_IN_A_TOKEN + 1))..end {
+    for index in oldest.max(stop.saturating_sub(MAX_PIECES_OF_A_TOKEN + 1))..end {
         let token = reader.token(index);
         let mut kinds = lexer.extensions_of(token);
         let is_word = token.span.end == length
@@ -106,7 +107,9 @@ fn rules_around(reader: &mut Reader<'_>, backtrace: &[Address]) -> Vec<&'static 
     thread.consume();
     let mut ancestry = Ancestry::default();
     for _ in 0..MAX_TOKENS {
-        match finishing::next_token(reader, &mut thread, |op, _| ancestry.execute(op)) {
+        match finishing::next_token(reader, &mut thread, Returns::OneByOne, |op, _| {
+            ancestry.execute(op)
+        }) {
             Some(_) => ancestry.above += 1,
             None => break,
         }

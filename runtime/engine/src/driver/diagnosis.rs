@@ -48,7 +48,7 @@ impl<'a> Past<'a> {
     fn ends_inside_token(self, reader: &mut Reader<'_>, bad: usize) -> bool {
         let (tables, lexer, oldest) =
             (reader.tables, &reader.environment.lexer, self.history.oldest_token());
-        let recent = oldest.max(bad.saturating_sub(TOKENS_IN_A_TOKEN));
+        let recent = oldest.max(bad.saturating_sub(MAX_PIECES_OF_A_TOKEN));
         if let Some(unclosed) = lexer
             .unclosed()
             .filter(|unclosed| unclosed.offset < reader.token(recent).position.offset)
@@ -69,7 +69,7 @@ impl<'a> Past<'a> {
 }
 
 /// The beginning of one token may be read as several: `1e+` as three. So many are looked at before the bad one.
-pub(super) const TOKENS_IN_A_TOKEN: usize = 3;
+pub(super) const MAX_PIECES_OF_A_TOKEN: usize = 3;
 
 pub(super) fn diagnose(
     reader: &mut Reader<'_>,
@@ -89,7 +89,7 @@ pub(super) fn diagnose(
             taken
         }
     };
-    let misled = past.history.pending_checks().find(|check| check.horizon > furthest);
+    let misled = past.history.pending_fallible_actions().find(|check| check.horizon > furthest);
     let actions = misled.map_or(stuck.actions, |check| check.actions - 1);
     let (found, expected) = (reader.token(furthest), probe::expected(reader, &starts, furthest));
     let arrived = probe::arrivals(

@@ -17,10 +17,10 @@ pub(crate) enum Event {
     /// The next token is at this position.
     Moved(Position),
     /// A `=>?` action is due. The thread is where to recover from if it fails.
-    Check(Box<Thread>),
+    FallibleAction(Box<Thread>),
     /// A `+` list is complete.
-    Collected,
-    /// A catch begins: a stretch that recovery can give up.
+    ListEnd,
+    /// A catch begins: a region that recovery can give up.
     BeginCatch(Catcher),
     /// It ends unharmed.
     EndCatch,
@@ -82,8 +82,8 @@ impl Event {
     #[inline]
     pub(super) fn after(op: Op, thread: &Thread, with_tree: bool) -> Option<Self> {
         match op {
-            Op::Act { is_fallible: true } => Some(Self::Check(Box::new(thread.clone()))),
-            Op::Collected => Some(Self::Collected),
+            Op::Act { is_fallible: true } => Some(Self::FallibleAction(Box::new(thread.clone()))),
+            Op::Collected => Some(Self::ListEnd),
             Op::EndCatch => Some(Self::EndCatch),
             Op::Tree(op) => with_tree.then_some(Self::Tree(op)),
             op => Catcher::of(op).map(Self::BeginCatch),

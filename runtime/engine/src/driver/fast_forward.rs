@@ -24,7 +24,7 @@ pub(crate) struct Snapshot {
     pub position: Position,
     /// Where the token before it ends.
     pub end: usize,
-    /// That of some token before it, if there is one. Recovery from a failed action may need the last.
+    /// The position of an earlier token, if there is one. Recovery from a failed action lexes the last token again from there.
     pub earlier: Position,
 }
 
@@ -114,7 +114,7 @@ pub(super) fn note_opener(
     token: Token,
 ) {
     if let Some(opener) = thread.just_opened(reader.tables.code) {
-        // One that recovery supplied is nowhere.
+        // One that recovery supplied has no offset, which `usize::MAX` stands for.
         openers.note(
             opener,
             if token.flaw == Flaw::Inserted { usize::MAX } else { token.position.offset },
@@ -171,7 +171,7 @@ impl<S: Sink> Policy for FastForward<'_, S> {
             thread.call(call);
             thread.follow_backtrace(reader.tables.code, &halt.backtrace);
         }
-        // However many tokens there were, they count as two, so that the last is not the first.
+        // The recogniser counts no tokens. Going on by two makes the last one's index differ from that at which the call began.
         thread.at += 1;
         thread.consume();
         thread.address += matches.filter(|_| cursor.halt.is_none()).unwrap_or(0);

@@ -1,6 +1,6 @@
 //! Explains why generated code failed, by running the parse again without actions.
 
-use super::diagnosis::TOKENS_IN_A_TOKEN;
+use super::diagnosis::MAX_PIECES_OF_A_TOKEN;
 use super::unclosed::Unclosed;
 use super::{Driver, Event, Goal};
 use crate::cursor::{Cursor, GuardUse, Reason};
@@ -42,7 +42,7 @@ pub(crate) fn find(
         let event =
             if cause.is_some() { driver.next_in_detail(guards) } else { driver.next(guards) };
         match (event, &cause) {
-            (Event::Check(thread), Some(Cause::Action(..)))
+            (Event::FallibleAction(thread), Some(Cause::Action(..)))
                 if thread.actions == stopped.actions =>
             {
                 driver.action_failed(cause.take()?, &thread);
@@ -122,8 +122,8 @@ fn run_to<'a>(
 
 /// False if the input surely does not end inside a token that begins at `found` or before it.
 fn may_end_inside_token(lexer: &Lexer<'_>, found: Token, last_token: usize) -> bool {
-    let mut starts =
-        (last_token.saturating_sub(TOKENS_IN_A_TOKEN)..=last_token).chain([found.position.offset]);
+    let mut starts = (last_token.saturating_sub(MAX_PIECES_OF_A_TOKEN)..=last_token)
+        .chain([found.position.offset]);
     matches!(found.flaw, Flaw::Unterminated(..))
         || lexer.unclosed().is_some()
         || starts.any(|offset| {

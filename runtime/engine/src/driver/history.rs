@@ -5,11 +5,12 @@ use crate::interpreter::thread::Thread;
 use alloc::collections::VecDeque;
 
 /// How many tokens before a mistake a repair may be made.
-pub(super) const REPAIR_REACH: usize = 3;
+pub(super) const REPAIR_LOOKBACK: usize = 3;
 /// The same for supplying an opener. That an `if` is missing shows only at its `then`.
-pub(super) const OPENER_REACH: usize = 20;
+pub(super) const OPENER_LOOKBACK: usize = 20;
 
-const SHORT_PATIENCE: usize = 32;
+/// After a failed action, events are held back for at most so many tokens.
+const MAX_HELD_AFTER_FAILURE: usize = 32;
 
 #[derive(Clone)]
 pub(super) struct Checkpoint {
@@ -25,13 +26,13 @@ pub(super) struct History {
     released: usize,
     checkpoints: VecDeque<Checkpoint>,
     /// For how many tokens it can go back.
-    reach: usize,
+    lookback: usize,
     /// For how many tokens it holds events back because a `try` has looked further.
-    patience: usize,
+    max_held: usize,
 }
 
 impl History {
-    pub(super) fn new(thread: &Thread, reach: usize) -> Self {
+    pub(super) fn new(thread: &Thread, lookback: usize) -> Self {
         let mut checkpoints = VecDeque::with_capacity(8);
         checkpoints.push_back(Checkpoint { thread: thread.clone(), events: 0 });
         Self {
@@ -39,8 +40,8 @@ impl History {
             delivered: 0,
             released: 0,
             checkpoints,
-            reach,
-            patience: usize::MAX,
+            lookback,
+            max_held: usize::MAX,
         }
     }
 
@@ -71,8 +72,8 @@ impl History {
     pub(super) fn mark(&mut self, thread: &Thread, lookahead: usize) {
         self.checkpoints.push_back(self.now(thread));
         while self.checkpoints.get(1).is_some_and(|second| {
-            (second.thread.horizon + self.reach <= thread.at
-                || second.thread.at.saturating_add(self.patience) <= thread.at)
+            (second.thread.horizon + self.lookback <= thread.at
+                || second.thread.at.saturating_add(self.max_held) <= thread.at)
                 && second.thread.at + lookahead <= thread.at
         }) {
             self.checkpoints.pop_front();
@@ -95,9 +96,10 @@ impl History {
         self.mark(thread, 0);
     }
 
-    /// From now on it holds less back, or many failed actions would each undo the work on all the rest of the input.
+    /// Drops the events that are held back, and holds fewer back from here on. Otherwise each failed action could undo the
+    /// work on all the rest of the input.
     pub(super) fn drop_undelivered(&mut self) {
-        self.patience = SHORT_PATIENCE;
+        self.max_held = MAX_HELD_AFTER_FAILURE;
         self.queue.clear();
         self.released = self.delivered;
     }
@@ -129,6 +131,12 @@ impl History {
         found.clone()
     }
 
+    /// The latest one from which a change of token `at` is seen, unless a `try` has looked at it.
+    #[inline]
+    pub(super) fn before_deciding_on(&self, at: usize, lookahead: usize) -> Checkpoint {
+        self.latest(|thread| thread.at + lookahead <= at + 1 || thread.horizon <= at)
+    }
+
     /// The first checkpoint before token `at` that can be returned to.
     pub(super) fn earliest_at(&self, at: usize) -> Option<Checkpoint> {
         let open = self.checkpoints.iter().rev().take_while(|checkpoint| {
@@ -154,9 +162,9 @@ impl History {
     }
 
     /// The threads at the `=>?` actions that have not run yet.
-    pub(super) fn pending_checks(&self) -> impl Iterator<Item = &Thread> {
+    pub(super) fn pending_fallible_actions(&self) -> impl Iterator<Item = &Thread> {
         self.queue.iter().filter_map(|event| {
-            if let Event::Check(thread) = event { Some(&**thread) } else { None }
+            if let Event::FallibleAction(thread) = event { Some(&**thread) } else { None }
         })
     }
 }

@@ -32,7 +32,7 @@ use crate::recognizer::Grammar;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::RefCell;
-use history::{OPENER_REACH, REPAIR_REACH};
+use history::{OPENER_LOOKBACK, REPAIR_LOOKBACK};
 use llk_grammar_tables::bytecode::Address;
 use mistakes::Mistakes;
 use progress::Progress;
@@ -76,7 +76,7 @@ impl<'a> Driver<'a> {
         guard_use: GuardUse,
     ) -> Self {
         let thread = Thread::new(entry, environment.limits.max_depth);
-        let reach = if goal.recovers() { OPENER_REACH } else { REPAIR_REACH };
+        let reach = if goal.recovers() { OPENER_LOOKBACK } else { REPAIR_LOOKBACK };
         let progress =
             Progress::new(thread, goal, Scout::new(grammar, environment, guard_use, reach));
         Self {

@@ -74,7 +74,7 @@ impl<'a> Progress<'a> {
     pub fn new(thread: Thread, goal: Goal, scout: Scout<'a>) -> Self {
         Self {
             goal,
-            history: History::new(&thread, scout.reach),
+            history: History::new(&thread, scout.lookback),
             thread,
             choices: fresh_choices(),
             mistakes: Mistakes::default(),

@@ -22,7 +22,7 @@ pub(super) struct RepairsMade {
     pub steps_before: Option<usize>,
 }
 
-/// How far a guess can be trusted, the furthest first.
+/// The sorts of guess, from the most reliable to the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Guess {
     /// A literal between elements, which is sound unless it begins one.
@@ -38,9 +38,6 @@ impl RepairsMade {
     pub fn guessed(&self, tables: &Tables, thread: &Thread) -> Option<Event> {
         let (at, guess) =
             self.guesses[self.guesses.binary_search_by_key(&thread.at, |&(at, _)| at + 1).ok()?];
-        let mut begun = thread.frames().take_while(|frame| frame.at == at);
-        let begins_element =
-            begun.any(|frame| matches!(tables.code.op(frame.origin), Op::CatchElement(_)));
         let is_harmless = match guess {
             Guess::Punctuation => true,
             Guess::Uncertain => false,
@@ -48,7 +45,7 @@ impl RepairsMade {
                 matches!(tables.code.op(thread.address - 1), Op::Expect { is_unused: true, .. })
             }
         };
-        (begins_element || !is_harmless)
+        (thread.begins_element_at(tables.code, at) || !is_harmless)
             .then_some(Event::Guessed { has_text: guess != Guess::Textless })
     }
 

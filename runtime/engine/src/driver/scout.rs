@@ -13,7 +13,7 @@ use crate::openers::Openers;
 use crate::recognizer::Grammar;
 use alloc::boxed::Box;
 
-/// The breakpoint is at least so many bytes before the obstacle, for each token of [`Scout::reach`].
+/// The breakpoint is at least so many bytes before the obstacle, for each token of [`Scout::lookback`].
 const MARGIN_PER_TOKEN: usize = 16;
 /// For a long stretch it is this share of it, which makes a second try at placing it rare.
 const MARGIN_DIVISOR: usize = 256;
@@ -25,7 +25,7 @@ pub(super) struct Scout<'a> {
     environment: &'a Environment<'a>,
     guard_use: GuardUse,
     /// How many tokens before a mistake the driver must be able to go back.
-    pub reach: usize,
+    pub lookback: usize,
     /// How far to run ahead. It doubles with each run, so the work that is wasted stays in proportion.
     range: usize,
     /// The offset of the last obstacle. There is no use in looking again before it.
@@ -42,13 +42,13 @@ impl<'a> Scout<'a> {
         grammar: &'static Grammar,
         environment: &'a Environment<'a>,
         guard_use: GuardUse,
-        reach: usize,
+        lookback: usize,
     ) -> Self {
         Self {
             grammar,
             environment,
             guard_use,
-            reach,
+            lookback,
             range: usize::MAX,
             obstacle: 0,
             stops_before_end: false,
@@ -110,7 +110,7 @@ impl<'a> Scout<'a> {
         self.obstacle = obstacle;
         let start = from.position.offset;
         let margin =
-            (MARGIN_PER_TOKEN * self.reach).max(obstacle.saturating_sub(start) / MARGIN_DIVISOR);
+            (MARGIN_PER_TOKEN * self.lookback).max(obstacle.saturating_sub(start) / MARGIN_DIVISOR);
         let (mut breakpoint, mut has_backed_up) = (obstacle.saturating_sub(margin), false);
         while breakpoint > start {
             breakpoint = match self.run(guards, from, breakpoint) {
@@ -135,7 +135,7 @@ impl<'a> Scout<'a> {
     /// Whether too few tokens lie between `position` and the obstacle. The interpreter can be stuck up to
     /// k tokens before generated code is, a repair can be earlier still, and a decision k before that.
     fn is_near(&self, mut position: Position) -> bool {
-        let needed = 2 * self.grammar.tables.lookahead + self.reach + 1;
+        let needed = 2 * self.grammar.tables.lookahead + self.lookback + 1;
         let lexer = &self.environment.lexer;
         (0..needed).any(|_| lexer.read_significant(&mut position).position.offset >= self.obstacle)
     }

@@ -1,5 +1,6 @@
 //! Finds the bracket that a mistake has left open.
 
+use crate::interpreter::finishing::Returns;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
 use crate::interpreter::{finishing, probe};
@@ -34,7 +35,8 @@ impl Unclosed {
             (reader.token(index).kind, thread.clone(), Vec::new());
         let mut belongs_outside = found == END || reader.tables.token(found).is_closer;
         while needed.len() < MAX_TOKENS
-            && let Some(token) = finishing::next_token(reader, &mut thread, |_, _| {})
+            && let Some(token) =
+                finishing::next_token(reader, &mut thread, Returns::ByShortcut, |_, _| {})
         {
             needed.push(token.kind);
             if found != END

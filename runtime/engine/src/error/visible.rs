@@ -18,7 +18,8 @@ pub(crate) fn byte_length(unit: Unit) -> usize {
 
 fn needs_escape(c: char) -> bool {
     // Format characters: these reorder or hide the text around them.
-    let format = matches!(c, '\u{ad}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{e0000}'..='\u{e007f}');
+    let format = matches!(c, '\u{ad}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}'
+        | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{e0000}'..='\u{e007f}');
     format || c.is_control() || c.is_whitespace() && c != ' '
 }
 

@@ -30,7 +30,9 @@ pub(crate) fn error(lexer: &Lexer<'_>, cause: Cause) -> Error {
 
 /// For an input whose later parses cannot be built.
 pub(crate) fn no_copies(lexer: &Lexer<'_>) -> Error {
-    let message = "the input has more parses, but to build them the rule's arguments and the tokens must be `Clone`".into();
+    let message = "the input has more parses, but to build them the rule's arguments and the \
+                   tokens must be `Clone`"
+        .into();
     let span = Span { start: 0, end: lexer.text.bytes.len() };
     Error(Box::new(Details {
         kind: ErrorKind::Ambiguous,
@@ -142,7 +144,10 @@ impl<'input> Wording<'_, 'input> {
                     .take(64)
                     .take_while(|byte| byte.is_ascii_alphanumeric())
                     .count();
-                let elsewhere = expected.iter().any(|item| matches!(item, Expected::Literal(text) if self.text.bytes[start..].starts_with(text.as_bytes())));
+                let elsewhere = expected.iter().any(|item| {
+                    matches!(item, Expected::Literal(text)
+                        if self.text.bytes[start..].starts_with(text.as_bytes()))
+                });
                 let found = match self.character_at(stop) {
                     _ if elsewhere => {
                         format!("{}, which begins no token in this lexer mode", Quoted(first))
@@ -170,7 +175,8 @@ impl<'input> Wording<'_, 'input> {
                 invalid(
                     end,
                     format!(
-                        "the scanner of {name} gave a length that ends past the input or inside a character"
+                        "the scanner of {name} gave a length that ends past the input or inside a \
+                         character"
                     ),
                 )
             }
@@ -263,7 +269,8 @@ fn ambiguous([one, other]: &[String; 2]) -> String {
         _ if one != other => format!("ambiguous input: it can be read as `{one}` or as `{other}`"),
         "" => "ambiguous input: nothing at all can be matched here in two ways".into(),
         _ => format!(
-            "ambiguous input: `{one}` matches the same rules in two ways, by different alternatives or repetitions"
+            "ambiguous input: `{one}` matches the same rules in two ways, by different \
+             alternatives or repetitions"
         ),
     }
 }

@@ -20,7 +20,17 @@ pub(crate) struct Needed {
     pub opens: bool,
 }
 
+/// How to return through callers that need no more input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Returns {
+    /// The nodes that they build are seen.
+    OneByOne,
+    /// It takes no longer however many there are.
+    ByShortcut,
+}
+
 struct Finishing<F> {
+    returns: Returns,
     visit: F,
     is_guess: bool,
     decisions: usize,
@@ -30,9 +40,10 @@ struct Finishing<F> {
 pub(crate) fn next_token(
     reader: &mut Reader<'_>,
     thread: &mut Thread,
+    returns: Returns,
     visit: impl FnMut(Op, &Thread),
 ) -> Option<Needed> {
-    let mut finishing = Finishing { visit, is_guess: false, decisions: 0 };
+    let mut finishing = Finishing { returns, visit, is_guess: false, decisions: 0 };
     run(&mut finishing, reader, thread);
     let Op::Expect { kind, is_unused, closer } = reader.tables.code.op(thread.address) else {
         return None;
@@ -78,7 +89,7 @@ impl<F: FnMut(Op, &Thread)> Policy for Finishing<F> {
     fn execute(&mut self, _: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
         (self.visit)(op, thread);
         match op {
-            Op::Return => thread.leave_by_shortcut(),
+            Op::Return if self.returns == Returns::ByShortcut => thread.leave_by_shortcut(),
             op => thread.execute(op),
         }
         Ok(())

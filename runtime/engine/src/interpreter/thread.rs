@@ -127,6 +127,13 @@ impl Thread {
         })
     }
 
+    /// Whether an element of a repetition that it is inside begins at the token with this index.
+    #[inline]
+    pub(crate) fn begins_element_at(&self, code: Bytecode<'_>, index: usize) -> bool {
+        let mut begun = self.frames().take_while(|frame| frame.at == index);
+        begun.any(|frame| matches!(code.op(frame.origin), Op::CatchElement(_)))
+    }
+
     /// The bracket that the token which it has just consumed opens, if any.
     #[inline]
     pub(crate) fn just_opened(&self, code: Bytecode<'_>) -> Option<Opener> {

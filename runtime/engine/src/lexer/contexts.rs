@@ -162,7 +162,10 @@ impl Follower {
 
     /// Those that take a token of this kind, or of any, after they have.
     fn scanned(&self, items: impl Iterator<Item = Item>, kind: Option<Kind>) -> Vec<Item> {
-        let takes = |item: &Item| matches!(self.grammar.symbol(item.place), Symbol::Token(wanted) if kind.is_none_or(|kind| self.tables.accepts(wanted, kind)));
+        let takes = |item: &Item| {
+            matches!(self.grammar.symbol(item.place), Symbol::Token(wanted)
+                if kind.is_none_or(|kind| self.tables.accepts(wanted, kind)))
+        };
         items.filter(takes).map(|item| Item { place: item.place + 1, ..item }).collect()
     }
 

@@ -18,7 +18,7 @@ pub(crate) struct TreeBuilder {
     sink: TreeSink,
     recognize: Recognize<TreeSink>,
     root: u32,
-    /// The last event's. It waits for the next, since an action may yet fail in it.
+    /// That of the last `FastForward`. It is built at the next event, since an action that fails in it cuts it short.
     stretch: Option<Stretch>,
     /// Whether the parse has got to the end of the input.
     is_complete: bool,

@@ -220,8 +220,10 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
         core::iter::from_fn(move || {
             let child = next.child_of(self)?;
             if child.leaf.is_none() {
-                next =
-                    Next { leaf: child.as_branch().end_leaf, branch: child.as_branch().end_branch };
+                next = NextChild {
+                    leaf: child.as_branch().end_leaf,
+                    branch: child.as_branch().end_branch,
+                };
             }
             Some(child)
         })
@@ -247,18 +249,18 @@ impl<'tree, 'input, I: Input + ?Sized> Node<'tree, 'input, I> {
     }
 
     #[inline]
-    fn first_below(self) -> Next {
-        Next { leaf: self.as_branch().first_leaf, branch: self.branch + 1 }
+    fn first_below(self) -> NextChild {
+        NextChild { leaf: self.as_branch().first_leaf, branch: self.branch + 1 }
     }
 }
 
 /// Goes through the leaves and the branches together. It holds the next of each.
-struct Next {
+struct NextChild {
     leaf: Index,
     branch: Index,
 }
 
-impl Next {
+impl NextChild {
     /// Passes the next leaf of `parent`, or enters its next branch.
     #[inline]
     fn child_of<'tree, 'input, I: Input + ?Sized>(
@@ -367,7 +369,8 @@ impl<I: ?Sized> Copy for Walk<'_, '_, I> {}
 impl<I: ?Sized> PartialEq for Walk<'_, '_, I> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Enter(one), Self::Enter(other)) | (Self::Leave(one), Self::Leave(other)) if one == other)
+        matches!((self, other), (Self::Enter(one), Self::Enter(other)) | (Self::Leave(one), Self::Leave(other))
+            if one == other)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Builds a tree from what the recogniser matches and the driver tells.
 //!
-//! A rule's node is announced after its children, so branches are gathered in postorder and put in
+//! A rule's node is reported after its children, so branches are gathered in postorder and put in
 //! preorder at the end.
 
 use super::layout::{BROKEN, Branch, Index, Layout, Leaves, NO_RULE, SKIPPED};
@@ -109,11 +109,12 @@ impl TreeSink {
         sink
     }
 
-    /// The same as a new one, but its memory is in use already.
+    /// Empties it, and keeps its allocations.
     #[inline]
     pub(super) fn clear(&mut self, lexer: &Lexer<'_>) {
         self.leaves.ends.clear();
         self.leaves.kinds.clear();
+        self.leaves.missing.clear();
         self.drafts.clear();
         *self =
             Self::with(core::mem::take(&mut self.leaves), core::mem::take(&mut self.drafts), lexer);

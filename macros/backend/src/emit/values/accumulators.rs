@@ -10,7 +10,7 @@ use crate::emit::snippets::number;
 use crate::lower::Instance;
 use crate::lower::trees::{Trees, held_by_value};
 use crate::lower::types::Ty;
-use crate::plan::Part;
+use crate::plan::Extent;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -71,7 +71,7 @@ impl Accumulators {
 pub fn branches(context: &Context<'_>) -> TokenStream {
     let accumulates = |id: usize| {
         let function = &context.plan.functions[id];
-        function.part == Part::Rule
+        function.extent == Extent::Rule
             && Accumulators::of(context.instance(id), &context.semantics.trees).is_some()
             && function.has_tail_calls()
     };

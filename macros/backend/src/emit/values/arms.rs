@@ -7,7 +7,7 @@ use super::writer::{Exit, LocalId, Writer};
 use crate::emit::decisions::Arguments;
 use crate::emit::snippets::{number, number_pattern};
 use crate::ir::Mark;
-use crate::plan::{Call, Expect, Part, Purpose, Step, Switch};
+use crate::plan::{Call, Expect, Extent, Purpose, Step, Switch};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -160,7 +160,7 @@ impl Writer<'_> {
             Step::Call(call) => {
                 height
                     + usize::from(
-                        self.context.plan.functions[call.function].part != Part::Operators,
+                        self.context.plan.functions[call.function].extent != Extent::Operators,
                     )
             }
             Step::Scope { inherits, .. } => height + 1 - inherits,

@@ -30,7 +30,7 @@ pub fn declarations(context: &Context<'_>) -> TokenStream {
         .plan
         .functions
         .iter()
-        .filter(|function| function.part == plan::Part::State)
+        .filter(|function| function.extent == plan::Extent::State)
         .collect();
     states.sort_by_key(|function| function.exits.len());
     states.dedup_by_key(|function| function.exits.len());

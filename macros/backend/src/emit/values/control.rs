@@ -227,9 +227,9 @@ impl Writer<'_> {
 
     fn builds_tree(&self, steps: &[Step]) -> bool {
         let reductions = &self.context.semantics.reductions;
-        plan::contains(
-            steps,
-            &|step| matches!(*step, Step::Value(Mark::Reduce { reduction, .. }) if matches!(reductions[reduction].build, Build::Tree(..))),
-        )
+        plan::contains(steps, &|step| {
+            matches!(*step, Step::Value(Mark::Reduce { reduction, .. })
+                if matches!(reductions[reduction].build, Build::Tree(..)))
+        })
     }
 }

@@ -9,13 +9,13 @@ use crate::emit::context::Context;
 use crate::emit::decisions::operator_test;
 use crate::emit::snippets::{always_inline, as_block, number};
 use crate::ir::CodeId;
-use crate::plan::{Call, Check, FunctionId, Part};
+use crate::plan::{Call, Check, Extent, FunctionId};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 pub fn function(context: &Context<'_>, id: FunctionId) -> TokenStream {
     let (function, instance) = (&context.plan.functions[id], context.instance(id));
-    let is_state = function.part == Part::State;
+    let is_state = function.extent == Extent::State;
     let ty = if is_state {
         ascent::return_type(context, function)
     } else {
@@ -30,7 +30,7 @@ pub fn function(context: &Context<'_>, id: FunctionId) -> TokenStream {
         type_ties: TypeTies::find(
             &context.plan.exits,
             &function.body,
-            usize::from(function.part == Part::Operators),
+            usize::from(function.extent == Extent::Operators),
         ),
         splits_frames: function.is_recursive && !loops,
         exit: Exit::of_frame(),
@@ -38,7 +38,7 @@ pub fn function(context: &Context<'_>, id: FunctionId) -> TokenStream {
     };
     let (mut sequence, mut parameters) = (Sequence::default(), Vec::new());
     parameters.extend(function.takes_level.then(|| quote!(__level: __llk::u8)));
-    if function.part == Part::Operators {
+    if function.extent == Extent::Operators {
         let (start, left) = (writer.local("start"), writer.local("left"));
         sequence.stack.push(Slot { value: Some(left), start });
         let (start, left) = (writer.read(start), writer.read(left));
@@ -100,7 +100,7 @@ impl Writer<'_> {
         &Call { function, level, arguments, check, site }: &Call,
     ) {
         let (context, callee) = (self.context, &self.context.plan.functions[function]);
-        let left = sequence.take(usize::from(callee.part == Part::Operators));
+        let left = sequence.take(usize::from(callee.extent == Extent::Operators));
         let start = self.start_of(sequence, &left);
         let mut given =
             vec![if check == Check::Depth { quote!(__depth - 1) } else { quote!(__depth) }];

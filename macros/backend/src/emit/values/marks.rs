@@ -33,7 +33,8 @@ impl Writer<'_> {
     /// A statement that evaluates a call's arguments into `__arguments`.
     pub fn arguments(&self, code: CodeId, callee: &Instance<'_>) -> TokenStream {
         let list = &self.context.semantics.codes[code].tokens;
-        let ends_in_comma = matches!(list.stream().into_iter().last(), Some(TokenTree::Punct(punct)) if punct.as_char() == ',');
+        let ends_in_comma = matches!(list.stream().into_iter().last(), Some(TokenTree::Punct(punct))
+            if punct.as_char() == ',');
         let (expressions, comma) =
             (list.stream(), (!ends_in_comma && !list.stream().is_empty()).then(|| quote!(,)));
         let tuple = quote_spanned!(ours_at(list.span())=> (#expressions #comma));

@@ -15,7 +15,7 @@ use super::context::Context;
 use super::snippets::number;
 use crate::ir::Mark;
 use crate::lower::types::Ty;
-use crate::plan::{FunctionId, Part, Step};
+use crate::plan::{Extent, FunctionId, Step};
 use crate::util::hash::Map;
 use crate::util::rust::mentions;
 use proc_macro2::TokenStream;
@@ -24,7 +24,7 @@ use quote::quote;
 /// The type `__Rules` with its functions.
 pub fn rules(context: &Context<'_>) -> TokenStream {
     let (plan, types) = (context.plan, &context.types);
-    let ids = (0..plan.functions.len()).filter(|&id| plan.functions[id].part != Part::Attempt);
+    let ids = (0..plan.functions.len()).filter(|&id| plan.functions[id].extent != Extent::Attempt);
     let functions = ids.map(|id| function::function(context, id));
     let (declaration, generics, arguments) =
         (types.rules_struct(), types.generics(), types.generic_arguments());

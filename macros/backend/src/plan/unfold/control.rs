@@ -86,7 +86,7 @@ impl Unfolding<'_> {
         let mut arm = Block::new();
         if self.inlining.is_outlined(id, index) {
             let function =
-                self.declare(id, Part::Alternatives, &format!("_alternative_{}", index + 1));
+                self.declare(id, Extent::Alternatives, &format!("_alternative_{}", index + 1));
             self.define(function, |this, body| this.production(body, id, index));
             arm.push(self.call_of_part(function, Some(0)));
         } else {

@@ -41,7 +41,7 @@ struct Unfolding<'a> {
     /// The decision for each predicate that has been met.
     predicates: Map<Predicate, DecisionId>,
     kind_count: usize,
-    /// Whether the function being written is a [`Part::Attempt`].
+    /// Whether the function being written is a [`Extent::Attempt`].
     is_attempt: bool,
     /// Whether every action gets a [`Step::Act`].
     counts_actions: bool,
@@ -97,8 +97,11 @@ pub fn unfold(subject: &Subject<'_>, checked: &Checked<'_>) -> Plan {
         plan,
     };
     for rule in core.functions() {
-        let (part, suffix) =
-            if core[rule].role == Role::State { (Part::State, "_state") } else { (Part::Rule, "") };
+        let (part, suffix) = if core[rule].role == Role::State {
+            (Extent::State, "_state")
+        } else {
+            (Extent::Rule, "")
+        };
         unfolding.functions[rule] = Some(unfolding.declare(rule, part, suffix));
     }
     core.functions().for_each(|rule| unfolding.rule(rule));
@@ -123,7 +126,7 @@ impl Unfolding<'_> {
         self.plan.site_count - 1
     }
 
-    fn declare(&mut self, id: NonterminalId, part: Part, suffix: &str) -> FunctionId {
+    fn declare(&mut self, id: NonterminalId, extent: Extent, suffix: &str) -> FunctionId {
         let rule_name = self.rule_name(id);
         // Names that begin with two underscores are kept for what the back ends add.
         let is_reserved = is_path_keyword(&rule_name) || rule_name.starts_with("__");
@@ -131,7 +134,7 @@ impl Unfolding<'_> {
         let function = Function {
             name: self.function_names.take(&format!("{prefix}{rule_name}{suffix}")),
             instance: self.core[id].instance,
-            part,
+            extent,
             rule_name: self.name_index(rule_name),
             is_recursive: self.inlining.is_recursive[id],
             ..Function::default()
@@ -146,7 +149,7 @@ impl Unfolding<'_> {
         function: FunctionId,
         write: impl FnOnce(&mut Self, &mut Block),
     ) -> &mut Function {
-        let is_attempt = self.plan.functions[function].part == Part::Attempt;
+        let is_attempt = self.plan.functions[function].extent == Extent::Attempt;
         let outer =
             (std::mem::take(&mut self.loops), std::mem::replace(&mut self.is_attempt, is_attempt));
         let (mut body, exits) = (Block::new(), std::mem::take(&mut self.exits));
@@ -185,8 +188,10 @@ impl Unfolding<'_> {
         operand: NonterminalId,
         operators: NonterminalId,
     ) {
-        let (first, is_inlined) =
-            (self.declare(rule, Part::Alternatives, "_operand"), self.inlining.is_inlined[operand]);
+        let (first, is_inlined) = (
+            self.declare(rule, Extent::Alternatives, "_operand"),
+            self.inlining.is_inlined[operand],
+        );
         self.define(first, |this, body| this.nonterminal(body, operand)).is_inlined = is_inlined;
         let second = self.operators(operators);
         body.extend([self.call_of_part(first, Some(0)), self.call_of_part(second, None)]);
@@ -195,7 +200,7 @@ impl Unfolding<'_> {
     /// The function for the operators of a `precedence` rule.
     fn operators(&mut self, operators: NonterminalId) -> FunctionId {
         self.functions[operators].unwrap_or_else(|| {
-            let function = self.declare(operators, Part::Operators, "_operators");
+            let function = self.declare(operators, Extent::Operators, "_operators");
             self.functions[operators] = Some(function);
             self.define(function, |this, body| this.nonterminal(body, operators)).takes_level =
                 true;
@@ -214,7 +219,7 @@ impl Unfolding<'_> {
     }
 
     fn attempt(&mut self, id: NonterminalId, index: usize) -> FunctionId {
-        let function = self.declare(id, Part::Attempt, "_attempt");
+        let function = self.declare(id, Extent::Attempt, "_attempt");
         self.define(function, |this, body| {
             if let Some((id, index, length)) = this.core.commit(id, index) {
                 this.symbols(body, (id, index), 0..length);
@@ -231,7 +236,7 @@ impl Unfolding<'_> {
         let needs_level = self.calls.symbols(id).iter().any(|&((part, ..), _)| is_operators(part));
         let follows =
             Predicate::one_of(trie.follow.clone().filter(|_| !needs_level && !self.may_ask[id])?);
-        let function = self.declare(id, Part::Attempt, "_trial");
+        let function = self.declare(id, Extent::Attempt, "_trial");
         self.define(function, |this, body| {
             this.symbols(body, (id, index), 0..this.core[id].productions[index].symbols.len());
             body.push(Step::Predicate(this.predicate(&follows)));
@@ -251,7 +256,7 @@ impl Unfolding<'_> {
                 })
                 && !matches!(symbols[at], Symbol::Token(_))
         })?;
-        let function = self.declare(id, Part::Attempt, "_opening");
+        let function = self.declare(id, Extent::Attempt, "_opening");
         self.define(function, |this, body| this.symbols(body, (id, index), 0..end));
         Some(function)
     }

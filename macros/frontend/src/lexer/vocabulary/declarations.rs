@@ -138,7 +138,11 @@ impl Builder<'_> {
         if let Some(span) =
             self.grammar.header.attributes.contextual.filter(|_| self.grammar.external.is_some())
         {
-            self.reports.push(Report::malformed(span, "tokens from another lexer cannot be `#[contextual]`: that lexer knows nothing of the grammar"));
+            self.reports.push(Report::malformed(
+                span,
+                "tokens from another lexer cannot be `#[contextual]`: that lexer knows nothing of \
+                 the grammar",
+            ));
         }
         for (index, declared) in
             self.grammar.external.iter().flat_map(|external| &external.tokens).enumerate()

@@ -78,7 +78,10 @@ impl<'a> Writer<'a> {
         };
         let mut values: Vec<Value> = line.symbols[..item.dot].iter().filter_map(value).collect();
         values.drain(..values.len() - announcement.count);
-        let is_untyped = |value: &Value| matches!(value, Value::Notation(notation) if !self.automaton.semantics.notations[*notation].ty.is_known());
+        let is_untyped = |value: &Value| {
+            matches!(value, Value::Notation(notation)
+                if !self.automaton.semantics.notations[*notation].ty.is_known())
+        };
         if index.is_some() && values.iter().any(is_untyped) {
             self.out.findings.push(Finding::UntypedList(line.origin.clone()));
         }

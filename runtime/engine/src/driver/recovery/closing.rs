@@ -1,9 +1,10 @@
 //! The tokens that would finish all that is open: `) ; }` after `fn a { f(x`.
 
 use super::contest::Remedy;
+use super::costs;
 use crate::driver::history::Checkpoint;
 use crate::driver::repairs_made::Guess;
-use crate::interpreter::finishing::{self, Needed};
+use crate::interpreter::finishing::{self, Needed, Returns};
 use crate::interpreter::probe;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
@@ -16,11 +17,6 @@ pub(super) const MAX_IN_THE_MIDDLE: usize = 64;
 pub(super) const MAX_AT_THE_END: usize = 1 << 20;
 /// How many readings of the last few tokens are followed.
 const MAX_READINGS: usize = 4;
-
-/// What supplying any token costs, and each one more, and a guess among them.
-const COST: usize = 7;
-const TOKEN_COST: usize = 3;
-const GUESS_COST: usize = 3;
 
 pub(super) struct Closing {
     pub tokens: Vec<Supplied>,
@@ -55,17 +51,19 @@ impl Closing {
         // The tokens whose element has not ended, each with its index in the input.
         let mut unended: Vec<(usize, usize)> = Vec::new();
         while tokens.len() < most {
-            let needed = finishing::next_token(reader, &mut thread, |op, thread| {
-                let ending = thread.frames().next().filter(|_| op == Op::EndCatch);
-                if let Some(element) = ending
-                    .filter(|frame| matches!(tables.code.op(frame.origin), Op::CatchElement(_)))
-                {
-                    while let Some((index, _)) = unended.pop_if(|&mut (_, at)| at >= element.at) {
-                        (tokens[index].element_start, tokens[index].element_end) =
-                            (Some(element.at), tokens.len());
+            let needed =
+                finishing::next_token(reader, &mut thread, Returns::ByShortcut, |op, thread| {
+                    let ending = thread.frames().next().filter(|_| op == Op::EndCatch);
+                    if let Some(element) = ending
+                        .filter(|frame| matches!(tables.code.op(frame.origin), Op::CatchElement(_)))
+                    {
+                        while let Some((index, _)) = unended.pop_if(|&mut (_, at)| at >= element.at)
+                        {
+                            (tokens[index].element_start, tokens[index].element_end) =
+                                (Some(element.at), tokens.len());
+                        }
                     }
-                }
-            });
+                });
             let Some(needed) = needed else { break };
             let is_guess =
                 (needed.is_guess || !tables.can_be_inserted(needed.kind)) && !needed.is_unused;
@@ -104,8 +102,9 @@ impl Closing {
         edit.insert.extend(self.tokens[..count].iter().map(|token| token.needed.kind));
         let guesses: Vec<_> =
             self.guesses(count).map(|(index, _)| (first + index, Guess::Textless)).collect();
-        let cost =
-            COST + TOKEN_COST * edit.insert.len() + GUESS_COST * usize::from(!guesses.is_empty());
+        let cost = costs::CLOSING
+            + costs::SUPPLIED_TOKEN * edit.insert.len()
+            + costs::SUPPLIED_GUESS * usize::from(!guesses.is_empty());
         Remedy { guesses, ..Remedy::edit(from, edit, cost) }
     }
 }

@@ -1,8 +1,9 @@
 //! Chooses among ways to recover by running them side by side: the one that gets furthest causes the
 //! fewest follow-on errors.
 
-use super::exits::Exit;
+use super::costs::is_punctuation;
 use super::indentation;
+use super::sync_points::SyncPoint;
 use crate::driver::fast_forward::Snapshot;
 use crate::driver::history::Checkpoint;
 use crate::driver::mistakes::TOKENS_TO_TRUST;
@@ -26,14 +27,14 @@ const FAR: usize = 512;
 /// The most tokens by which a dearer candidate must get further.
 const MAX_MARGIN: usize = 6;
 /// How many of those that get equally far are held against the indentation.
-const MAX_SURVEYED: usize = 12;
+const MAX_INDENTATION_CHECKS: usize = 12;
 
-/// One way to recover: go back, give up what an exit says if there is one, and read the edited tokens.
+/// One way to recover: go back, give up what a sync point says if there is one, and read the edited tokens.
 #[derive(Clone)]
 pub(super) struct Remedy {
     pub from: Checkpoint,
-    /// It goes on where the edit is.
-    pub exit: Option<Exit>,
+    /// The catch to give up first. Parsing then resumes at `edit.at`.
+    pub sync_point: Option<SyncPoint>,
     pub edit: Edit,
     /// By their indices after the edit.
     pub guesses: Vec<(usize, Guess)>,
@@ -62,16 +63,10 @@ pub(super) struct Contest {
     pub is_open_ended: bool,
 }
 
-/// People leave out separators and closing brackets far more often than anything else.
-#[inline]
-pub(super) fn is_punctuation(tables: &Tables, kind: Kind) -> bool {
-    matches!(tables.token(kind).name, "," | ";" | ")" | "]" | "}")
-}
-
 impl Remedy {
     #[inline]
     pub fn edit(from: &Checkpoint, edit: Edit, cost: usize) -> Self {
-        Self { from: from.clone(), exit: None, edit, guesses: Vec::new(), cost }
+        Self { from: from.clone(), sync_point: None, edit, guesses: Vec::new(), cost }
     }
 
     /// The index, after the edit, of the first token that comes neither before the mistake at `bad` nor from the edit.
@@ -90,8 +85,10 @@ impl Remedy {
     /// What a trial of it begins with.
     #[inline]
     fn start(&self, reader: &mut Reader<'_>) -> (Thread, Window) {
-        let thread = match &self.exit {
-            Some(exit) => Thread { at: self.edit.at, horizon: 0, ..exit.thread.clone() },
+        let thread = match &self.sync_point {
+            Some(sync_point) => {
+                Thread { at: self.edit.at, horizon: 0, ..sync_point.thread.clone() }
+            }
             None => Thread { horizon: 0, ..self.from.thread.clone() },
         };
         let window = reader.window.edited(&reader.environment.lexer, thread.at, &self.edit);
@@ -157,23 +154,22 @@ impl Contest {
         let trial = &mut reader.for_trial(&mut candidate.window, limit);
         candidate.stop =
             interpreter::run(&mut Deterministic::default(), trial, &mut candidate.thread);
-        candidate.reach = usize::MAX;
-        if candidate.stop == Stop::Stuck {
-            match candidate.token(reader, candidate.last_seen()) {
-                token
-                    if self.is_open_ended
-                        && (token.kind == END
-                            || candidate.has_passed_edit(self.bad)
-                                && reader.environment.lexer.runs_to_end(token.position)) =>
-                {
-                    candidate.stop = Stop::Accepted
-                }
-                _ => {
-                    candidate.reach = (candidate.last_seen() + candidate.remedy.edit.remove)
-                        .saturating_sub(candidate.remedy.edit.insert.len())
-                }
+        if candidate.stop == Stop::Stuck && self.is_open_ended {
+            let token = candidate.token(reader, candidate.last_seen());
+            if token.kind == END
+                || candidate.has_passed_edit(self.bad)
+                    && reader.environment.lexer.runs_to_end(token.position)
+            {
+                candidate.stop = Stop::Accepted;
             }
         }
+        let Edit { remove, ref insert, .. } = candidate.remedy.edit;
+        candidate.reach = match candidate.stop {
+            Stop::Stuck | Stop::TooDeep(_) | Stop::TooMuchWork(_) => {
+                (candidate.last_seen() + remove).saturating_sub(insert.len())
+            }
+            Stop::Accepted | Stop::OutOfSight | Stop::Paused => usize::MAX,
+        };
     }
 
     /// The candidate that gets furthest, and the cheapest of those.
@@ -201,10 +197,10 @@ impl Contest {
                     let limit = candidate.window.index_at(lexer, candidate.thread.at, goal);
                     self.run(reader, &mut candidate, limit.unwrap_or(usize::MAX));
                 }
-                let place = candidate.place(reader);
+                let place = candidate.offset_and_mode(reader);
                 match distinct.iter_mut().position(|cheaper| {
                     place.is_some()
-                        && cheaper.place(reader) == place
+                        && cheaper.offset_and_mode(reader) == place
                         && cheaper.thread.is_like(&candidate.thread)
                 }) {
                     Some(cheaper) => distinct[cheaper].ties_with(reader.tables, &candidate),
@@ -238,7 +234,7 @@ impl Contest {
             // One that skips more would have fewer lines to put out of place.
             let most = candidates[0].remedy.skips_to().max(self.bad + 1);
             candidates.retain(|candidate| candidate.remedy.skips_to() <= most);
-            candidates.truncate(MAX_SURVEYED);
+            candidates.truncate(MAX_INDENTATION_CHECKS);
             candidates.sort_by_cached_key(|candidate| {
                 candidate.remedy.misplaced_lines(reader, nearest.min(self.bad + FAR), openers)
             });
@@ -289,7 +285,7 @@ impl Candidate {
 
     /// The same, without the context, which differs even where the rest would be read alike.
     #[inline]
-    fn place(&mut self, reader: &Reader<'_>) -> Option<(usize, u8)> {
+    fn offset_and_mode(&mut self, reader: &Reader<'_>) -> Option<(usize, u8)> {
         self.position(reader).map(|position| (position.offset, position.modes.current()))
     }
 
@@ -312,7 +308,12 @@ impl Candidate {
     fn ties_with(&mut self, tables: &Tables, rival: &Self) {
         let (own, other) = (&self.remedy.edit, &rival.remedy.edit);
         let shape = |remedy: &Remedy| {
-            (remedy.exit.is_some(), remedy.edit.at, remedy.edit.remove, remedy.edit.insert.len())
+            (
+                remedy.sync_point.is_some(),
+                remedy.edit.at,
+                remedy.edit.remove,
+                remedy.edit.insert.len(),
+            )
         };
         let differs =
             |(&own, &other): (&Kind, &Kind)| tables.token(own).name != tables.token(other).name;

@@ -17,7 +17,7 @@ use llk_grammar_tables::tokens::Kind;
 const MAX_LINE: usize = 400;
 const MAX_CALLS: usize = 32;
 
-struct Surveyor<'a> {
+struct IndentationCheck<'a> {
     parse: Deterministic,
     /// Those from before the trial, and its own.
     openers: (&'a Openers, Openers),
@@ -38,13 +38,13 @@ pub(super) fn misplaced_lines(
     mut thread: Thread,
     openers: &Openers,
 ) -> usize {
-    let mut surveyor = Surveyor {
+    let mut check = IndentationCheck {
         parse: Deterministic::default(),
         openers: (openers, Openers::default()),
         misplaced: 0,
     };
-    run(&mut surveyor, reader, &mut thread);
-    surveyor.misplaced
+    run(&mut check, reader, &mut thread);
+    check.misplaced
 }
 
 /// That of the line which has `offset`, and whether only blanks come before that.
@@ -61,7 +61,7 @@ fn indentation(text: &[u8], offset: usize) -> Option<(usize, bool)> {
     Some((width, start + blanks.count() == before.len()))
 }
 
-impl Surveyor<'_> {
+impl IndentationCheck<'_> {
     /// Whether the token that `thread` is about to consume as `kind` begins a line, and is out of place there.
     #[inline]
     fn is_misplaced(&self, reader: &mut Reader<'_>, thread: &Thread, kind: Kind) -> Option<bool> {
@@ -79,18 +79,15 @@ impl Surveyor<'_> {
         let (outer, _) =
             indentation(lexer.text.bytes, lexer.span_of_literal(opening, offset).start)?;
         // An `else` stands under its `if`, but a statement does not.
-        let mut begun = thread.frames().take_while(|frame| frame.at == thread.at);
-        let begins_element =
-            begun.any(|frame| matches!(code.op(frame.origin), Op::CatchElement(_)));
         Some(if kind == closer {
             own != outer
         } else {
-            own < outer || own == outer && begins_element
+            own < outer || own == outer && thread.begins_element_at(code, thread.at)
         })
     }
 }
 
-impl Policy for Surveyor<'_> {
+impl Policy for IndentationCheck<'_> {
     #[inline]
     fn expect(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, kind: Kind) -> Flow {
         let (is_misplaced, token) =

@@ -8,11 +8,12 @@
 mod budget;
 mod closing;
 mod contest;
-mod exits;
+mod costs;
 mod indentation;
 mod repairs;
 mod skipping;
 mod supplying;
+mod sync_points;
 
 use super::diagnosis::Diagnosis;
 use super::event::{Event, Skipped};
@@ -25,9 +26,9 @@ use crate::interpreter::window::Edit;
 use alloc::vec::Vec;
 use contest::{Candidate, Contest, Remedy};
 use core::ops::Range;
-use exits::{Exit, Exits};
 use llk_grammar_tables::bytecode::Op;
 use llk_grammar_tables::tokens::END;
+use sync_points::{SyncPoint, SyncPoints};
 
 /// How often recovery may fail to get past one token before it deletes the token.
 const MAX_STALLS: u32 = 3;
@@ -51,9 +52,13 @@ impl Progress<'_> {
             return reader.token(taken).kind != END && self.carry_out(reader, Some(remedy), taken);
         }
         if !self.can_afford(reader, furthest) {
-            let (from, exits) = self.exits_at(reader, taken);
-            let winner =
-                self.skip(reader, Contest { bad: taken, ..contest }, (&from, &exits), Vec::new());
+            let (from, sync_points) = self.sync_points_at(reader, taken);
+            let winner = self.skip(
+                reader,
+                Contest { bad: taken, ..contest },
+                (&from, &sync_points),
+                Vec::new(),
+            );
             return self.carry_out(reader, winner.map(|winner| winner.remedy), taken);
         }
 
@@ -71,7 +76,7 @@ impl Progress<'_> {
         if furthest > taken {
             (contest.bad, others) = (taken, Vec::new());
         }
-        let remedy = self.give_way(reader, contest, others);
+        let remedy = self.skip_or_guess(reader, contest, others);
         self.carry_out(reader, remedy, taken)
     }
 
@@ -94,12 +99,12 @@ impl Progress<'_> {
             return None;
         }
         if best.remedy.edit.remove > 0 {
-            let (from, exits) = self.exits_at(reader, bad);
-            if let Some((exit, to)) =
-                self.error_for_deletion(reader, &exits.errors, bad, best.remedy.edit.remove)
+            let (from, sync_points) = self.sync_points_at(reader, bad);
+            if let Some((sync_point, to)) =
+                self.error_for_deletion(reader, &sync_points.errors, bad, best.remedy.edit.remove)
             {
                 return Some(Remedy {
-                    exit: Some(exit.clone()),
+                    sync_point: Some(sync_point.clone()),
                     ..Remedy::edit(&from, Edit::at(to), 0)
                 });
             }
@@ -107,8 +112,8 @@ impl Progress<'_> {
         if best.may_stick() {
             // What it runs into may be no second mistake, but a sign of the wrong repair.
             let mut candidates = alloc::vec![best];
-            candidates.extend(self.guesses(reader, contest, false));
-            candidates.extend(self.closers(reader, contest));
+            candidates.extend(self.guessing_candidates(reader, contest, false));
+            candidates.extend(self.closing_candidates(reader, contest));
             best = self.winner_or_opening(reader, contest, candidates)?;
         }
         Some(best.remedy)
@@ -116,19 +121,20 @@ impl Progress<'_> {
 
     /// Goes on where no one literal mends the input.
     #[inline]
-    fn give_way(
+    fn skip_or_guess(
         &mut self,
         reader: &mut Reader<'_>,
         contest: Contest,
         mut candidates: Vec<Candidate>,
     ) -> Option<Remedy> {
-        let (from, exits) = self.exits_at(reader, contest.bad);
-        let closers = self.closers(reader, contest);
-        if let Some((exit, to)) = self.skip_to_error_alternative(reader, &exits.errors, contest.bad)
+        let (from, sync_points) = self.sync_points_at(reader, contest.bad);
+        let closers = self.closing_candidates(reader, contest);
+        if let Some((sync_point, to)) =
+            self.skip_to_error_alternative(reader, &sync_points.errors, contest.bad)
         {
             // The author's `error` yields only to closers that guess nothing and get at least as far.
             let error = Remedy {
-                exit: Some(exit.clone()),
+                sync_point: Some(sync_point.clone()),
                 ..Remedy::edit(&from, Edit::at(to), usize::MAX)
             };
             let mut sure: Vec<_> =
@@ -141,9 +147,9 @@ impl Progress<'_> {
             );
         }
         candidates.extend(closers);
-        candidates.extend(self.guesses(reader, contest, exits.between_elements));
+        candidates.extend(self.guessing_candidates(reader, contest, sync_points.between_elements));
         let best = self.winner_or_opening(reader, contest, candidates);
-        self.skip(reader, contest, (&from, &exits), best.into_iter().collect())
+        self.skip(reader, contest, (&from, &sync_points), best.into_iter().collect())
             .map(|winner| winner.remedy)
     }
 
@@ -160,28 +166,28 @@ impl Progress<'_> {
             return best;
         }
         let mut candidates = Vec::from_iter(best);
-        candidates.extend(self.openings(reader, contest));
+        candidates.extend(self.opening_candidates(reader, contest));
         contest.winner(reader, &self.scout, candidates)
     }
 
-    /// Where to go back to, and the exits from there. Decisions made on the bad token may have left the very
+    /// Where to go back to, and the sync points from there. Decisions made on the bad token may have left the very
     /// stretch that it belongs to.
     #[inline]
-    fn exits_at(&self, reader: &mut Reader<'_>, bad: usize) -> (Checkpoint, Exits) {
+    fn sync_points_at(&self, reader: &mut Reader<'_>, bad: usize) -> (Checkpoint, SyncPoints) {
         let from = self.history.earliest_at(bad).unwrap_or_else(|| self.history.now(&self.thread));
-        let exits = Exits::find(reader, from.thread.clone(), self.goal == Goal::Tree);
-        (from, exits)
+        let sync_points = SyncPoints::find(reader, from.thread.clone(), self.goal == Goal::Tree);
+        (from, sync_points)
     }
 
     /// False if there is no remedy.
     #[inline]
     fn carry_out(&mut self, reader: &mut Reader<'_>, remedy: Option<Remedy>, bad: usize) -> bool {
-        let Some(Remedy { from, exit, edit, guesses, .. }) = remedy else { return false };
+        let Some(Remedy { from, sync_point, edit, guesses, .. }) = remedy else { return false };
         self.recovery.guesses.retain(|&(at, _)| at < edit.at);
         self.recovery.guesses.extend(guesses);
-        if let Some(exit) = exit {
+        if let Some(sync_point) = sync_point {
             self.history.rewind(from);
-            self.exit(reader, &exit, bad.min(edit.at), edit.at);
+            self.abort_to(reader, &sync_point, bad.min(edit.at), edit.at);
             if !edit.insert.is_empty() {
                 reader.window.apply(&reader.environment.lexer, &edit);
             }
@@ -208,11 +214,11 @@ impl Progress<'_> {
         }
     }
 
-    /// Gives up what `exit` says, skips from token `bad` to token `to`, and goes on.
+    /// Gives up what `sync_point` says, skips from token `bad` to token `to`, and goes on.
     #[inline]
-    fn exit(&mut self, reader: &mut Reader<'_>, exit: &Exit, bad: usize, to: usize) {
+    fn abort_to(&mut self, reader: &mut Reader<'_>, sync_point: &SyncPoint, bad: usize, to: usize) {
         self.report_bad_text(reader, bad..to);
-        exit.path.iter().for_each(|event| self.history.push(event.clone()));
+        sync_point.path.iter().for_each(|event| self.history.push(event.clone()));
         let skipped = (to > bad).then(|| {
             let last = reader.token(to - 1);
             Skipped {
@@ -221,13 +227,13 @@ impl Progress<'_> {
                 end: last.span.end,
             }
         });
-        self.history.push(Event::Abort { levels: exit.levels, skipped });
+        self.history.push(Event::Abort { levels: sync_point.levels, skipped });
         self.history.push(Event::Moved(reader.token(to).position));
-        if let Some(alternative) = exit.alternative {
+        if let Some(alternative) = sync_point.alternative {
             self.history.push(Event::Chose(alternative));
         }
         self.recovery.settled = to;
-        self.restart(Thread { at: to, horizon: to.max(bad + 1), ..exit.thread.clone() });
+        self.restart(Thread { at: to, horizon: to.max(bad + 1), ..sync_point.thread.clone() });
     }
 
     /// Treats a failed action as a mistake at the token after it, for `error` alternatives only.
@@ -236,25 +242,26 @@ impl Progress<'_> {
         if !self.can_afford(reader, thread.at) {
             return false;
         }
-        let exits = Exits::enclosing(reader.tables, thread, &[].into());
+        let sync_points = SyncPoints::enclosing(reader.tables, thread, &[].into());
         // In `… ";" =>? { … } | error ";"` the token to skip to is the one just read.
         let last = thread.at.checked_sub(1).map(|last| (last, reader.token(last).kind));
-        let just_read = exits.errors.first().zip(last).filter(|&(exit, (last, kind))| {
-            let first_op = reader.tables.code.op(exit.thread.address);
-            exit.began_at < last
-                && reader.tables.is_literal(kind)
-                && matches!(first_op, Op::Expect { kind: wanted, .. } if wanted == kind)
-        });
-        let found = just_read.map(|(exit, (last, _))| (exit, last));
-        let Some((exit, to)) =
-            found.or_else(|| self.skip_to_error_alternative(reader, &exits.errors, thread.at))
+        let just_read =
+            sync_points.errors.first().zip(last).filter(|&(sync_point, (last, kind))| {
+                let first_op = reader.tables.code.op(sync_point.thread.address);
+                sync_point.began_at < last
+                    && reader.tables.is_literal(kind)
+                    && matches!(first_op, Op::Expect { kind: wanted, .. } if wanted == kind)
+            });
+        let found = just_read.map(|(sync_point, (last, _))| (sync_point, last));
+        let Some((sync_point, to)) = found
+            .or_else(|| self.skip_to_error_alternative(reader, &sync_points.errors, thread.at))
         else {
             return false;
         };
         self.history.drop_undelivered();
         // No token changes, so what is known about each `try` still holds.
         let speculator = core::mem::take(&mut self.choices.speculator);
-        self.exit(reader, exit, thread.at.min(to), to);
+        self.abort_to(reader, sync_point, thread.at.min(to), to);
         self.choices.speculator = speculator;
         true
     }

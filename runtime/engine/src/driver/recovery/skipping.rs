@@ -2,8 +2,8 @@
 
 use super::closing::{Closing, MAX_AT_THE_END, MAX_IN_THE_MIDDLE};
 use super::contest::{Candidate, Contest, Remedy};
-use super::exits::{Exit, Exits};
-use super::repairs::SKIP_COST;
+use super::costs;
+use super::sync_points::{SyncPoint, SyncPoints};
 use crate::driver::history::Checkpoint;
 use crate::driver::progress::Progress;
 use crate::driver::repairs_made::Guess;
@@ -18,8 +18,6 @@ use llk_grammar_tables::tokens::{END, INVALID};
 const NEAR: usize = 24;
 /// Otherwise only so many do.
 const SHORT_SEARCH: usize = 4;
-/// For each token of an element that is dropped. It is more than supplying a closer costs.
-const DROP_COST: usize = 6;
 /// The most tokens that are supplied after a skip, unless it goes to the end.
 const MAX_SUPPLIED: usize = MAX_IN_THE_MIDDLE / 8;
 
@@ -56,26 +54,29 @@ impl Progress<'_> {
     pub(super) fn skip_to_error_alternative<'e>(
         &mut self,
         reader: &mut Reader<'_>,
-        exits: &'e [Exit],
+        sync_points: &'e [SyncPoint],
         bad: usize,
-    ) -> Option<(&'e Exit, usize)> {
-        let exits: Vec<&Exit> = exits
+    ) -> Option<(&'e SyncPoint, usize)> {
+        let sync_points: Vec<&SyncPoint> = sync_points
             .iter()
-            .filter(|exit| !self.recovery.exhausted.contains(&exit.thread.address))
+            .filter(|sync_point| !self.recovery.exhausted.contains(&sync_point.thread.address))
             .collect();
-        if exits.is_empty() {
+        if sync_points.is_empty() {
             return None;
         }
-        let mut continuations = Continuations::new(exits.iter().map(|exit| &exit.thread));
+        let mut continuations =
+            Continuations::new(sync_points.iter().map(|sync_point| &sync_point.thread));
         for at in bad.. {
             if let Some(&index) = continuations.of(reader, at).first() {
-                return Some((exits[index], at));
+                return Some((sync_points[index], at));
             }
             if reader.token(at).kind == END {
                 break;
             }
         }
-        self.recovery.exhausted.extend(exits.iter().map(|exit| exit.thread.address));
+        self.recovery
+            .exhausted
+            .extend(sync_points.iter().map(|sync_point| sync_point.thread.address));
         None
     }
 
@@ -84,16 +85,18 @@ impl Progress<'_> {
     pub(super) fn error_for_deletion<'e>(
         &mut self,
         reader: &mut Reader<'_>,
-        exits: &'e [Exit],
+        sync_points: &'e [SyncPoint],
         bad: usize,
         count: usize,
-    ) -> Option<(&'e Exit, usize)> {
-        let exits: Vec<&Exit> = exits.iter().filter(|exit| exit.began_at >= bad).collect();
-        let mut continuations = Continuations::new(exits.iter().map(|exit| &exit.thread));
+    ) -> Option<(&'e SyncPoint, usize)> {
+        let sync_points: Vec<&SyncPoint> =
+            sync_points.iter().filter(|sync_point| sync_point.began_at >= bad).collect();
+        let mut continuations =
+            Continuations::new(sync_points.iter().map(|sync_point| &sync_point.thread));
         let to = (bad + count..)
-            .find(|&index| exits.is_empty() || reader.token(index).kind != INVALID)?;
+            .find(|&index| sync_points.is_empty() || reader.token(index).kind != INVALID)?;
         let first = continuations.of(reader, to).first().copied();
-        Some((exits[first.filter(|_| continuations.of(reader, bad).is_empty())?], to))
+        Some((sync_points[first.filter(|_| continuations.of(reader, bad).is_empty())?], to))
     }
 
     /// The best of `candidates` and of the ways to skip tokens.
@@ -102,7 +105,7 @@ impl Progress<'_> {
         &mut self,
         reader: &mut Reader<'_>,
         contest: Contest,
-        (from, exits): (&Checkpoint, &Exits),
+        (from, sync_points): (&Checkpoint, &SyncPoints),
         mut candidates: Vec<Candidate>,
     ) -> Option<Candidate> {
         let bad = contest.bad;
@@ -114,11 +117,15 @@ impl Progress<'_> {
             .collect();
         let after_supplied =
             supplied.iter().map(|(closing, count)| &closing.tokens[count - 1].after);
-        let threads =
-            exits.drops.iter().map(|exit| &exit.thread).chain([&from.thread]).chain(after_supplied);
+        let threads = sync_points
+            .drops
+            .iter()
+            .map(|sync_point| &sync_point.thread)
+            .chain([&from.thread])
+            .chain(after_supplied);
         let mut skipper = Skipper {
             from,
-            exits,
+            sync_points,
             contest,
             supplied: &supplied,
             continuations: Continuations::new(threads),
@@ -145,7 +152,7 @@ impl Progress<'_> {
 
 struct Skipper<'a> {
     from: &'a Checkpoint,
-    exits: &'a Exits,
+    sync_points: &'a SyncPoints,
     contest: Contest,
     /// Closings, each with how many of its tokens to supply.
     supplied: &'a [(&'a Closing, usize)],
@@ -162,24 +169,27 @@ impl Skipper<'_> {
         to: usize,
         candidates: &mut Vec<Candidate>,
     ) -> bool {
-        let Self { from, exits, contest, .. } = *self;
+        let Self { from, sync_points, contest, .. } = *self;
         let (bad, is_end) = (contest.bad, reader.token(to).kind == END);
-        let (skip, cost) = (Edit { remove: to - bad, ..Edit::at(bad) }, SKIP_COST * (to - bad));
-        let in_place = |remedy: Remedy| match exits.between_elements {
+        let (skip, cost) = (Edit { remove: to - bad, ..Edit::at(bad) }, costs::SKIP * (to - bad));
+        let in_place = |remedy: Remedy| match sync_points.between_elements {
             true => Remedy { cost: remedy.cost + cost, ..remedy },
-            false => {
-                Remedy { cost: remedy.cost + cost + 3, ..remedy.guessing(Some(Guess::Uncertain)) }
-            }
+            false => Remedy {
+                cost: remedy.cost + cost + costs::RESUME_INSIDE,
+                ..remedy.guessing(Some(Guess::Uncertain))
+            },
         };
         let mut remedies = Vec::new();
         for &index in self.continuations.of(reader, to) {
-            remedies.push(match index.checked_sub(exits.drops.len()) {
+            remedies.push(match index.checked_sub(sync_points.drops.len()) {
                 None => Remedy {
-                    exit: Some(exits.drops[index].clone()),
+                    sync_point: Some(sync_points.drops[index].clone()),
                     ..Remedy::edit(
                         from,
                         Edit::at(to),
-                        cost + 2 + DROP_COST * bad.saturating_sub(exits.drops[index].began_at),
+                        cost + costs::DROP
+                            + costs::DROPPED_TOKEN
+                                * bad.saturating_sub(sync_points.drops[index].began_at),
                     )
                 },
                 Some(_) if to == bad => continue,

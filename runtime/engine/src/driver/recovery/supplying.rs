@@ -2,9 +2,10 @@
 
 use super::closing::{Closing, MAX_AT_THE_END, MAX_IN_THE_MIDDLE};
 use super::contest::{Candidate, Contest, Remedy};
-use super::exits::Exits;
-use super::repairs::{SKIP_COST, possible_kinds};
-use crate::driver::history::{OPENER_REACH, REPAIR_REACH};
+use super::costs;
+use super::repairs::possible_kinds;
+use super::sync_points::SyncPoints;
+use crate::driver::history::{OPENER_LOOKBACK, REPAIR_LOOKBACK};
 use crate::driver::progress::Progress;
 use crate::driver::repairs_made::Guess;
 use crate::interpreter::probe;
@@ -29,16 +30,17 @@ impl Progress<'_> {
         index: usize,
         most: usize,
     ) -> Vec<Closing> {
-        let lookahead = reader.tables.lookahead;
-        let start = self
-            .history
-            .latest(|thread| thread.at + lookahead <= index + 1 || thread.horizon <= index);
+        let start = self.history.before_deciding_on(index, reader.tables.lookahead);
         Closing::all(reader, &start.thread, index, most)
     }
 
     /// Each closes what is open, as far as a construct that goes on with the bad token.
     #[inline]
-    pub(super) fn closers(&mut self, reader: &mut Reader<'_>, contest: Contest) -> Vec<Candidate> {
+    pub(super) fn closing_candidates(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+    ) -> Vec<Candidate> {
         let (bad, mut candidates) = (contest.bad, Vec::new());
         let Some(from) = self.start_of_repair(reader, bad) else { return candidates };
         for closing in self.closings(reader, bad, MAX_IN_THE_MIDDLE) {
@@ -59,14 +61,18 @@ impl Progress<'_> {
     /// Each opens something that the tokens ahead close, as `= {` does where a line that began a table is cut short,
     /// or an `if` some way back.
     #[inline]
-    pub(super) fn openings(&mut self, reader: &mut Reader<'_>, contest: Contest) -> Vec<Candidate> {
+    pub(super) fn opening_candidates(
+        &mut self,
+        reader: &mut Reader<'_>,
+        contest: Contest,
+    ) -> Vec<Candidate> {
         let (tables, bad, mut remedies) = (reader.tables, contest.bad, Vec::new());
         let Some(from) = self.start_of_repair(reader, bad) else { return Vec::new() };
         let openers: Vec<Kind> =
             tables.ordinary_kinds().filter(|&kind| tables.token(kind).is_opener).collect();
         let with_each_opener = |remedy: Remedy| {
             openers.iter().map(move |&opener| {
-                let mut remedy = Remedy { cost: remedy.cost + 2 * SKIP_COST, ..remedy.clone() };
+                let mut remedy = Remedy { cost: remedy.cost + costs::OPENING, ..remedy.clone() };
                 remedy.edit.insert.push(opener);
                 remedy
             })
@@ -82,7 +88,7 @@ impl Progress<'_> {
             let edit = Edit { insert: [kind].into(), ..Edit::at(bad) };
             let guess = (!tables.can_be_inserted(kind)).then_some(Guess::Textless);
             remedies.extend(with_each_opener(
-                Remedy::edit(&from, edit.clone(), SKIP_COST).guessing(guess),
+                Remedy::edit(&from, edit.clone(), costs::SKIP).guessing(guess),
             ));
             if tables.token(kind).is_opener {
                 let mut window =
@@ -92,12 +98,12 @@ impl Progress<'_> {
                     let each = (1..=closing.tokens.len())
                         .map(|count| closing.remedy(&from, edit.clone(), count));
                     remedies.extend(
-                        each.map(|remedy| Remedy { cost: remedy.cost + 2 * SKIP_COST, ..remedy }),
+                        each.map(|remedy| Remedy { cost: remedy.cost + costs::OPENING, ..remedy }),
                     );
                 }
             }
         }
-        for at in self.changeable_tokens(bad, OPENER_REACH).skip(REPAIR_REACH + 1) {
+        for at in self.changeable_tokens(bad, OPENER_LOOKBACK).skip(REPAIR_LOOKBACK + 1) {
             let Some(from) = self.start_of_repair(reader, at) else { break };
             for kind in
                 possible_kinds(reader, &from, at).into_iter().filter(|kind| openers.contains(kind))
@@ -105,7 +111,7 @@ impl Progress<'_> {
                 for (remove, guess) in [(0, None), (1, Some(Guess::Punctuation))] {
                     let (edit, cost) = (
                         Edit { at, remove, insert: [kind].into() },
-                        SKIP_COST * (REPAIR_REACH + 2) + bad - at + remove,
+                        costs::SKIP * (REPAIR_LOOKBACK + 2) + bad - at + remove,
                     );
                     remedies.push(Remedy::edit(&from, edit, cost).guessing(guess));
                 }
@@ -126,12 +132,15 @@ impl Progress<'_> {
         let (remedy, loss) = self.whole_closing(reader, contest, end)?;
         let Some(loss) = loss else { return Some(remedy) };
 
-        let (from, Exits { errors, .. }) = self.exits_at(reader, end);
-        for exit in errors.into_iter().filter(|exit| exit.began_at >= loss) {
-            let closing =
-                Closing::of(reader, Thread { at: end, ..exit.thread.clone() }, MAX_AT_THE_END);
+        let (from, SyncPoints { errors, .. }) = self.sync_points_at(reader, end);
+        for sync_point in errors.into_iter().filter(|sync_point| sync_point.began_at >= loss) {
+            let closing = Closing::of(
+                reader,
+                Thread { at: end, ..sync_point.thread.clone() },
+                MAX_AT_THE_END,
+            );
             let remedy = Remedy {
-                exit: Some(exit),
+                sync_point: Some(sync_point),
                 ..closing.remedy(&from, Edit::at(end), closing.tokens.len())
             };
             if let Some(candidate) =
@@ -145,7 +154,7 @@ impl Progress<'_> {
             return Some(remedy);
         }
         let mut worth = 1;
-        for at in self.changeable_tokens(end, REPAIR_REACH).skip(1) {
+        for at in self.changeable_tokens(end, REPAIR_LOOKBACK).skip(1) {
             worth =
                 if reader.tables.is_literal(reader.token(at).kind) { worth } else { LONG_ELEMENT };
             if loss + worth <= at

@@ -1,4 +1,4 @@
-//! The places where a stuck thread could take up its work again.
+//! Sync points: where a stuck thread could take up its work again, after giving up a catch.
 
 use crate::driver::event::Event;
 use crate::interpreter::reader::Reader;
@@ -11,15 +11,15 @@ use llk_grammar_tables::bytecode::{Address, Op};
 use llk_grammar_tables::decisions::DecisionOffset;
 use llk_grammar_tables::tokens::Kind;
 
-/// The most exits of each sort, and the most frames searched for them, so that deep nesting does not
+/// The most sync points of each sort, and the most frames searched for them, so that deep nesting does not
 /// make each mistake costly.
-const MAX_EXITS: usize = 12;
+const MAX_SYNC_POINTS: usize = 12;
 const MAX_FRAMES: usize = 4096;
 /// The most decisions followed in looking for an `error` alternative that is about to begin.
 const MAX_DECISIONS: usize = 400;
 
 #[derive(Clone)]
-pub(super) struct Exit {
+pub(super) struct SyncPoint {
     /// How it goes on, but for the position in the input.
     pub thread: Thread,
     /// What happens before the catch is given up.
@@ -34,29 +34,34 @@ pub(super) struct Exit {
 
 /// Innermost first.
 #[derive(Default)]
-pub(super) struct Exits {
-    pub errors: Vec<Exit>,
-    pub drops: Vec<Exit>,
+pub(super) struct SyncPoints {
+    pub errors: Vec<SyncPoint>,
+    pub drops: Vec<SyncPoint>,
     /// Whether the thread stands between the elements of a repetition, so that junk breaks none.
     pub between_elements: bool,
 }
 
-impl Exits {
+impl SyncPoints {
     #[inline]
     pub(super) fn find(reader: &mut Reader<'_>, mut thread: Thread, with_tree: bool) -> Self {
         // Generated code notices an abort only where it next asks for input, so go on to there.
-        let mut walk = Walk { path: Vec::new(), with_tree, stops_at_handlers: false };
-        run(&mut walk, reader, &mut thread);
-        let mut exits = Self::enclosing(reader.tables, &thread, &walk.path.as_slice().into());
-        let ahead = exits.look_ahead(reader, thread, Walk { stops_at_handlers: true, ..walk });
-        exits.errors.splice(0..0, ahead);
-        exits
+        let mut advance = AdvanceToInput { path: Vec::new(), with_tree, stops_at_handlers: false };
+        run(&mut advance, reader, &mut thread);
+        let mut sync_points =
+            Self::enclosing(reader.tables, &thread, &advance.path.as_slice().into());
+        let ahead = sync_points.look_ahead(
+            reader,
+            thread,
+            AdvanceToInput { stops_at_handlers: true, ..advance },
+        );
+        sync_points.errors.splice(0..0, ahead);
+        sync_points
     }
 
-    /// The exits of the catches that `thread` is inside.
+    /// The sync points of the catches that `thread` is inside.
     #[inline]
     pub(super) fn enclosing(tables: &Tables, thread: &Thread, path: &Rc<[Event]>) -> Self {
-        let mut exits = Self::default();
+        let mut sync_points = Self::default();
         let (mut levels, mut outermost_drop) = (0, None);
         for frame in thread.frames_by_shortcut().take(MAX_FRAMES) {
             let op = tables.code.op(frame.origin);
@@ -66,32 +71,42 @@ impl Exits {
             levels += 1;
             let mut thread = thread.clone();
             thread.resume(frame);
-            let mut exit =
-                Exit { thread, path: path.clone(), levels, alternative: None, began_at: frame.at };
+            let mut sync_point = SyncPoint {
+                thread,
+                path: path.clone(),
+                levels,
+                alternative: None,
+                began_at: frame.at,
+            };
             if let Op::CatchElement(end) = op {
-                exit.thread.address = end;
-                if exits.drops.len() < MAX_EXITS {
-                    exits.drops.push(exit);
+                sync_point.thread.address = end;
+                if sync_points.drops.len() < MAX_SYNC_POINTS {
+                    sync_points.drops.push(sync_point);
                 } else {
-                    outermost_drop = Some(exit);
+                    outermost_drop = Some(sync_point);
                 }
-            } else if exits.errors.len() < MAX_EXITS {
-                exits.errors.extend(exit.by_each_handler(tables, frame.origin));
+            } else if sync_points.errors.len() < MAX_SYNC_POINTS {
+                sync_points.errors.extend(sync_point.by_each_handler(tables, frame.origin));
             }
         }
-        exits.drops.extend(outermost_drop);
-        exits
+        sync_points.drops.extend(outermost_drop);
+        sync_points
     }
 
     /// Follows every path that needs no token, and returns the `error` alternatives that begin on one.
     #[inline]
-    fn look_ahead(&mut self, reader: &mut Reader<'_>, thread: Thread, walk: Walk) -> Vec<Exit> {
+    fn look_ahead(
+        &mut self,
+        reader: &mut Reader<'_>,
+        thread: Thread,
+        advance: AdvanceToInput,
+    ) -> Vec<SyncPoint> {
         let (tables, mut found, mut seen) = (reader.tables, Vec::new(), Vec::new());
-        let mut pending = alloc::vec![(thread, walk)];
-        while let Some((mut thread, mut walk)) =
+        let mut pending = alloc::vec![(thread, advance)];
+        while let Some((mut thread, mut advance)) =
             pending.pop().filter(|_| seen.len() < MAX_DECISIONS)
         {
-            run(&mut walk, reader, &mut thread);
+            run(&mut advance, reader, &mut thread);
             match tables.code.op(thread.address) {
                 Op::Decide { decision, repeats, .. } => {
                     self.between_elements |= repeats;
@@ -102,28 +117,29 @@ impl Exits {
                     let first = pending.len();
                     let all = tables.decisions.all(decision);
                     for choice in all.filter(|choice| choice.guard.is_none() && choice.level == 0) {
-                        let (mut thread, mut walk) = (thread.clone(), walk.clone());
+                        let (mut thread, mut advance) = (thread.clone(), advance.clone());
                         thread.enter(choice.alternative);
-                        walk.path.push(Event::Chose(choice.alternative));
-                        pending.push((thread, walk));
+                        advance.path.push(Event::Chose(choice.alternative));
+                        pending.push((thread, advance));
                     }
                     pending[first..].reverse();
                 }
                 op @ Op::CatchError(_) => {
-                    walk.path.extend(Event::after(op, &thread, walk.with_tree));
-                    let (catch, began_at, path) = (thread.address, thread.at, walk.path.into());
-                    let exit = Exit { thread, path, levels: 1, alternative: None, began_at };
-                    found.extend(exit.by_each_handler(tables, catch));
+                    advance.path.extend(Event::after(op, &thread, advance.with_tree));
+                    let (catch, began_at, path) = (thread.address, thread.at, advance.path.into());
+                    let sync_point =
+                        SyncPoint { thread, path, levels: 1, alternative: None, began_at };
+                    found.extend(sync_point.by_each_handler(tables, catch));
                 }
                 _ => {}
             }
         }
-        found.truncate(MAX_EXITS);
+        found.truncate(MAX_SYNC_POINTS);
         found
     }
 }
 
-impl Exit {
+impl SyncPoint {
     /// One for each `error` alternative of the catch at that address.
     #[inline]
     fn by_each_handler(self, tables: &Tables, catch: Address) -> impl Iterator<Item = Self> {
@@ -137,13 +153,13 @@ impl Exit {
 
 /// Goes on until the input has a say, and keeps the events on the way.
 #[derive(Clone)]
-struct Walk {
+struct AdvanceToInput {
     path: Vec<Event>,
     with_tree: bool,
     stops_at_handlers: bool,
 }
 
-impl Policy for Walk {
+impl Policy for AdvanceToInput {
     #[inline]
     fn expect(&mut self, _: &mut Reader<'_>, _: &mut Thread, _: Kind) -> Flow {
         Err(Stop::Paused)

@@ -1,4 +1,4 @@
-//! Finds and changes the parts of a grammar by their ids.
+//! Finds and changes the nodes of the syntax tree by their ids.
 
 use super::ast::{Alternative, Body, Form, Grammar, Item, NodeId, Repeat, Rule, Term};
 

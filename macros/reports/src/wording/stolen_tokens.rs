@@ -2,7 +2,7 @@
 
 use super::{Report, Reporter, Topic};
 use crate::allowances;
-use crate::theft::{BlindSpot, Cause, Inquiry, Theft};
+use crate::stolen_tokens::{BlindSpot, Cause, Inquiry, Theft};
 use crate::util::Kind;
 
 const NAME: &str = "stolen_token";
@@ -41,7 +41,8 @@ impl Reporter<'_> {
             true => (
                 "a guard",
                 format!(
-                    "write `!{name}` after the guard, so that it never stands there\nor let `{rival}` stand for both, and tell them apart with `next.text` and `next.gap`"
+                    "write `!{name}` after the guard, so that it never stands there\nor let \
+                     `{rival}` stand for both, and tell them apart with `next.text` and `next.gap`"
                 ),
             ),
             false => (
@@ -56,7 +57,8 @@ impl Reporter<'_> {
         Some(
             report
                 .note(format!(
-                    "{place} that depends on {cause}, which is asked only once the tokens are known"
+                    "{place} that depends on {cause}, which is asked only once the tokens are \
+                     known"
                 ))
                 .note(format!("`{name}` would take the text of `{rival}` there in either case"))
                 .help(help),
@@ -94,15 +96,25 @@ impl Reporter<'_> {
                 } else {
                     "its text goes to another token"
                 };
-                let report = report(thief).note(format!("where `{wanted_name}` is wanted, {how}: `{text}` is read as `{}`, which cannot stand there", vocabulary[thief].spelled()));
+                let report = report(thief).note(format!(
+                    "where `{wanted_name}` is wanted, {how}: `{text}` is read as `{}`, which \
+                     cannot stand there",
+                    vocabulary[thief].spelled()
+                ));
                 let Some(token) = cure.map(|kind| &vocabulary[kind]) else {
-                    return report.help("put `#[contextual]` on the header, so that each token is considered only where it can stand");
+                    return report.help(
+                        "put `#[contextual]` on the header, so that each token is considered only \
+                         where it can stand",
+                    );
                 };
                 let what = match token.is_declared {
                     true => format!("put `#[contextual]` on the token `{}`", token.spelled()),
                     false => format!("write `#[contextual] token {};`", token.spelled()),
                 };
-                report.help(format!("{what}, so that it is considered only where it can stand\n(this input then parses)"))
+                report.help(format!(
+                    "{what}, so that it is considered only where it can stand\n(this input then \
+                     parses)"
+                ))
             }
         }
     }
