@@ -6,12 +6,8 @@ use proc_macro2::{Ident, Span};
 
 pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
     let declarations = declarations(grammar);
-    let headers = grammar
-        .parts
-        .iter()
-        .map(|part| &part.allows[..])
-        .chain([&grammar.header.attributes.allows[..]]);
-    for name in declarations.iter().map(|&(_, allows)| allows).chain(headers).flatten() {
+    let allows = declarations.iter().flat_map(|&(_, allows)| allows);
+    for name in allows.chain(&grammar.header.attributes.allows) {
         if !WARNINGS.iter().any(|known| name == known) {
             let report =
                 Report::new(Topic::Unneeded, name, format!("there is no warning named `{name}`"));

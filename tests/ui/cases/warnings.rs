@@ -11,9 +11,6 @@ grammar! {
     unreachable = "u";
 }
 
-llk_grammar::grammar! { #[allow(grammar::unsued)] partial grammar Typo; s = "x"; }
-llk_grammar::grammar! { grammar Typed; use Typo; pub t = s; }
-
 fn main() {
     G::s("a").unwrap();
 }

@@ -39,7 +39,8 @@ pub struct Spelling {
 
 pub fn overlapping(seed: u64) -> Overlapping {
     let mut rng = Rng::with_seed(seed);
-    let grammar = pick(&mut rng, &[families::plain, context_free::lr, context_free::general])(seed);
+    let families = [families::plain, context_free::lr, context_free::general];
+    let grammar = pick(&mut rng, &families)(seed);
     let (is_all_contextual, mut literals) = (rng.bool(), LITERALS.to_vec());
     rng.shuffle(&mut literals);
     let spell = |(index, token)| {
