@@ -223,3 +223,28 @@ fn hard_cases_take_linear_time() {
         ([true, true, false].repeat(1000), 1000)
     );
 }
+
+grammar! {
+    grammar Chains;
+    skip " +";
+    pub outer = precedence { right { outer "=" outer } atom { "let" inner } };
+    inner = precedence {
+        left { inner "|" inner }
+        prefix { "!" inner }
+        right { inner "^" inner }
+        atom { "x" }
+    };
+}
+
+#[test]
+fn a_mistake_costs_no_more_at_the_end_of_a_long_chain_of_operators() {
+    for link in ["x ^ x x ^ ", "! x x ^ ", "x x = let "] {
+        let input = |n| format!("let {} x", link.repeat(n));
+        let steps = |n| recovery_steps(Chains::outer_parser(&input(n)));
+        assert!(steps(400) <= 12 * steps(40), "{link}: {} and {}", steps(40), steps(400));
+    }
+    assert_eq!(
+        Chains::outer("let x = let x ^ ! x ^ ! x x").unwrap_err().message(),
+        "expected `=`, `^`, `|` or end of input, found `x`"
+    );
+}

@@ -94,8 +94,19 @@ pub struct Call {
     pub level: Option<u8>,
     /// Whether it counts against `max_depth`.
     pub nests: bool,
-    /// Whether the caller returns afterwards without looking at the input.
-    pub is_last: bool,
+    /// What the caller does afterwards.
+    pub then: Continuation,
+}
+
+/// What is left of a function after a call, apart from actions and tree nodes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Continuation {
+    /// Anything.
+    Input,
+    /// Nothing.
+    Return,
+    /// It takes the operators of a `precedence` rule that its level allows, and returns.
+    Operators,
 }
 
 /// A step in building the lossless tree. Each token pushes an item on a stack, and these combine the
@@ -177,9 +188,9 @@ impl Op {
             Self::Decide { decision, repeats, shortest, is_guess } => {
                 (3, shortest << 2 | u32::from(is_guess) << 1 | u32::from(repeats), decision.0)
             }
-            Self::Call(Call { to, level, nests, is_last }) => {
+            Self::Call(Call { to, level, nests, then }) => {
                 let level = level.map_or(0, |level| u32::from(level) + 1);
-                (4, level << 2 | u32::from(nests) << 1 | u32::from(is_last), to)
+                (4, level << 3 | u32::from(nests) << 2 | then as u32, to)
             }
             Self::TailCall { to, commits } => (5, commits.into(), to),
             Self::Jump(to) => (6, 0, to),
@@ -223,9 +234,13 @@ impl Op {
             },
             4 => Self::Call(Call {
                 to: large,
-                level: (small >> 2).checked_sub(1).map(|level| level as u8),
-                nests: small & 2 != 0,
-                is_last: small & 1 != 0,
+                level: (small >> 3).checked_sub(1).map(|level| level as u8),
+                nests: small & 4 != 0,
+                then: match small & 3 {
+                    0 => Continuation::Input,
+                    1 => Continuation::Return,
+                    _ => Continuation::Operators,
+                },
             }),
             5 => Self::TailCall { to: large, commits: small != 0 },
             6 => Self::Jump(large),

@@ -1,5 +1,6 @@
 //! The back end for the interpreter: the plan as instructions, and its decisions as tries.
 
+use super::continuations::{Continuations, is_plain_operator};
 use super::shortest::{self, Alternatives};
 use crate::analysis::{Candidate, Node};
 use crate::ir::ExitId;
@@ -8,7 +9,7 @@ use crate::plan::{
     self, Check, Decision, DecisionId, Function, Joins, Plan, Purpose, Step, Switch,
 };
 use crate::util::Kind;
-use llk_grammar_tables::bytecode::{self, Address, Call, Instruction, Op, TreeOp};
+use llk_grammar_tables::bytecode::{self, Address, Call, Continuation, Instruction, Op, TreeOp};
 use llk_grammar_tables::decisions::{Choice, DecisionOffset, Writer};
 
 pub struct Bytecode {
@@ -36,6 +37,7 @@ struct Assembler<'a> {
     openers: Vec<(Address, Kind)>,
     /// By address.
     decisions: Vec<Alternatives>,
+    plain_operators: Vec<Address>,
 }
 
 impl Bytecode {
@@ -54,18 +56,23 @@ impl Bytecode {
             leaves: Vec::new(),
             openers: Vec::new(),
             decisions: Vec::new(),
+            plain_operators: Vec::new(),
         };
         let entries = plan.entries.iter().map(|&function| assembler.entry(function)).collect();
         let functions: Vec<Address> =
             plan.functions.iter().map(|function| assembler.function(function)).collect();
 
-        let Assembler { mut code, sites, heads, decisions, .. } = assembler;
-        for address in 0..code.len() {
+        let Assembler { mut code, sites, heads, decisions, plain_operators, .. } = assembler;
+        // Backwards, so that the calls after one already hold addresses.
+        for address in (0..code.len()).rev() {
             if let Op::Call(call) = code[address].op {
-                let is_last = plan.functions[call.to as usize].exits.is_empty()
-                    && returns_without_input(&code, address + 1);
-                code[address].op =
-                    Op::Call(Call { to: functions[call.to as usize], is_last, ..call });
+                let then = if plan.functions[call.to as usize].exits.is_empty() {
+                    Continuations { code: &code, plain_operators: &plain_operators }
+                        .at(address as Address + 1)
+                } else {
+                    Continuation::Input
+                };
+                code[address].op = Op::Call(Call { to: functions[call.to as usize], then, ..call });
             }
         }
         shortest::choose(&mut code, &decisions, plan, vocabulary);
@@ -77,18 +84,6 @@ impl Bytecode {
             sites,
             heads,
         }
-    }
-}
-
-fn returns_without_input(code: &[Instruction], mut address: usize) -> bool {
-    loop {
-        address = match code[address].op {
-            Op::Jump(to) if to as usize > address => to as usize,
-            Op::Tree(_) | Op::Commit | Op::Remember(_) | Op::Act { is_fallible: false } => {
-                address + 1
-            }
-            op => return op == Op::Return,
-        };
     }
 }
 
@@ -163,7 +158,12 @@ impl Assembler<'_> {
 
     /// Until all functions have addresses, a call holds its function's id.
     fn call(&mut self, function: usize, level: Option<u8>, nests: bool) -> Address {
-        self.push(Op::Call(Call { to: function as Address, level, nests, is_last: false }))
+        self.push(Op::Call(Call {
+            to: function as Address,
+            level,
+            nests,
+            then: Continuation::Input,
+        }))
     }
 
     fn entry(&mut self, function: usize) -> Address {
@@ -273,6 +273,7 @@ impl Assembler<'_> {
             shortest: 0,
             is_guess: false,
         });
+        self.plain_operators.extend(is_plain_operator(decision).then_some(address));
         self.decisions[address as usize].are_guarded =
             decision.alternatives.iter().map(|alternative| alternative.guard.is_some()).collect();
         address

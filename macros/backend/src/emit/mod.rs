@@ -14,6 +14,7 @@ mod bytecode;
 mod children;
 mod context;
 mod contextual_lexer;
+mod continuations;
 mod decisions;
 #[cfg(feature = "diagrams")]
 mod diagrams;

@@ -1,8 +1,7 @@
 //! Finds the bracket that a mistake has left open.
 
-use crate::interpreter::finishing::Returns;
 use crate::interpreter::reader::Reader;
-use crate::interpreter::thread::Thread;
+use crate::interpreter::thread::{Returns, Thread};
 use crate::interpreter::{finishing, probe};
 use crate::openers::{Opener, Openers};
 use alloc::vec::Vec;

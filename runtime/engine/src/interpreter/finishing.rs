@@ -1,7 +1,7 @@
 //! Finishes a parse by the shortest way, whatever the input has.
 
 use super::reader::Reader;
-use super::thread::Thread;
+use super::thread::{Returns, Thread};
 use super::{Flow, Policy, Stop, run};
 use llk_grammar_tables::bytecode::{Call, Op};
 use llk_grammar_tables::decisions::DecisionOffset;
@@ -18,15 +18,6 @@ pub(crate) struct Needed {
     pub is_guess: bool,
     pub is_unused: bool,
     pub opens: bool,
-}
-
-/// How to return through callers that need no more input.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Returns {
-    /// The nodes that they build are seen.
-    OneByOne,
-    /// It takes no longer however many there are.
-    ByShortcut,
 }
 
 struct Finishing<F> {
@@ -88,10 +79,7 @@ impl<F: FnMut(Op, &Thread)> Policy for Finishing<F> {
 
     fn execute(&mut self, _: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
         (self.visit)(op, thread);
-        match op {
-            Op::Return if self.returns == Returns::ByShortcut => thread.leave_by_shortcut(),
-            op => thread.execute(op),
-        }
+        thread.execute_returning(op, self.returns);
         Ok(())
     }
 }

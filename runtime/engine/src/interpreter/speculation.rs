@@ -5,7 +5,7 @@ use super::thread::Thread;
 use super::{Flow, Policy, Stop, run};
 use crate::memo::{Key, Memo, Open, Start};
 use alloc::vec::Vec;
-use llk_grammar_tables::bytecode::{Call, Op};
+use llk_grammar_tables::bytecode::{Call, Continuation, Op};
 use llk_grammar_tables::decisions::{Choice, Choices, DecisionOffset};
 use llk_grammar_tables::tokens::Kind;
 
@@ -201,7 +201,7 @@ impl Policy for Speculator {
         match op {
             Op::Commit => return self.commit(reader, thread),
             Op::TailCall { to, commits: true } => {
-                thread.call(Call { to, level: None, nests: false, is_last: true });
+                thread.call(Call { to, level: None, nests: false, then: Continuation::Return });
             }
             Op::Recall(end) => {
                 let (level, excluded) = (registers.level, registers.excluded);

@@ -4,7 +4,7 @@
 use crate::openers::Opener;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
-use llk_grammar_tables::bytecode::{Address, Bytecode, Call, Op};
+use llk_grammar_tables::bytecode::{Address, Bytecode, Call, Continuation, Op};
 use llk_grammar_tables::decisions::{Choice, Choices};
 use llk_grammar_tables::tokens::Kind;
 
@@ -32,6 +32,8 @@ pub(crate) struct Registers {
     pub level: u8,
     /// The level of a `nonassoc` operator that has just been applied, and so may not come next; or 0.
     pub excluded: u8,
+    /// The function that was called with `level`, which tells one `precedence` rule from another.
+    leveled: Address,
     pub depth_left: usize,
     /// The number of frames.
     pub height: usize,
@@ -42,12 +44,22 @@ pub(crate) struct Frame {
     /// The instruction that made it.
     pub origin: Address,
     pub registers: Registers,
+    then: Continuation,
     pub below: Option<Rc<Frame>>,
-    /// The frame whose caller is the next to look at the input, if that is not this one. In
+    /// The frame whose caller is the next that could take a token, if that is not this one. In
     /// `a = "x" b?; b = "y" a?;` every call is its caller's last, and this leaves them all in one step.
     pub shortcut: Option<Rc<Frame>>,
     /// The index of the next token when it was made.
     pub at: usize,
+}
+
+/// How to return through callers that need no more input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Returns {
+    /// The nodes that they build are seen.
+    OneByOne,
+    /// It takes no longer however many there are.
+    ByShortcut,
 }
 
 impl Drop for Frame {
@@ -64,7 +76,8 @@ impl Drop for Frame {
 impl Thread {
     #[inline]
     pub(crate) fn new(address: Address, depth_left: usize) -> Self {
-        let registers = Registers { level: 0, excluded: 0, depth_left, height: 0 };
+        let registers =
+            Registers { level: 0, excluded: 0, leveled: address, depth_left, height: 0 };
         Self { address, registers, stack: None, at: 0, horizon: 0, matched: 0, actions: 0 }
     }
 
@@ -82,22 +95,43 @@ impl Thread {
         })
     }
 
-    fn push(&mut self, is_last: bool) {
-        let below = self.stack.take();
-        let shortcut = below
-            .as_ref()
-            .filter(|_| is_last)
-            .map(|frame| frame.shortcut.as_ref().unwrap_or(frame).clone());
-        let (origin, registers, at) = (self.address, self.registers, self.at);
-        self.stack = Some(Rc::new(Frame { origin, registers, below, shortcut, at }));
+    fn push(&mut self, then: Continuation, shortcut: Option<Rc<Frame>>) {
+        let (origin, registers, below, at) =
+            (self.address, self.registers, self.stack.take(), self.at);
+        self.stack = Some(Rc::new(Frame { origin, registers, then, below, shortcut, at }));
         self.registers.height += 1;
+    }
+
+    /// The [`Frame::shortcut`] for `call`.
+    ///
+    /// An operand returns once no operator of its level comes next. So in `a ^ b ^ c`, the callers of `c` that
+    /// would take only such operators have nothing left to do either.
+    fn shortcut(&self, call: Call) -> Option<Rc<Frame>> {
+        let will_be_finished = |then, caller: Registers| match then {
+            Continuation::Input => false,
+            Continuation::Return => true,
+            Continuation::Operators => {
+                caller.leveled == call.to && call.level.is_some_and(|level| level <= caller.level)
+            }
+        };
+        let mut frame =
+            self.stack.as_ref().filter(|_| will_be_finished(call.then, self.registers))?;
+        loop {
+            frame = frame.shortcut.as_ref().unwrap_or(frame);
+            match &frame.below {
+                Some(below) if will_be_finished(frame.then, frame.registers) => frame = below,
+                _ => return Some(frame.clone()),
+            }
+        }
     }
 
     #[inline]
     pub(crate) fn call(&mut self, call: Call) {
-        self.push(call.is_last);
+        self.push(call.then, self.shortcut(call));
         let registers = &mut self.registers;
-        registers.level = call.level.unwrap_or(registers.level);
+        if let Some(level) = call.level {
+            (registers.level, registers.leveled) = (level, call.to);
+        }
         registers.excluded = 0;
         registers.depth_left = registers.depth_left.saturating_sub(call.nests.into());
         self.address = call.to;
@@ -176,9 +210,9 @@ impl Thread {
                 self.leave();
                 return self.address += index;
             }
-            Op::CatchElement(_) => self.push(false),
+            Op::CatchElement(_) => self.push(Continuation::Input, None),
             Op::CatchError(handlers) => {
-                self.push(false);
+                self.push(Continuation::Input, None);
                 self.address += handlers;
             }
             Op::EndCatch => {
@@ -192,13 +226,22 @@ impl Thread {
         self.address += 1;
     }
 
+    /// The same, with a choice of how to return.
+    #[inline]
+    pub(crate) fn execute_returning(&mut self, op: Op, returns: Returns) {
+        match op {
+            Op::Return if returns == Returns::ByShortcut => self.leave_by_shortcut(),
+            op => self.execute(op),
+        }
+    }
+
     fn leave(&mut self) {
         if let Some(frame) = self.stack.take() {
             self.resume(&frame);
         }
     }
 
-    /// Returns to the next caller that looks at the input. It passes over actions and tree nodes.
+    /// Returns to the next caller that could take a token. It passes over actions and tree nodes.
     pub(crate) fn leave_by_shortcut(&mut self) {
         if let Some(frame) = self.stack.take() {
             self.resume(frame.shortcut.as_ref().unwrap_or(&frame));

@@ -2,7 +2,7 @@
 
 use crate::driver::event::Event;
 use crate::interpreter::reader::Reader;
-use crate::interpreter::thread::Thread;
+use crate::interpreter::thread::{Returns, Thread};
 use crate::interpreter::{Flow, Policy, Stop, run};
 use crate::tables::Tables;
 use alloc::rc::Rc;
@@ -45,16 +45,22 @@ impl SyncPoints {
     #[inline]
     pub(super) fn find(reader: &mut Reader<'_>, mut thread: Thread, with_tree: bool) -> Self {
         // Generated code notices an abort only where it next asks for input, so go on to there.
-        let mut advance = AdvanceToInput { path: Vec::new(), with_tree, stops_at_handlers: false };
+        let mut advance = AdvanceToInput {
+            path: Vec::new(),
+            with_tree,
+            stops_at_handlers: false,
+            returns: Returns::OneByOne,
+        };
         run(&mut advance, reader, &mut thread);
         let mut sync_points =
             Self::enclosing(reader.tables, &thread, &advance.path.as_slice().into());
-        let ahead = sync_points.look_ahead(
-            reader,
-            thread,
-            AdvanceToInput { stops_at_handlers: true, ..advance },
-        );
-        sync_points.errors.splice(0..0, ahead);
+        advance.stops_at_handlers = true;
+        // Mostly there are none ahead. That shows sooner by shortcuts, though they leave gaps in the path.
+        let quick = AdvanceToInput { path: Vec::new(), returns: Returns::ByShortcut, ..advance };
+        if !sync_points.look_ahead(reader, thread.clone(), quick).is_empty() {
+            let ahead = sync_points.look_ahead(reader, thread, advance);
+            sync_points.errors.splice(0..0, ahead);
+        }
         sync_points
     }
 
@@ -99,13 +105,16 @@ impl SyncPoints {
         &mut self,
         reader: &mut Reader<'_>,
         thread: Thread,
-        advance: AdvanceToInput,
+        mut advance: AdvanceToInput,
     ) -> Vec<SyncPoint> {
         let (tables, mut found, mut seen) = (reader.tables, Vec::new(), Vec::new());
-        let mut pending = alloc::vec![(thread, advance)];
-        while let Some((mut thread, mut advance)) =
+        // The search is depth-first, so the threads share one path. Each has its length, and the choice that comes next.
+        let mut pending = alloc::vec![(thread, advance.path.len(), None)];
+        while let Some((mut thread, shared, chosen)) =
             pending.pop().filter(|_| seen.len() < MAX_DECISIONS)
         {
+            advance.path.truncate(shared);
+            advance.path.extend(chosen.map(Event::Chose));
             run(&mut advance, reader, &mut thread);
             match tables.code.op(thread.address) {
                 Op::Decide { decision, repeats, .. } => {
@@ -117,16 +126,16 @@ impl SyncPoints {
                     let first = pending.len();
                     let all = tables.decisions.all(decision);
                     for choice in all.filter(|choice| choice.guard.is_none() && choice.level == 0) {
-                        let (mut thread, mut advance) = (thread.clone(), advance.clone());
+                        let mut thread = thread.clone();
                         thread.enter(choice.alternative);
-                        advance.path.push(Event::Chose(choice.alternative));
-                        pending.push((thread, advance));
+                        pending.push((thread, advance.path.len(), Some(choice.alternative)));
                     }
                     pending[first..].reverse();
                 }
                 op @ Op::CatchError(_) => {
                     advance.path.extend(Event::after(op, &thread, advance.with_tree));
-                    let (catch, began_at, path) = (thread.address, thread.at, advance.path.into());
+                    let (catch, began_at, path) =
+                        (thread.address, thread.at, advance.path.as_slice().into());
                     let sync_point =
                         SyncPoint { thread, path, levels: 1, alternative: None, began_at };
                     found.extend(sync_point.by_each_handler(tables, catch));
@@ -152,11 +161,11 @@ impl SyncPoint {
 }
 
 /// Goes on until the input has a say, and keeps the events on the way.
-#[derive(Clone)]
 struct AdvanceToInput {
     path: Vec<Event>,
     with_tree: bool,
     stops_at_handlers: bool,
+    returns: Returns,
 }
 
 impl Policy for AdvanceToInput {
@@ -175,7 +184,7 @@ impl Policy for AdvanceToInput {
         if self.stops_at_handlers && matches!(op, Op::CatchError(_)) {
             return Err(Stop::Paused);
         }
-        thread.execute(op);
+        thread.execute_returning(op, self.returns);
         self.path.extend(Event::after(op, thread, self.with_tree));
         Ok(())
     }
