@@ -10,7 +10,7 @@ use crate::interpreter::probe;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
 use crate::interpreter::window::Window;
-use crate::lexer::{Flaw, Lexer, Position, Token};
+use crate::lexer::{Lexer, Position, Token};
 use crate::openers::Openers;
 use crate::recognizer::Grammar;
 use alloc::boxed::Box;
@@ -122,9 +122,8 @@ fn run_to<'a>(
 
 /// False if the input surely does not end inside a token that begins at `found` or before it.
 fn may_end_inside_token(lexer: &Lexer<'_>, found: Token, last_token: usize) -> bool {
-    let mut starts = (last_token.saturating_sub(MAX_PIECES_OF_A_TOKEN)..=last_token)
-        .chain([found.position.offset]);
-    matches!(found.flaw, Flaw::Unterminated(..))
+    let mut starts = last_token.saturating_sub(MAX_PIECES_OF_A_TOKEN)..=last_token;
+    !lexer.extensions_of(found).is_empty()
         || lexer.unclosed().is_some()
         || starts.any(|offset| {
             lexer.runs_to_end(Position { offset: lexer.text.floor(offset), ..found.position })
