@@ -18,6 +18,7 @@ grammar! {
         | "[" written:written "]" => Written
         | "{" body:func_body "}" => Function;
     func_body -> struct FuncBody = inner:expr;
+    #[allow(clippy::type_complexity, reason = "the visitor has to see through all of it")]
     written -> (Box<[Expr<'input>]>, BTreeMap<u8, Vec<Option<Expr>>>) = a:expr b:expr => { ([a].into(), [(0, vec![Some(b)])].into()) };
 }
 

@@ -61,7 +61,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn is_small(&self) -> bool {
-        self.subject.vocabulary.len() <= MAX_TOKENS_INLINED
+        self.subject.vocabulary.kind_count() <= MAX_TOKENS_INLINED
     }
 
     /// The attribute for a function that handles one token or one decision.

@@ -36,7 +36,7 @@ pub fn contexts(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
     let outcomes = |set: &TokenSet| set.kinds().into_iter().map(followed).collect();
     let sets: Vec<Vec<Kind>> =
         [plain].into_iter().chain(context.automaton.all_outcomes().iter().map(outcomes)).collect();
-    let length = vocabulary.len().div_ceil(32);
+    let length = vocabulary.kind_count().div_ceil(32);
     let (sets, length) = (Literal::byte_string(&encode_sets(&sets, length)), number(length));
 
     let entries = context.bytecode.entries.iter().zip(&core.entries).map(|(&address, &id)| {

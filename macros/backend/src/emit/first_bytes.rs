@@ -63,8 +63,8 @@ impl FirstBytes {
         );
         let mut first_bytes = Self {
             groups: Vec::new(),
-            groups_of: vec![Vec::new(); vocabulary.len()],
-            own_bytes: vec![Vec::new(); vocabulary.len()],
+            groups_of: vec![Vec::new(); vocabulary.kind_count()],
+            own_bytes: vec![Vec::new(); vocabulary.kind_count()],
             by_mode: vec![Vec::new(); starts.len()],
             single_bytes: TokenSet::default(),
             skipped: vocabulary

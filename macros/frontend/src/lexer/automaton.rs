@@ -77,7 +77,7 @@ impl Automaton {
             by_seeds: Map::default(),
             accepts: Vec::new(),
             ties: Vec::new(),
-            beaten_by: vec![None; vocabulary.len()],
+            beaten_by: vec![None; vocabulary.kind_count()],
             visits: vec![usize::MAX; nfa.nodes.len()],
             work: 0,
         };

@@ -20,7 +20,7 @@ pub struct BlindSpot {
 /// For each kind, the contextual kinds that match more of some text than it does, or win a tie with it.
 fn stronger_kinds(vocabulary: &Vocabulary, automaton: &Automaton) -> Vec<TokenSet> {
     let (outcomes, letters) = (automaton.all_outcomes(), automaton.letters());
-    let mut stronger = vec![TokenSet::default(); vocabulary.len()];
+    let mut stronger = vec![TokenSet::default(); vocabulary.kind_count()];
     for (state, winner) in automaton.accepts.iter().enumerate() {
         let ended: Vec<Kind> = winner.iter().chain(&automaton.ties[state]).copied().collect();
         for (rank, &kind) in ended.iter().enumerate() {

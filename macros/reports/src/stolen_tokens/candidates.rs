@@ -47,7 +47,7 @@ pub fn find(
     flat: &Flat,
     budget: &Budget,
 ) -> Vec<Candidate> {
-    let mut follow = vec![TokenSet::default(); vocabulary.len()];
+    let mut follow = vec![TokenSet::default(); vocabulary.kind_count()];
     for (position, &item) in flat.items.iter().enumerate() {
         let Item::Token(wanted) = item else { continue };
         for kind in flat.accepted[usize::from(wanted)].kinds() {

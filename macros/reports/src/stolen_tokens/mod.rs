@@ -235,8 +235,10 @@ impl<'a> Inquiry<'a> {
 
     fn sample(&self, kind: Kind) -> Option<String> {
         let token = &self.subject.vocabulary[kind];
-        let samples =
-            || self.samples.get_or_init(|| self.automaton.samples(self.subject.vocabulary.len()));
+        let samples = || {
+            self.samples
+                .get_or_init(|| self.automaton.samples(self.subject.vocabulary.kind_count()))
+        };
         token.scanner.is_none().then(|| {
             if token.is_literal {
                 Some(token.name.clone())

@@ -15,8 +15,9 @@ const MAX_BRACKETS: usize = 4;
 impl Reporter<'_> {
     pub(super) fn sample(&self, kind: Kind) -> String {
         let token = &self.subject.vocabulary[kind];
-        let samples =
-            self.samples.get_or_init(|| self.automaton.samples(self.subject.vocabulary.len()));
+        let samples = self
+            .samples
+            .get_or_init(|| self.automaton.samples(self.subject.vocabulary.kind_count()));
         match &samples[usize::from(kind)] {
             _ if kind == ERROR => "…".into(),
             Some(sample) if token.scanner.is_some() => format!("{sample}…"),

@@ -195,14 +195,14 @@ impl Builder<'_> {
     }
 
     fn add(&mut self, mut token: Token, attributes: &Attributes) -> Option<Kind> {
-        if self.vocabulary.len() == MAX_TOKENS {
+        if self.vocabulary.kind_count() == MAX_TOKENS {
             self.reports.push(Report::malformed(
                 self.vocabulary.tokens[MAX_TOKENS - 1].span,
                 format!("a grammar can have at most {MAX_TOKENS} tokens"),
             ));
             return None;
         }
-        let kind = self.vocabulary.len() as Kind;
+        let kind = self.vocabulary.kind_count() as Kind;
         token.ignore_case = attributes.ignore_case.is_some()
             || token.is_literal && self.grammar.header.attributes.ignore_case.is_some();
         token.is_contextual =

@@ -153,7 +153,7 @@ impl Vocabulary {
         (0..).zip(&self.tokens)
     }
 
-    pub fn len(&self) -> usize {
+    pub fn kind_count(&self) -> usize {
         self.tokens.len()
     }
 
