@@ -19,12 +19,18 @@ cp -rp tests/differential tests/properties "$released/tests"
 side() {
     cargo run --quiet --manifest-path "$1/tests/differential/Cargo.toml" --target-dir "$scratch/$2" -- "${@:3}"
 }
+working() { LLK_GRAMMARS=$grammars side . working "$@"; }
+
+# Both sides run the release's grammars. An unchanged file is left alone, so that nothing is built again.
+grammars=$scratch/grammars.rs
+side "$released" released grammars >"$grammars.new"
+cmp -s "$grammars.new" "$grammars" || mv "$grammars.new" "$grammars"
 
 if [ $# = 1 ]; then
-    diff -U 99 <(side "$released" released show "$1") <(side . working show "$1")
+    diff -U 99 <(side "$released" released show "$1") <(working show "$1")
 else
     side "$released" released record >"$scratch/released.txt" &
-    side . working record >"$scratch/working.txt"
+    working record >"$scratch/working.txt"
     wait $!
-    side . working compare "$scratch/released.txt" "$scratch/working.txt"
+    working compare "$scratch/released.txt" "$scratch/working.txt"
 fi

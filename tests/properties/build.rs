@@ -15,23 +15,14 @@ mod library {
     pub mod random;
     pub mod textbook;
 }
+mod listing;
 
 use library::{advice, model, oracles, random, textbook};
+use listing::{Subject, all, fit, list};
 use llk_grammar_compiler::{Topic, check};
-use model::Grammar;
-use random::{context_free, families, lexicons, operators, overlapping, scaled, seeds};
-use std::{env, fs, path::Path};
-
-/// A seed, the name of the entry rule, and the body of the `grammar!`.
-type Subject = (u64, String, String);
+use random::{context_free, families, overlapping, scaled, seeds};
 
 fn main() {
-    println!("cargo::rerun-if-env-changed=LLK_SEED");
-    println!("cargo::rerun-if-env-changed=LLK_SCALE");
-
-    // These must compile. The others are kept only if they do.
-    let plain = all(|seed| families::plain(seed).source()).take(scaled(100));
-    let operators = all(|seed| operators::table(seed).source()).take(scaled(12));
     let classics = (0..).zip(&textbook::CLASSICS).filter_map(|(index, classic)| {
         let grammar = classic.compilable()?;
         Some((index, grammar.rules[0].name.clone(), grammar.source()))
@@ -40,32 +31,21 @@ fn main() {
         (0..).zip(&textbook::CLASSICS).filter(|(_, classic)| classic.lr_class.is_some());
     let bottom_up = bottom_up
         .map(|(index, classic)| (index, classic.rules[0][0].into(), classic.bottom_up(3).source()));
+    let annotated = |family, count| listing::annotated(family, count, is_faultless);
+    let contextual = all(|seed| overlapping::overlapping(seed).source());
     let code = [
-        list("PLAIN", plain),
-        list("OPERATORS", operators),
+        listing::top_down(is_faultless),
         list("TEXTBOOK", classics),
         list("TEXTBOOK_BOTTOM_UP", bottom_up),
-        list("DIRECTLY_LEFT_RECURSIVE", annotated(families::directly_left_recursive, 10)),
-        list("INDIRECTLY_LEFT_RECURSIVE", annotated(families::indirectly_left_recursive, 10)),
-        list("FACTORED", annotated(families::factored, 12)),
-        list("BACKTRACKING", annotated(families::backtracking, 20)),
-        list("MIXED", annotated(families::mixed, 24)),
         list("LR", annotated(context_free::lr, 40)),
         list("GENERAL", annotated(context_free::general, 40)),
         list("WITH_PREDICATES", annotated(context_free::with_predicates, 30)),
         list("MIXED_STRATEGIES", annotated(families::mixed_strategies, 20)),
         list("MENDED", all(mended).take(scaled(40))),
         list("LOSSY", seeds().filter_map(with_last_help).take(scaled(30))),
-        list("CONTEXTUAL", faultless(all(|seed| overlapping::overlapping(seed).source()), 36)),
-        list("LEXICONS", faultless(all(|seed| lexicons::lexicon(seed).source()), 30)),
+        list("CONTEXTUAL", fit(contextual, 36, is_faultless)),
     ];
-    let directory = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
-    fs::write(Path::new(&directory).join("grammars.rs"), code.concat())
-        .expect("a writable OUT_DIR");
-}
-
-fn all(source: impl Fn(u64) -> String) -> impl Iterator<Item = Subject> {
-    seeds().map(move |seed| (seed, "r0".into(), source(seed)))
+    listing::write(&code.concat());
 }
 
 /// After following the first help of every error.
@@ -88,33 +68,8 @@ fn with_last_help(seed: u64) -> Option<Subject> {
     advice::errors(&mended).is_empty().then(|| (seed, "r0".into(), mended))
 }
 
-fn annotated(family: fn(u64) -> Grammar, count: usize) -> impl Iterator<Item = Subject> {
-    faultless(all(move |seed| family(seed).source()), count)
-}
-
-/// Without warnings either, but for lost input, so that each annotation is needed. The search is bounded: if the macro
-/// refuses nearly everything, the list comes out short and a test says so.
-fn faultless(
-    subjects: impl Iterator<Item = Subject>,
-    count: usize,
-) -> impl Iterator<Item = Subject> {
-    let is_faultless = |(.., source): &Subject| {
-        check(source.parse().expect("Rust tokens"))
-            .iter()
-            .all(|report| matches!(report.topic, Topic::LostInput(_)))
-    };
-    subjects.take(scaled(count) * 50).filter(is_faultless).take(scaled(count))
-}
-
-fn list(name: &str, subjects: impl Iterator<Item = Subject>) -> String {
-    // Clippy is slow on them all. It gets the first of each family, and those with failing actions.
-    let is_wanted = |index, source: &str| !cfg!(clippy) || index == 0 || source.contains("=>?");
-    let wanted = subjects.enumerate().filter(|(index, (.., source))| is_wanted(*index, source));
-    let entries = wanted.map(|(_, subject)| subject).map(|(seed, entry, source)| {
-        format!(
-            "{{\nllk_grammar::grammar! {{\n{source}\n}}\n\
-             compiled!({seed}, {source:?}, Subject, {entry}, {entry}_parser, {entry}_sentences)\n}},\n"
-        )
-    });
-    format!("pub static {name}: &[Compiled] = &[\n{}];\n", entries.collect::<String>())
+/// Without warnings either, but for lost input, so that each annotation is needed.
+fn is_faultless(source: &str) -> bool {
+    let reports = check(source.parse().expect("Rust tokens"));
+    reports.iter().all(|report| matches!(report.topic, Topic::LostInput(_)))
 }

@@ -10,6 +10,7 @@ pub fn report(released: &str, working: &str) -> ExitCode {
     let count = released.lines().count();
     assert!(count > 0 && count == working.lines().count(), "the records are of different cases");
     let mut differences: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+    let mut other_recoveries = differences.clone();
     let mut other_stops = 0;
     for (old, new) in released.lines().zip(working.lines()).filter(|(old, new)| old != new) {
         let (
@@ -18,22 +19,25 @@ pub fn report(released: &str, working: &str) -> ExitCode {
         ) = (fields(old), fields(new));
         // How far the actions get on a token that turns out to be wrong is not specified.
         let is_prefix = log.starts_with(new_log) || new_log.starts_with(log);
+        let grammar = case.rsplit_once('/').map_or(case, |(grammar, _)| grammar);
         if result == new_result && stopped == "true" && is_prefix {
             other_stops += 1;
         } else if !first_error.is_empty() && first_error == new_first_error {
             // A better recovery is no break, so these are for a reader to judge.
-            println!("{method} recovers otherwise from the same first error: {case}");
+            let family = grammar.trim_end_matches(|c: char| c.is_ascii_digit());
+            other_recoveries.entry((family, method)).or_default().push(case);
         } else {
-            let grammar = case.rsplit_once('/').map_or(case, |(grammar, _)| grammar);
             differences.entry((grammar, method)).or_default().push(case);
         }
     }
-    for ((_, method), cases) in &differences {
-        println!(
-            "{method} differs {} times: {}",
-            cases.len(),
-            cases[..cases.len().min(NAMED)].join(" ")
-        );
+    for (verdict, groups) in [
+        ("recovers otherwise from the same first error", &other_recoveries),
+        ("differs", &differences),
+    ] {
+        for ((_, method), cases) in groups {
+            let named = cases[..cases.len().min(NAMED)].join(" ");
+            println!("{method} {verdict} {} times: {named}", cases.len());
+        }
     }
     let failed: usize = differences.values().map(Vec::len).sum();
     println!("{other_stops} runs gave the same error after more or fewer actions");

@@ -6,9 +6,13 @@ mod actions;
 #[macro_use]
 mod subject;
 mod compare;
-mod random;
+mod generated;
+mod generators;
 mod written;
 
+// The examples and the generators name each other from the root of their crates.
+use generated::grammars::examples::*;
+use generators::{model, oracles, random};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
 use std::process::ExitCode;
@@ -17,6 +21,7 @@ use subject::Outcome;
 fn main() -> std::io::Result<ExitCode> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["grammars"] => print!("{}", generated::GRAMMARS),
         ["record"] => record()?,
         ["show", case] => show(case),
         ["compare", released, working] => {
@@ -24,7 +29,7 @@ fn main() -> std::io::Result<ExitCode> {
             return Ok(compare::report(&read(released)?, &read(working)?));
         }
         _ => {
-            eprintln!("usage: record | show CASE | compare RELEASED WORKING");
+            eprintln!("usage: grammars | record | show CASE | compare RELEASED WORKING");
             return Ok(ExitCode::FAILURE);
         }
     }
@@ -32,7 +37,7 @@ fn main() -> std::io::Result<ExitCode> {
 }
 
 fn subjects() -> impl Iterator<Item = subject::Subject> {
-    written::subjects().into_iter().chain(random::subjects())
+    written::subjects().into_iter().chain(generated::subjects())
 }
 
 /// Prints a line for each case and way of running it. Results are hashed, since trees are large.

@@ -21,9 +21,12 @@ pub struct Outcome {
     pub log: Vec<String>,
 }
 
-/// All that can be seen of some errors.
+/// All that can be seen of some errors but the wording of those that list tokens, which may get clearer.
 pub fn described<'a>(errors: impl IntoIterator<Item = &'a Error>) -> String {
-    let describe = |error: &Error| format!("{error:?} {:?}\n", Vec::from_iter(error.expected()));
+    let describe = |error: &Error| match Vec::from_iter(error.expected())[..] {
+        [] => format!("{error:?}\n"),
+        ref expected => format!("{:?} {:?} {expected:?}\n", error.kind(), error.span()),
+    };
     errors.into_iter().map(describe).collect()
 }
 

@@ -1,10 +1,10 @@
 //! The examples, and grammars for what the random ones lack, on damaged copies of sample texts.
 
+use crate::random::{scaled, seeds};
 use crate::subject::{Outcome, Subject};
+use crate::{calc, filter, json, lua, pl1, sql, template};
 use fastrand::Rng;
 use llk_grammar::grammar;
-use llk_grammar_examples::{calc, filter, json, lua, pl1, sql, template};
-use llk_grammar_properties::random::{scaled, seeds};
 use std::ops::Range;
 
 grammar! {

@@ -1,9 +1,9 @@
 //! The random grammars of the property tests, on random inputs.
 
+use crate::model::{Grammar, bnf::Bnf};
+use crate::random::inputs::{inputs, long_inputs};
+use crate::random::{families, lexicons, operators};
 use crate::subject::{Outcome, Subject};
-use llk_grammar_properties::model::{Grammar, bnf::Bnf};
-use llk_grammar_properties::random::inputs::{inputs, long_inputs};
-use llk_grammar_properties::random::{families, lexicons, operators};
 
 pub struct Compiled {
     seed: u64,
@@ -21,9 +21,11 @@ macro_rules! compiled {
     };
 }
 
-// The textbook grammars are compiled, but the property tests hold them to known answers already.
-#[allow(deprecated, dead_code)]
-mod generated {
+/// The source of the module below.
+pub const GRAMMARS: &str = include_str!(concat!(env!("OUT_DIR"), "/grammars.rs"));
+
+#[allow(deprecated, dead_code, unused_imports)]
+pub mod grammars {
     use super::Compiled;
     use crate::actions::{checked, joined, node};
 
@@ -31,7 +33,7 @@ mod generated {
 }
 
 pub fn subjects() -> impl Iterator<Item = Subject> {
-    use generated::*;
+    use grammars::*;
     let without_precedence = |seed| operators::table(seed).without_precedence();
     let groups = [
         family("plain", PLAIN, families::plain),
