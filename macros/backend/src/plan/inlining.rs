@@ -20,7 +20,7 @@ pub struct Inlining<'a> {
     calls: &'a Calls<'a>,
     /// For each rule, and each operand that has a function.
     pub is_inlined: Vec<bool>,
-    /// For the same, whether it can call itself.
+    /// For the same and their operators, whether it can call itself.
     pub is_recursive: Vec<bool>,
 }
 
@@ -32,8 +32,10 @@ impl<'a> Inlining<'a> {
         let mut copies: Vec<usize> = graph::reversed(&calls.callees).iter().map(Vec::len).collect();
         let mut candidates: Vec<NonterminalId> = core.functions().collect();
         for rule in core.functions() {
-            if let Some([operand, _]) = inlining.split_parts(rule) {
+            if let Some([operand, operators]) = inlining.split_parts(rule) {
+                // The call graph has the rule as a whole, so its parts are on no cycle there.
                 inlining.is_recursive[operand] = calls.is_recursive[rule];
+                inlining.is_recursive[operators] |= calls.is_recursive[rule];
                 copies[operand] = copies[rule];
                 candidates.push(operand);
             }

@@ -194,8 +194,6 @@ impl Unfolding<'_> {
         );
         self.define(first, |this, body| this.nonterminal(body, operand)).is_inlined = is_inlined;
         let second = self.operators(operators);
-        // The call graph has the rule as a whole, so its part is on no cycle there.
-        self.plan.functions[second].is_recursive |= self.inlining.is_recursive[rule];
         body.extend([self.call_of_part(first, Some(0)), self.call_of_part(second, None)]);
     }
 
