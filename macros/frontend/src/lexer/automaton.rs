@@ -6,6 +6,7 @@ use super::nfa::{Nfa, Node};
 use crate::util::graph::{self, Graph};
 use crate::util::hash::Map;
 use crate::util::{Kind, TokenSet};
+use std::cell::OnceCell;
 
 pub type State = usize;
 
@@ -31,6 +32,8 @@ pub struct Automaton {
     pub anchored_start: Option<State>,
     /// The tokens whose patterns have `\A`.
     pub anchored: Vec<Kind>,
+    /// Found on first use, since only reports need them.
+    pub(super) samples: OnceCell<Map<Kind, String>>,
 }
 
 struct Builder<'a> {
@@ -59,6 +62,7 @@ impl Automaton {
             starts: vec![DEAD; modes],
             anchored_start: None,
             anchored: Vec::new(),
+            samples: OnceCell::new(),
         }
     }
 
@@ -110,6 +114,7 @@ impl Automaton {
                 starts,
                 anchored_start,
                 anchored,
+                samples: OnceCell::new(),
             },
             builder.beaten_by,
         ))
@@ -195,9 +200,13 @@ impl Automaton {
         texts.split_off(first)
     }
 
-    /// A shortest text for each kind: one that it wins, if there is any.
-    pub fn samples(&self, kinds: usize) -> Vec<Option<String>> {
-        let (mut samples, texts) = (vec![None; kinds], self.state_texts());
+    /// A shortest text for a kind: one that it wins, if there is any.
+    pub fn sample(&self, kind: Kind) -> Option<&String> {
+        self.samples.get_or_init(|| self.find_samples()).get(&kind)
+    }
+
+    fn find_samples(&self) -> Map<Kind, String> {
+        let (mut samples, texts) = (Map::default(), self.state_texts());
         let won = texts
             .iter()
             .flat_map(|(state, text)| self.accepts[*state].iter().map(move |kind| (kind, text)));
@@ -206,7 +215,7 @@ impl Automaton {
                 .iter()
                 .flat_map(|(state, text)| self.ties[*state].iter().map(move |kind| (kind, text))),
         ) {
-            samples[usize::from(kind)].get_or_insert_with(|| text.clone());
+            samples.get_or_insert_with(kind, |_| text.clone());
         }
         samples
     }

@@ -14,7 +14,6 @@ use crate::loss::{Assumption, Search, Sentence, Simulation};
 use crate::util::Kind;
 use candidates::Candidate;
 use llk_grammar_tables::tokens::{ModeChange, TokenRole};
-use std::cell::OnceCell;
 
 /// Steps allowed for the candidates, for the sentences of all of them, and for those of one. They are made at every build.
 const CANDIDATES_BUDGET: usize = 100_000;
@@ -47,7 +46,6 @@ pub struct Inquiry<'a> {
     checked: &'a Checked<'a>,
     automaton: &'a Automaton,
     flat: Flat,
-    samples: OnceCell<Vec<Option<String>>>,
     budget: Budget,
 }
 
@@ -77,14 +75,7 @@ impl<'a> Inquiry<'a> {
         automaton: &'a Automaton,
     ) -> Self {
         let flat = Flat::new(&checked.lowered.core, &subject.accepted);
-        Self {
-            subject,
-            checked,
-            automaton,
-            flat,
-            samples: OnceCell::new(),
-            budget: Budget::new(SENTENCES_BUDGET),
-        }
+        Self { subject, checked, automaton, flat, budget: Budget::new(SENTENCES_BUDGET) }
     }
 
     /// At most one for each thief, unless that `is_excused`.
@@ -235,15 +226,11 @@ impl<'a> Inquiry<'a> {
 
     fn sample(&self, kind: Kind) -> Option<String> {
         let token = &self.subject.vocabulary[kind];
-        let samples = || {
-            self.samples
-                .get_or_init(|| self.automaton.samples(self.subject.vocabulary.kind_count()))
-        };
         token.scanner.is_none().then(|| {
             if token.is_literal {
                 Some(token.name.clone())
             } else {
-                samples()[usize::from(kind)].clone()
+                self.automaton.sample(kind).cloned()
             }
         })?
     }

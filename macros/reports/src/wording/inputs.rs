@@ -15,10 +15,7 @@ const MAX_BRACKETS: usize = 4;
 impl Reporter<'_> {
     pub(super) fn sample(&self, kind: Kind) -> String {
         let token = &self.subject.vocabulary[kind];
-        let samples = self
-            .samples
-            .get_or_init(|| self.automaton.samples(self.subject.vocabulary.kind_count()));
-        match &samples[usize::from(kind)] {
+        match self.automaton.sample(kind) {
             _ if kind == ERROR => "…".into(),
             Some(sample) if token.scanner.is_some() => format!("{sample}…"),
             Some(sample) if !token.is_literal => sample.clone(),

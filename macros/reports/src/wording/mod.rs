@@ -17,7 +17,6 @@ use crate::lexer::Automaton;
 use crate::report::{Example, Place, Report, Topic, name_list, whole_name_list};
 use crate::util::hash::Set;
 use llk_grammar_tables::tokens::TokenRole;
-use std::cell::OnceCell;
 
 /// Quoted grammar text is cut to this many characters.
 const MAX_QUOTE: usize = 60;
@@ -25,8 +24,6 @@ const MAX_QUOTE: usize = 60;
 struct Reporter<'a> {
     subject: &'a Subject<'a>,
     checked: &'a Checked<'a>,
-    /// A text for each kind of token.
-    samples: OnceCell<Vec<Option<String>>>,
     automaton: &'a Automaton,
     /// Whether a space may stand between tokens.
     spaced: bool,
@@ -40,7 +37,7 @@ pub fn word_findings(
     let findings = &checked.analysis.findings;
     let spaced = subject.grammar.external.is_some()
         || subject.vocabulary.kinds().any(|(_, token)| token.role == TokenRole::Skip);
-    let reporter = Reporter { subject, checked, samples: OnceCell::new(), automaton, spaced };
+    let reporter = Reporter { subject, checked, automaton, spaced };
     let has_errors = findings.iter().any(Finding::is_error);
     let advice = if has_errors { Adviser::new(subject, checked).advise() } else { Vec::new() };
     // Copies of a rule, for templates or contexts, repeat its findings.
