@@ -9,8 +9,8 @@ const NAMED: usize = 4;
 pub fn report(released: &str, working: &str) -> ExitCode {
     let count = released.lines().count();
     assert!(count > 0 && count == working.lines().count(), "the records are of different cases");
-    let mut differences: BTreeMap<_, Vec<&str>> = BTreeMap::new();
-    let mut other_recoveries = differences.clone();
+    let mut differences = BTreeMap::<_, Vec<&str>>::new();
+    let mut other_recoveries = BTreeMap::<_, Vec<&str>>::new();
     let mut other_stops = 0;
     for (old, new) in released.lines().zip(working.lines()).filter(|(old, new)| old != new) {
         let (
