@@ -4,10 +4,10 @@ use crate::analysis::{self, Analysis, Budget, Cycle, Finding, Flat, Obstacle, Sc
 use crate::ir::{Core, InstanceId, Production, Role, Strategy, Symbol};
 use crate::lexer::Vocabulary;
 use crate::lower::{self, Lowered, Purpose, Semantics};
-use crate::rewrite::{error_items, factor, left_corner};
+use crate::rewrite::{error_items, left_corner};
 use crate::syntax::ast::Grammar;
 use crate::util::TokenSet;
-use crate::{lr, strategies};
+use crate::{factoring, lr, strategies};
 
 /// A grammar with its tokens.
 pub struct Subject<'a> {
@@ -25,7 +25,7 @@ pub struct Checked<'a> {
 }
 
 impl<'a> Subject<'a> {
-    /// With a `focus`, only the decisions of the rules with those indices are made.
+    /// With a `focus`, only the decisions of the rules with those indices are made, and conflicts get no witnesses.
     pub fn check(&self, focus: Option<&[usize]>, budget: &Budget) -> Checked<'a> {
         let lowered = lower::lower(self.grammar, self.vocabulary);
         let mut core = lowered.core.clone();
@@ -34,8 +34,14 @@ impl<'a> Subject<'a> {
         let mut findings = self.mend_structure(&mut core, &lowered.semantics);
         let mut stranded = error_items::hoist(&mut core);
 
-        let scope = Scope { k: self.grammar.header.k, accepted: &self.accepted, focus, budget };
-        let mut analysis = self.factor_and_decide(core, &lowered.semantics, scope);
+        let scope = Scope {
+            k: self.grammar.header.k,
+            accepted: &self.accepted,
+            focus,
+            finds_witnesses: focus.is_none(),
+            budget,
+        };
+        let mut analysis = factoring::decide(core, &lowered.semantics, scope);
         let is_sound =
             !self.damaged && lowered.reports.is_empty() && !findings.iter().any(Finding::is_error);
         if is_sound {
@@ -130,55 +136,6 @@ impl<'a> Subject<'a> {
             findings.push(Finding::LeftRecursion(cycle));
         }
         findings
-    }
-
-    fn factor_and_decide(
-        &self,
-        core: Core,
-        semantics: &Semantics<'_>,
-        scope: Scope<'_>,
-    ) -> Analysis {
-        let attempt = |mut core: Core, deep: &[InstanceId], is_thorough: bool| {
-            factor::factor(&mut core, deep, is_thorough, semantics, &self.accepted);
-            core.prune();
-            analysis::decide(core, scope)
-        };
-        if !core.nonterminals.iter().any(|nonterminal| nonterminal.factors) {
-            return attempt(core, &[], false);
-        }
-        let plain = attempt(core.clone(), &[], false);
-        let conflicted = plain.findings.iter().filter_map(|finding| {
-            if let Finding::Conflict(conflict) = finding { Some(conflict.instance) } else { None }
-        });
-        let deep: Vec<InstanceId> = conflicted
-            .filter(|&instance| {
-                core.nonterminals
-                    .iter()
-                    .any(|nonterminal| nonterminal.factors && nonterminal.instance == instance)
-            })
-            .collect();
-        if deep.is_empty() {
-            return plain;
-        }
-        // A conflict is easier to follow in the grammar as written, unless going deeper showed it to be an ambiguity.
-        let unexplained = |analysis: &Analysis| {
-            let is_ambiguity = |finding: &&Finding| {
-                matches!(finding, Finding::Conflict(conflict)
-                    if conflict.is_ambiguous())
-            };
-            (
-                analysis.findings.len() - analysis.findings.iter().filter(is_ambiguity).count(),
-                analysis.findings.len(),
-            )
-        };
-        let mut best = plain;
-        for is_thorough in [false, true] {
-            if best.findings.iter().any(Finding::is_error) {
-                let deeper = attempt(core.clone(), &deep, is_thorough);
-                best = if unexplained(&deeper) < unexplained(&best) { deeper } else { best };
-            }
-        }
-        best
     }
 }
 

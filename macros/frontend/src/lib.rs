@@ -8,6 +8,7 @@
 
 pub mod analysis;
 pub mod check;
+mod factoring;
 pub mod ir;
 pub mod lexer;
 pub mod lower;

@@ -15,8 +15,13 @@ pub fn automaton(
     token_names: &[String],
 ) -> Option<TokenStream> {
     let (subject, budget) = (context.subject, &Budget::new(GRAMMAR_BUDGET));
-    let scope =
-        Scope { k: subject.grammar.header.k, accepted: &subject.accepted, focus: None, budget };
+    let scope = Scope {
+        k: subject.grammar.header.k,
+        accepted: &subject.accepted,
+        focus: None,
+        finds_witnesses: false,
+        budget,
+    };
     let table = textbook::table(core, context.semantics, scope)?;
     let name = |piece: &Piece| match piece {
         Piece::Token(kind) => token_names[usize::from(*kind)].clone(),

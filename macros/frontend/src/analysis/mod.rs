@@ -52,8 +52,10 @@ pub struct Scope<'a> {
     pub k: usize,
     /// For each kind, the kinds that will do where it is written.
     pub accepted: &'a [TokenSet],
-    /// If present, only the decisions among alternatives of these rules, and without witnesses.
+    /// If present, only the decisions among alternatives of these rules.
     pub focus: Option<&'a [usize]>,
+    /// Whether to find the inputs that show each conflict, which takes far longer than finding the conflict.
+    pub finds_witnesses: bool,
     pub budget: &'a Budget,
 }
 
@@ -305,8 +307,10 @@ impl Round<'_> {
         let pair = candidates.iter().map(|(_, rivals)| [rivals[0], rivals[1]]).min();
         let of_pair =
             candidates.into_iter().filter(|(_, rivals)| Some([rivals[0], rivals[1]]) == pair);
+        // The warning of an ambiguity rests on its witness.
+        let is_warning = self.core[id].strategy == Strategy::General && self.scope.focus.is_none();
         let witnessed = of_pair.map(|(contexts, rivals)| {
-            let witness = if self.scope.focus.is_none() {
+            let witness = if self.scope.finds_witnesses || is_warning {
                 examples::witness(&contexts, [rivals[0], rivals[1]], budget)
             } else {
                 None

@@ -31,7 +31,7 @@ pub fn groups_in_the_way(automaton: &Automaton<'_>, clashes: &[RealClash]) -> Ve
 
 pub fn describe(automaton: &Automaton<'_>, clash: &RealClash, scope: Scope<'_>) -> Conflict {
     let actions = [0, 1].map(|side| &automaton.state(clash.variant).actions[clash.rivals[side]]);
-    let shown = scope.focus.is_none().then(|| witness(automaton, clash, scope)).flatten();
+    let shown = scope.finds_witnesses.then(|| witness(automaton, clash, scope)).flatten();
     let (items, witness) = shown
         .map_or((actions.map(|action| action.items[0]), None), |(items, witness)| {
             (items, Some(witness))
