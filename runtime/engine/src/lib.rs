@@ -48,7 +48,7 @@ pub mod __private {
         pub use crate::guards::Guards;
         pub use crate::lexer::byte_sets::{ByteMap, ByteSet, next_bytes, range_is_at};
         pub use crate::lexer::runs::{pass_until, pass_while, pass_word};
-        pub use crate::recognizer::{Backtrace, Grammar, Sink};
+        pub use crate::recognizer::{Grammar, Sink};
         pub use crate::tables::{Tables, TokenInfo};
         pub use core::option::Option::{self, None, Some};
         pub use llk_grammar_tables::automaton::Automaton;

@@ -51,7 +51,7 @@ impl Sink for () {
 }
 
 impl Cursor<'_> {
-    /// Consumes a token by `take`, as the instruction at `address` does.
+    /// Consumes a token by `take`, as the instruction at `address` does. False if the recogniser must stop.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect(
         &mut self,
@@ -59,17 +59,26 @@ impl Cursor<'_> {
         take: Take,
         kind: Kind,
         address: Address,
-    ) -> Option<()> {
+    ) -> bool {
         let offset = self.position.offset;
         if !take(self) {
-            return None;
+            return false;
         }
         sink.token(self, kind, offset);
         if self.position.offset >= self.breakpoint {
             self.halt_at_breakpoint(offset, address);
-            return None;
+            return false;
         }
-        Some(())
+        true
+    }
+
+    /// The call at `address` has given `None`, and so does this. At a breakpoint, it notes the address.
+    #[inline(always)]
+    pub fn call_failed<T>(&mut self, address: Address) -> Option<T> {
+        if self.halt.is_some() {
+            self.note(address);
+        }
+        None
     }
 
     /// The instruction at `address` is about to consume an opening bracket.
@@ -84,22 +93,6 @@ impl Cursor<'_> {
     fn halt_at_breakpoint(&mut self, offset: usize, address: Address) {
         self.halt(Reason::Breakpoint, offset);
         self.note(address);
-    }
-}
-
-/// For the result of a call in the recogniser.
-pub trait Backtrace {
-    /// If the callee has halted at a breakpoint, notes that it was called from `address`.
-    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Self;
-}
-
-impl<T> Backtrace for Option<T> {
-    #[inline(always)]
-    fn called_at(self, cursor: &mut Cursor<'_>, address: Address) -> Self {
-        if self.is_none() && cursor.halt.is_some() {
-            cursor.note(address);
-        }
-        self
     }
 }
 

@@ -40,18 +40,28 @@ impl Arguments {
     }
 }
 
-fn those_needed(decision: &Decision, all: [TokenStream; 6]) -> TokenStream {
+/// Which of the cursor, the guards, the depth, the level, the excluded level and the address a decision takes.
+fn needs(decision: &Decision) -> [bool; 6] {
     let forks = decision.trie.forks();
-    let is_needed = [
+    [
         true,
         decision.is_gated(),
         decision.has_try() || forks,
         matches!(decision.purpose, Purpose::Operator { .. }) || forks,
         decision.purpose == Purpose::Operator { has_nonassoc: true },
         forks,
-    ];
-    let needed =
-        all.into_iter().zip(is_needed).filter_map(|(item, is_needed)| is_needed.then_some(item));
+    ]
+}
+
+pub fn needs_more_than_guards(decision: &Decision) -> bool {
+    needs(decision)[2..].contains(&true)
+}
+
+fn those_needed(decision: &Decision, all: [TokenStream; 6]) -> TokenStream {
+    let needed = all
+        .into_iter()
+        .zip(needs(decision))
+        .filter_map(|(item, is_needed)| is_needed.then_some(item));
     quote!(#(#needed),*)
 }
 

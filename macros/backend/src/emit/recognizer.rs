@@ -1,5 +1,7 @@
 //! The back end for the recogniser: functions that follow the plan, run no actions, and tell a sink what
 //! they match. Each token and call carries its address, so that the interpreter can take over there.
+//!
+//! Tokens and calls are tested without `?`, which rustc takes twice as long to check.
 
 use super::context::Context;
 use super::decisions::{self, Arguments};
@@ -162,9 +164,9 @@ impl Writer<'_> {
                 let (take, kind) = (context.take_function(*expect), context.kind(expect.kind));
                 let address = address(context.bytecode.sites[expect.site]);
                 let open = expect.closer.map(|_| quote!(p.open(depth, #address);));
-                quote!(#open p.expect(sink, #take, #kind, #address)?;)
+                quote!(#open if !p.expect(sink, #take, #kind, #address) { return None; })
             }
-            Step::Call(call) => self.call(call, |call| quote!(#call;)),
+            Step::Call(call) => self.call(call, &quote!(())),
             Step::Joins(joins) => return self.joins(joins),
             Step::Leave(exit) => {
                 let (index, label) =
@@ -218,7 +220,7 @@ impl Writer<'_> {
         if let (true, [Step::Call(call)]) = (joins.is_call, &joins.head[..]) {
             let (indices, bodies) =
                 ((0..arms.len()).map(number), arms.iter().map(|arm| &arm.statements));
-            let call = self.call(call, |call| quote!(let exit = #call;));
+            let call = self.call(call, &quote!(exit));
             return Code {
                 statements: quote!(#call match exit { #(#indices => { #bodies })* _ => return None }),
                 completes,
@@ -249,16 +251,26 @@ impl Writer<'_> {
         if self.function.takes_level { quote!(level) } else { quote!(0) }
     }
 
-    /// `statement` makes one of the call, whose value is the callee's.
+    /// `pattern` receives the callee's value.
     fn call(
         &self,
         &Call { function, level, check, site, .. }: &Call,
-        statement: impl FnOnce(TokenStream) -> TokenStream,
+        pattern: &TokenStream,
     ) -> TokenStream {
         let (check, depth) = match check {
             Check::Nothing => (None, quote!(depth)),
-            Check::Stack => (Some(quote!(p.check_stack()?;)), quote!(depth)),
-            Check::Depth => (Some(quote!(p.check_depth(depth)?;)), quote!(depth - 1)),
+            Check::Stack => (
+                Some(quote!(if !p.may_call() {
+                    return None;
+                })),
+                quote!(depth),
+            ),
+            Check::Depth => (
+                Some(quote!(if !p.may_nest(depth) {
+                    return None;
+                })),
+                quote!(depth - 1),
+            ),
         };
         let level = level
             .map(|level| number(level.into()))
@@ -266,9 +278,9 @@ impl Writer<'_> {
         let (given_level, call) =
             (level.clone(), call(self.context, function, self.is_gated, [depth, level]));
         let address = address(self.context.bytecode.sites[site]);
-        let (mut call, own_level) =
-            (statement(quote!(#call.called_at(p, #address)?)), self.own_level());
+        let mut call = quote!(let Some(#pattern) = #call else { return p.call_failed(#address) };);
         if self.context.plan.functions[function].may_fork {
+            let own_level = self.own_level();
             call = quote!(p.enter(#address, #own_level); #call p.leave(););
         }
         let call = quote!(#check #call);

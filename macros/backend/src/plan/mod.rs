@@ -6,6 +6,7 @@
 
 mod brackets;
 mod calls;
+mod comparison;
 mod decisions;
 mod form;
 mod inlining;
@@ -15,6 +16,7 @@ mod tail_calls;
 mod tokens;
 mod unfold;
 
+pub use comparison::differ_only_in_sites;
 pub use form::*;
 pub use print::print;
 

@@ -43,23 +43,23 @@ impl Cursor<'_> {
         }
     }
 
-    /// Fails if the stack has no room for a call.
+    /// Whether the stack has room for a call. It halts if not.
     #[inline(always)]
-    pub fn check_stack(&mut self) -> Option<()> {
+    pub fn may_call(&mut self) -> bool {
         if !self.has_room() {
             self.halt(Reason::Limit(Limit::Stack), self.position.offset);
-            return None;
+            return false;
         }
-        Some(())
+        true
     }
 
-    /// Fails if there is no room for another level of nesting.
+    /// The same for another level of nesting.
     #[inline(always)]
-    pub fn check_depth(&mut self, depth_left: usize) -> Option<()> {
+    pub fn may_nest(&mut self, depth_left: usize) -> bool {
         if depth_left == 0 {
             self.halt(Reason::Limit(Limit::Depth), self.position.offset);
-            return None;
+            return false;
         }
-        self.check_stack()
+        self.may_call()
     }
 }

@@ -34,6 +34,18 @@ struct Moves {
     delegations: TokenStream,
 }
 
+impl Moves {
+    /// The bytes with which any of `by_byte` and `by_class` may begin, in order.
+    fn first_bytes(&self) -> Vec<usize> {
+        let mut bytes: Vec<usize> = (0x80..0x100).filter(|_| !self.by_class.is_empty()).collect();
+        for (_, members) in &self.by_byte {
+            bytes.extend(members);
+        }
+        bytes.sort_unstable();
+        bytes
+    }
+}
+
 fn add_move(moves: &mut Vec<(State, Vec<usize>)>, target: State, member: usize) {
     match moves.iter_mut().find(|(known, _)| *known == target) {
         Some((_, members)) => members.push(member),
@@ -296,8 +308,13 @@ impl<'a> Scanner<'a> {
                 (self.sets.is_next(purpose, members), as_statements(go(*next, &one)));
             return quote!(#code if !#test { #exit } #next);
         }
+        // After the `an` of `and`, all other letters go on to a name. Listing them in each such state would be
+        // most of the lexer, so they are looked up in one set that these states share.
+        let widest = moves.by_byte.iter().max_by_key(|(_, members)| members.len());
+        let others = widest
+            .filter(|(_, members)| accepted.is_some() && ranges(members.iter().copied()).len() > 2);
         let mut arms = moves.delegations.clone();
-        for (next, members) in &moves.by_byte {
+        for (next, members) in moves.by_byte.iter().filter(|&by_byte| Some(by_byte) != others) {
             let (members, next) = (byte_pattern(members), go(*next, &one));
             arms.extend(quote!(#members => #next,));
         }
@@ -311,11 +328,15 @@ impl<'a> Scanner<'a> {
                 quote!(Some((#classes, length)) => #next,)
             });
             let wide = quote!(match GRAMMAR.tables.automaton.wide_class_at(bytes, at) { #(#wide)* _ => #exit });
-            if arms.is_empty() {
+            if arms.is_empty() && others.is_none() {
                 return quote!(#code #wide);
             }
             arms.extend(quote!(128.. => #wide,));
         }
-        quote!(#code if at >= bytes.len() { #exit } match bytes[at] { #arms _ => #exit })
+        let Some((next, _)) = others else {
+            return quote!(#code if at >= bytes.len() { #exit } match bytes[at] { #arms _ => #exit });
+        };
+        let (goes_on, next) = (self.sets.is_next(purpose, &moves.first_bytes()), go(*next, &one));
+        quote!(#code if !#goes_on { #exit } match bytes[at] { #arms _ => #next })
     }
 }

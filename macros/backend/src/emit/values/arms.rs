@@ -1,60 +1,23 @@
 //! The arms of a switch. How they are grouped decides the size of a debug build's stack frames, and
 //! how many branches an optimised build mispredicts.
 
+use super::bundles::Head;
+use super::control::has_call;
 use super::locals::{Sequence, Slot};
 use super::type_ties::begins_empty;
 use super::writer::{Exit, LocalId, Writer};
-use crate::emit::decisions::Arguments;
+use crate::emit::decisions::{Arguments, needs_more_than_guards};
 use crate::emit::snippets::{number, number_pattern};
 use crate::ir::Mark;
-use crate::plan::{Call, Expect, Extent, Purpose, Step, Switch};
+use crate::plan::{self, Extent, Purpose, Step, Switch};
 use proc_macro2::TokenStream;
 use quote::quote;
-
-/// The beginning of an arm, up to its reduction.
-#[derive(Clone, Copy)]
-struct Head<'a> {
-    index: usize,
-    steps: &'a [Step],
-}
 
 /// Arms whose heads get frames of their own, and that then go on with the same `rest`.
 struct Group<'a> {
     rest: &'a [Step],
-    /// Each is one head, or those of several operators that differ only in their token, level and action.
+    /// Each is one head, or several that share a frame.
     bundles: Vec<Vec<Head<'a>>>,
-}
-
-/// The head of an infix operator's arm.
-struct Operator<'a> {
-    index: usize,
-    token: Expect,
-    operand: Call,
-    reduction: &'a [Step],
-}
-
-impl<'a> Head<'a> {
-    fn as_operator(self) -> Option<Operator<'a>> {
-        let &[Step::Expect(token), Step::Call(operand), ref reduction @ ..] = self.steps else {
-            return None;
-        };
-        let reduces = |step: &Step| {
-            matches!(step, Step::Act { .. } | Step::Value(Mark::Reduce { .. }) | Step::Tree(_))
-        };
-        (operand.arguments.is_none() && reduction.iter().all(reduces)).then_some(Operator {
-            index: self.index,
-            token,
-            operand,
-            reduction,
-        })
-    }
-
-    fn has_same_operand(self, other: Self) -> bool {
-        let callee = |head: Self| {
-            head.as_operator().map(|Operator { operand, .. }| (operand.function, operand.check))
-        };
-        callee(self).is_some() && callee(self) == callee(other)
-    }
 }
 
 impl Writer<'_> {
@@ -67,9 +30,11 @@ impl Writer<'_> {
     ) -> TokenStream {
         let inherited = std::mem::take(&mut sequence.stack);
         let start = self.start_of(sequence, &inherited);
-        let may_bundle = inherited.len() == 1
-            && !self.context.plan.has_forks()
-            && self.context.semantics.token_types.keys().is_empty();
+        // Only a fork makes a difference between two sites.
+        let has_forks = self.context.plan.has_forks();
+        let is_same = |left: &[Step], right: &[Step]| {
+            if has_forks { left == right } else { plan::differ_only_in_sites(left, right) }
+        };
         let (mut arms, mut last_arms, mut groups) =
             (Vec::new(), Vec::new(), Vec::<Group<'_>>::new());
         for (index, arm) in switch.arms.iter().enumerate() {
@@ -85,18 +50,19 @@ impl Writer<'_> {
                     .push(quote!(#index => #value,));
                 continue;
             };
-            let at = groups.iter().position(|group| group.rest == rest).unwrap_or_else(|| {
-                groups.push(Group { rest, bundles: Vec::new() });
-                groups.len() - 1
-            });
+            let at =
+                groups.iter().position(|group| is_same(group.rest, rest)).unwrap_or_else(|| {
+                    groups.push(Group { rest, bundles: Vec::new() });
+                    groups.len() - 1
+                });
             let head = Head { index, steps };
-            match groups[at]
-                .bundles
+            let bundles = &mut groups[at].bundles;
+            match bundles
                 .iter_mut()
-                .find(|bundle| may_bundle && bundle[0].has_same_operand(head))
+                .find(|bundle| !has_forks && self.may_bundle(bundle[0], head, inherited.len()))
             {
                 Some(bundle) => bundle.push(head),
-                None => groups[at].bundles.push(vec![head]),
+                None => bundles.push(vec![head]),
             }
         }
         arms.extend(groups.iter().map(|group| self.group(group, &inherited, start, uncaught)));
@@ -117,10 +83,16 @@ impl Writer<'_> {
             excluded: quote!(__excluded),
         };
         let arguments = arguments.for_switch(self.context, switch);
-        let choice = if decision.is_gated() {
-            quote!(__p.choose_gated(|__p, __guards| __engine::#choose(#arguments)))
+        let (method, given) = if decision.is_gated() {
+            (quote!(choose_gated), quote!(__p, __guards))
         } else {
-            quote!(__p.choose(|__p| __engine::#choose(#arguments)))
+            (quote!(choose), quote!(__p))
+        };
+        // rustc takes as long over a closure as over eight calls.
+        let choice = if needs_more_than_guards(decision) {
+            quote!(__p.#method(|#given| __engine::#choose(#arguments)))
+        } else {
+            quote!(__p.#method(__engine::#choose))
         };
         // The exclusion must end here even if the choice is replayed, and the closure never runs.
         if decision.purpose == (Purpose::Operator { has_nonassoc: true }) {
@@ -178,10 +150,13 @@ impl Writer<'_> {
         uncaught: Option<&TokenStream>,
     ) -> TokenStream {
         let heads = group.bundles.iter().map(|bundle| {
+            // A frame that makes no call is never under another, so its size does not matter.
+            self.splits_frames = bundle[0].steps.iter().any(has_call);
             let value = self.with_exit(Exit::of_frame(), |this| match bundle[..] {
                 [head] => this.block(Sequence::on(inherited.into()), head.steps),
-                _ => this.operators(inherited[0], bundle),
+                _ => this.bundle(inherited, bundle),
             });
+            self.splits_frames = true;
             (number_pattern(bundle.iter().map(|head| head.index)), self.in_own_frame(&value))
         });
         let (patterns, calls): (Vec<_>, Vec<_>) = heads.unzip();
@@ -203,69 +178,5 @@ impl Writer<'_> {
         indices.sort_unstable();
         let indices = number_pattern(indices);
         quote!(__index @ (#indices) => #value,)
-    }
-
-    /// Parses the operand once for all of them, and only then picks the level and the action.
-    fn operators(&mut self, left: Slot, bundle: &[Head<'_>]) -> TokenStream {
-        let operators: Vec<Operator<'_>> =
-            bundle.iter().filter_map(|head| head.as_operator()).collect();
-        let mut sequence = Sequence::on(vec![left]);
-        self.take_operator(&mut sequence, &operators);
-
-        let (first, last) = (&operators[0], &operators[operators.len() - 1]);
-        let mut levels = vec![0; last.index + 1];
-        operators
-            .iter()
-            .for_each(|operator| levels[operator.index] = operator.operand.level.unwrap_or(0));
-        if operators.iter().all(|operator| operator.operand.level == first.operand.level) {
-            self.call(&mut sequence, &first.operand);
-        } else {
-            sequence.push(quote!(let __level = [#(#levels),*][__index as __llk::usize];));
-            self.call(&mut sequence, &Call { level: None, ..first.operand });
-        }
-
-        let mut branches = Vec::new();
-        for level in operators.chunk_by(|left, right| left.operand.level == right.operand.level) {
-            let actions = self.actions(&sequence.stack, level);
-            let end = level[level.len() - 1].index;
-            let test =
-                (end != last.index).then(|| number(end)).map(|end| quote!(if __index <= #end));
-            branches.push(quote!(#test { #actions }));
-        }
-        self.finish(sequence, quote!(__Value(#(#branches)else*)))
-    }
-
-    fn take_operator(&mut self, sequence: &mut Sequence, operators: &[Operator<'_>]) {
-        let takes: Vec<_> =
-            operators.iter().map(|operator| self.context.take_function(operator.token)).collect();
-        if takes.iter().all(|take| *take == takes[0]) {
-            return self.push_token(sequence, operators[0].token);
-        }
-        let (start, text) = (self.start(sequence), self.local("operator"));
-        let (name, indices) =
-            (self.read(text), operators.iter().map(|operator| number(operator.index)));
-        let (take, fail) = (
-            quote!(match __index { #(#indices => __p.text(__engine::#takes),)* _ => __llk::None }),
-            &self.exit.fail,
-        );
-        sequence.push(quote!(let __Some(mut #name) = (#take) else { #fail };));
-        sequence.stack.push(Slot { value: Some(text), start });
-    }
-
-    /// Reduces `items` by whichever of the `operators` was chosen.
-    fn actions(&mut self, items: &[Slot], operators: &[Operator<'_>]) -> TokenStream {
-        let mut values: Vec<TokenStream> = operators
-            .iter()
-            .map(|operator| {
-                self.inner_value(|this| this.block(Sequence::on(items.into()), operator.reduction))
-            })
-            .collect();
-        let (last, indices) =
-            (values.pop(), operators.iter().map(|operator| number(operator.index)));
-        if values.is_empty() {
-            quote!(#last)
-        } else {
-            quote!(match __index { #(#indices => #values,)* _ => #last })
-        }
     }
 }

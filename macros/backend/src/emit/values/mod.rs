@@ -3,6 +3,7 @@
 mod accumulators;
 mod arms;
 mod ascent;
+mod bundles;
 mod control;
 mod function;
 mod locals;
