@@ -162,6 +162,7 @@ impl EnvironmentParts {
         let Self { grammar, entry, scanners, stack_reserve, limits } = self;
         let lexer = Lexer::new(
             &grammar.tables,
+            grammar.contextual.as_ref(),
             input.text(),
             scanners,
             source.external(),

@@ -46,6 +46,7 @@ pub mod __private {
     pub mod engine {
         pub use crate::cursor::{Cursor, Fork, NO_CHOICE};
         pub use crate::guards::Guards;
+        pub use crate::lexer::ContextualLexer;
         pub use crate::lexer::byte_sets::{ByteMap, ByteSet, next_bytes, range_is_at};
         pub use crate::lexer::runs::{pass_until, pass_while, pass_word};
         pub use crate::recognizer::{Grammar, Sink};

@@ -5,6 +5,7 @@
 
 use crate::cursor::{Cursor, Reason, Take};
 use crate::guards::Guards;
+use crate::lexer::ContextualLexer;
 use crate::openers::Opener;
 use crate::tables::Tables;
 use llk_grammar_tables::bytecode::{Address, Op, TreeOp};
@@ -19,6 +20,8 @@ pub type Recognize<S> =
 pub struct Grammar {
     /// For the lexer and the interpreter.
     pub tables: Tables,
+    /// Present if the tables are contextual.
+    pub contextual: Option<ContextualLexer>,
     /// Moves a new cursor to the first token.
     pub begin: fn(&mut Cursor<'_>),
     /// The recogniser.

@@ -12,7 +12,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 /// An `Option`, which is `None` if the lexer needs no context.
-pub fn contexts(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
+pub fn lexer(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
     let (vocabulary, core) = (context.subject.vocabulary, &checked.lowered.core);
     if !context.automaton.needs_context {
         return quote!(None);
@@ -46,13 +46,13 @@ pub fn contexts(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
     let is_longest_first =
         !vocabulary.kinds().any(|(_, token)| token.is_contextual && token.scanner.is_some());
     quote! {
-        Some(Contexts {
-                productions: Words::new(#productions),
-                entries: &[#(#entries),*],
-                sets: Words::new(#sets),
-                set_length: #length,
-                is_longest_first: #is_longest_first,
-            })
+        Some(ContextualLexer::new(Contexts {
+            productions: Words::new(#productions),
+            entries: &[#(#entries),*],
+            sets: Words::new(#sets),
+            set_length: #length,
+            is_longest_first: #is_longest_first,
+        }))
     }
 }
 

@@ -65,9 +65,12 @@ impl Samples {
         self.distances.entry(kind).or_insert_with(|| {
             let mut distances = alloc::vec![UNREACHABLE; automaton.state_count()];
             let mut queue: Vec<u16> = (1..automaton.state_count() as u16)
-                .filter(|&state| match self.tables.contexts {
-                    Some(_) => automaton.all_accepted(state).any(|other| other == kind),
-                    None => automaton.accepted(state) == Some(kind),
+                .filter(|&state| {
+                    if self.tables.is_contextual {
+                        automaton.all_accepted(state).any(|other| other == kind)
+                    } else {
+                        automaton.accepted(state) == Some(kind)
+                    }
                 })
                 .collect();
             queue.iter().for_each(|&state| distances[usize::from(state)] = 0);

@@ -199,6 +199,7 @@ impl Sentences {
         let text = Text { bytes: sentence.as_bytes(), chars: self.is_text.then_some(sentence) };
         Lexer::new(
             &self.grammar.tables,
+            self.grammar.contextual.as_ref(),
             text,
             self.scanners,
             None,

@@ -95,6 +95,7 @@ impl Follower {
     }
 
     #[cold]
+    #[inline]
     fn new_step(&mut self, context: ContextId, kind: Kind) -> ContextId {
         let mut items = match &self.states[context as usize].seeds[..] {
             [] => self.scanned(self.items(context), Some(kind)),
@@ -110,6 +111,7 @@ impl Follower {
 
     /// The same state, or any one token later.
     #[cold]
+    #[inline]
     pub fn lenient(&mut self, context: ContextId) -> ContextId {
         self.states[context as usize].lenient.unwrap_or_else(|| {
             let mut items = self.scanned(self.items(context), None);
@@ -121,6 +123,7 @@ impl Follower {
 
     /// It cannot know how the parser will recover. So the token may be junk, or stand for another, or come after a
     /// missing one, or belong to any later place in the productions that are open.
+    #[inline]
     fn after_mistake(&mut self, context: ContextId, kind: Kind) -> Vec<Item> {
         let lenient = self.lenient(context);
         let mut items = self.scanned(self.items(lenient), Some(kind));
@@ -135,6 +138,7 @@ impl Follower {
         items
     }
 
+    #[inline]
     fn later_places(&self, context: ContextId) -> Vec<Item> {
         let (mut found, mut seen): (Vec<Item>, _) =
             (self.states[context as usize].kernel.to_vec(), BTreeSet::new());
@@ -151,6 +155,7 @@ impl Follower {
     }
 
     /// All of a state's items, as they are seen from later states.
+    #[inline]
     fn items(&self, context: ContextId) -> impl Iterator<Item = Item> {
         let state = &self.states[context as usize];
         state
@@ -161,6 +166,7 @@ impl Follower {
     }
 
     /// Those that take a token of this kind, or of any, after they have.
+    #[inline]
     fn scanned(&self, items: impl Iterator<Item = Item>, kind: Option<Kind>) -> Vec<Item> {
         let takes = |item: &Item| {
             matches!(self.grammar.symbol(item.place), Symbol::Token(wanted)
@@ -170,6 +176,7 @@ impl Follower {
     }
 
     /// The same from the `seeds` of the state `here`, by the ways on which no predicate refuses the token.
+    #[inline]
     fn scanned_unless_barred(&self, seeds: &[Item], here: ContextId, kind: Kind) -> Vec<Item> {
         let (mut pending, mut seen, mut emptied) =
             (seeds.to_vec(), BTreeSet::new(), BTreeSet::new());
@@ -203,11 +210,13 @@ impl Follower {
         self.scanned(seen.into_iter(), Some(kind))
     }
 
+    #[inline]
     fn waits_for(&self, caller: &Item, callee: u32) -> bool {
         self.grammar.symbol(caller.place) == Symbol::Call(callee)
     }
 
     /// The items that go on when `item` is at its end.
+    #[inline]
     fn callers(&self, item: Item) -> impl Iterator<Item = Item> {
         let earlier = (item.origin < HERE).then(|| self.items(item.origin)).into_iter().flatten();
         let waiting = earlier.filter(move |caller| self.waits_for(caller, item.head));
@@ -215,6 +224,7 @@ impl Follower {
     }
 
     /// What `pending` leads to without a token. The callees of calls are entered only if `predicts`.
+    #[inline]
     fn closure(&self, mut pending: Vec<Item>, predicts: bool) -> Rc<[Item]> {
         let (grammar, mut seen, mut kept) = (self.grammar, BTreeSet::new(), Vec::new());
         while let Some(item) = pending.pop() {
@@ -246,6 +256,7 @@ impl Follower {
         kept.into()
     }
 
+    #[inline]
     fn state(&mut self, mut seeds: Vec<Item>) -> ContextId {
         let (grammar, kernel) = (self.grammar, self.closure(seeds.clone(), false));
         let callee = |item: &Item| {

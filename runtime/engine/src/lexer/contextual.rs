@@ -1,4 +1,7 @@
 //! Reads a token where `#[contextual]` tokens count only if they can stand there.
+//!
+//! Its functions and those of [`super::contexts`] are `inline`, and are reached through a [`ContextualLexer`], so
+//! that other grammars do not compile them.
 
 use super::by_table::Matcher;
 use super::contexts::{ContextId, Follower};
@@ -12,7 +15,24 @@ use llk_grammar_tables::tokens::{INVALID, Kind};
 /// Dead ends are noted once in this many bytes.
 const DEAD_END_STRIDE: usize = 32;
 
-pub(super) struct Contextual {
+/// What a grammar with contextual tokens adds to the lexer.
+pub struct ContextualLexer {
+    pub(super) grammar: Contexts,
+    pub(super) read: fn(&Lexer<'_>, &'static Contexts, &mut Position) -> Token,
+    pub(super) step: fn(&mut ContextualState, ContextId, Kind) -> ContextId,
+    pub(super) rejection: fn(&ContextualState, usize) -> Option<Kind>,
+}
+
+impl ContextualLexer {
+    /// One that follows `grammar`.
+    #[inline]
+    pub const fn new(grammar: Contexts) -> Self {
+        Self { grammar, read, step: ContextualState::step, rejection: ContextualState::rejection }
+    }
+}
+
+/// What one parse has learnt so far.
+pub(super) struct ContextualState {
     follower: Follower,
     /// Points from which no token can be finished, as in [`super::by_table`], each with the kinds that could stand.
     dead_ends: BTreeSet<(usize, State, Vec<u32>)>,
@@ -28,7 +48,7 @@ pub(super) fn read_familiar(
     grammar: &Contexts,
     mut position: Position,
 ) -> Option<(Token, Position)> {
-    let (tables, slot) = (lexer.tables, lexer.contextual.borrow());
+    let (tables, slot) = (lexer.tables, lexer.contextual_state.borrow());
     let follower = &slot.as_ref().filter(|_| may_trust_longest(lexer, grammar, position))?.follower;
     loop {
         let (kind, end) =
@@ -58,16 +78,13 @@ fn may_trust_longest(lexer: &Lexer<'_>, grammar: &Contexts, position: Position) 
 }
 
 /// Reads one token, even a skipped one, and moves past it.
-pub(super) fn read(
-    lexer: &Lexer<'_>,
-    grammar: &'static Contexts,
-    position: &mut Position,
-) -> Token {
-    let mut slot = lexer.contextual.borrow_mut();
-    let contextual = slot.get_or_insert_with(|| {
+#[inline]
+fn read(lexer: &Lexer<'_>, grammar: &'static Contexts, position: &mut Position) -> Token {
+    let mut slot = lexer.contextual_state.borrow_mut();
+    let state = slot.get_or_insert_with(|| {
         let entry =
             grammar.entries.iter().find(|entry| entry.0 == lexer.entry).map_or(0, |entry| entry.1);
-        Contextual {
+        ContextualState {
             follower: Follower::new(lexer.tables, grammar, entry),
             dead_ends: BTreeSet::new(),
             rejections: BTreeMap::new(),
@@ -75,23 +92,25 @@ pub(super) fn read(
         .into()
     });
     let context = position.context;
-    let mut token = contextual
+    let mut token = state
         .longest_match(lexer, grammar, *position, context)
-        .unwrap_or_else(|| contextual.misfit(lexer, grammar, *position));
+        .unwrap_or_else(|| state.misfit(lexer, grammar, *position));
     lexer.move_past(&mut token, position);
     if !lexer.tables.is_skipped(token.kind) {
-        position.context = contextual.follower.step(context, token.kind);
+        position.context = state.follower.step(context, token.kind);
     }
     token
 }
 
-impl Contextual {
-    pub(super) fn step(&mut self, context: ContextId, kind: Kind) -> ContextId {
+impl ContextualState {
+    #[inline]
+    fn step(&mut self, context: ContextId, kind: Kind) -> ContextId {
         self.follower.step(context, kind)
     }
 
     /// The `#[reject]` token that has words for a mistake at `offset`. In `01`, the mistake is the `1`.
-    pub(super) fn rejection(&self, offset: usize) -> Option<Kind> {
+    #[inline]
+    fn rejection(&self, offset: usize) -> Option<Kind> {
         let nearest = self.rejections.range(..=offset).rev();
         nearest.take_while(|(_, (_, end))| offset < *end).take(8).last().map(|(_, &(kind, _))| kind)
     }
@@ -120,6 +139,7 @@ impl Contextual {
         self.match_by_table(lexer, grammar, position, context)
     }
 
+    #[inline]
     fn match_by_table(
         &mut self,
         lexer: &Lexer<'_>,
@@ -190,6 +210,7 @@ impl Contextual {
     /// The token at a mistake. For recovery's sake it is one that could stand after a missing token, unless a
     /// `#[reject]` pattern has words for it.
     #[cold]
+    #[inline]
     fn misfit(&mut self, lexer: &Lexer<'_>, grammar: &Contexts, position: Position) -> Token {
         let plain = lexer.longest_match(position);
         let lenient = self.follower.lenient(position.context);

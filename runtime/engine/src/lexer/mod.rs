@@ -12,6 +12,7 @@ pub mod runs;
 mod token;
 mod unfinished;
 
+pub use contextual::ContextualLexer;
 pub(crate) use token::Flaw;
 pub use token::{Position, Token};
 
@@ -21,7 +22,7 @@ use crate::seldom::Seldom;
 use crate::tables::Tables;
 use alloc::string::String;
 use by_table::{Attempt, DeadEnds, Matcher};
-use contextual::Contextual;
+use contextual::ContextualState;
 use core::cell::{Cell, RefCell};
 use external::ExternalTokens;
 use llk_grammar_tables::automaton::State;
@@ -40,7 +41,8 @@ pub(crate) struct Lexer<'a> {
     external: Option<&'a dyn ExternalTokens>,
     /// The entry point that the input is for.
     entry: Address,
-    contextual: RefCell<Seldom<Contextual>>,
+    contextual: Option<&'static ContextualLexer>,
+    contextual_state: RefCell<Seldom<ContextualState>>,
     max_modes: usize,
     /// Before this offset a long attempt has failed, and only `dead_ends` remembers where.
     careful_until: Cell<usize>,
@@ -60,6 +62,7 @@ impl<'a> Lexer<'a> {
     #[inline(always)]
     pub fn new(
         tables: &'static Tables,
+        contextual: Option<&'static ContextualLexer>,
         text: Text<'a>,
         scanners: Option<Scanners>,
         external: Option<&'a dyn ExternalTokens>,
@@ -73,7 +76,8 @@ impl<'a> Lexer<'a> {
             scanners,
             external,
             entry,
-            contextual: RefCell::default(),
+            contextual,
+            contextual_state: RefCell::default(),
             max_modes,
             careful_until,
             rare,
@@ -117,7 +121,7 @@ impl<'a> Lexer<'a> {
     /// The same and the position after it, where a contextual lexer knows that from earlier in the input.
     #[inline(always)]
     pub fn read_familiar(&self, position: Position) -> Option<(Token, Position)> {
-        contextual::read_familiar(self, self.tables.contexts.as_ref()?, position)
+        contextual::read_familiar(self, &self.contextual?.grammar, position)
     }
 
     /// Reads one token, even a skipped one, and moves past it. At the end it gives [`END`] for ever.
@@ -129,8 +133,8 @@ impl<'a> Lexer<'a> {
         if position.offset >= self.text.bytes.len() {
             return Token::new(END, *position, position.offset);
         }
-        if let Some(contexts) = &self.tables.contexts {
-            return contextual::read(self, contexts, position);
+        if let Some(contextual) = self.contextual {
+            return (contextual.read)(self, &contextual.grammar, position);
         }
         let mut token = self.longest_match(*position);
         self.move_past(&mut token, position);
@@ -196,7 +200,7 @@ impl<'a> Lexer<'a> {
 
     /// The contextual `#[reject]` token that covers `token`, if the lexer has passed one over.
     pub fn rejection(&self, token: Token) -> Option<Kind> {
-        self.contextual.borrow().as_ref()?.rejection(token.span.start)
+        (self.contextual?.rejection)(self.contextual_state.borrow().as_ref()?, token.span.start)
     }
 
     /// What the other lexer said about `token`.
@@ -246,8 +250,10 @@ impl<'a> Lexer<'a> {
             // If there is no mode to pop, it stays in this one.
             let _ = self.change_mode(tables.token(kind).mode_change, &mut position.modes);
         }
-        if let Some(contextual) = self.contextual.borrow_mut().as_mut() {
-            position.context = contextual.step(position.context, kind);
+        if let (Some(contextual), Some(state)) =
+            (self.contextual, self.contextual_state.borrow_mut().as_mut())
+        {
+            position.context = (contextual.step)(state, position.context, kind);
         }
     }
 

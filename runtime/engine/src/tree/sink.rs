@@ -50,7 +50,7 @@ impl Sink for TreeSink {
         let info = lexer.tables.token(kind);
         if !(info.is_plain() && info.stand_ins.is_empty())
             || lexer.is_external()
-            || lexer.tables.contexts.is_some()
+            || lexer.tables.is_contextual
         {
             return self.read_token(lexer, offset);
         }
