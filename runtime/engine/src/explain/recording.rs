@@ -2,8 +2,8 @@
 
 use super::{Automaton, Explanation, Symbol};
 use crate::driver::Event;
+use crate::interpreter::combinations::{Combination, Combinations};
 use alloc::vec::Vec;
-use llk_grammar_tables::bytecode::TreeOp;
 use llk_grammar_tables::tokens::END;
 
 #[derive(Clone, Default)]
@@ -112,18 +112,14 @@ impl Recording {
             widths: Vec::new(),
         };
         parser.recording.push("$", start.map(|&(_, state)| state), None);
-        let mut deferred: Vec<Option<TreeOp>> = Vec::new();
+        let mut combinations = Combinations::default();
         for event in events {
             match event {
                 Event::Took(token, _) if token.kind == END => return parser.end(Outcome::Accept),
                 Event::Took(token, _) => parser.shift(explanation.name(Symbol::Token(token.kind))),
-                Event::Tree(TreeOp::BeginLoop) => deferred.push(None),
-                Event::Tree(TreeOp::EndLoop) => core::iter::from_fn(|| deferred.pop().flatten())
-                    .for_each(|op| parser.build(op, rules)),
-                Event::Tree(op @ (TreeOp::DeferNode(..) | TreeOp::DeferJoin(_))) => {
-                    deferred.push(Some(op))
+                Event::Tree(op) => {
+                    combinations.follow(op, |combination| parser.combine(combination, rules))
                 }
-                Event::Tree(op) => parser.build(op, rules),
                 _ => {}
             }
         }
@@ -158,16 +154,9 @@ impl ShiftReduce<'_> {
     }
 
     #[inline]
-    fn build(&mut self, op: TreeOp, rules: &[&'static str]) {
-        let (TreeOp::Node(_, count)
-        | TreeOp::DeferNode(_, count)
-        | TreeOp::Join(count)
-        | TreeOp::DeferJoin(count)) = op
-        else {
-            return;
-        };
-        let width = self.widths.drain(self.widths.len() - count as usize..).sum();
-        let (TreeOp::Node(rule, _) | TreeOp::DeferNode(rule, _)) = op else {
+    fn combine(&mut self, Combination { rule, items }: Combination, rules: &[&'static str]) {
+        let width = self.widths.drain(self.widths.len() - items..).sum();
+        let Some(rule) = rule else {
             return self.widths.push(width);
         };
         let below = self.recording.stack(self.top).nth(width).map_or(0, |(index, _)| index);

@@ -12,6 +12,7 @@
 //!
 //! At a fork of a `#[general]` rule, the first and the third turn to [`general`].
 
+pub mod combinations;
 pub mod deterministic;
 pub mod finishing;
 pub mod general;

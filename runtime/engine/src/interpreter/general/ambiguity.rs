@@ -6,13 +6,14 @@ use super::items::{ItemId, Link};
 use crate::Span;
 use crate::error::cause::Cause;
 use crate::error::visible::Clipped;
+use crate::interpreter::combinations::{Combination, Combinations};
 use crate::interpreter::reader::Reader;
 use alloc::boxed::Box;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::ops::Range;
-use llk_grammar_tables::bytecode::{Op, TreeOp};
+use llk_grammar_tables::bytecode::Op;
 
 /// How many stretches are looked at, in search of one that `#[greedy]` does not settle.
 const MAX_STRETCHES: usize = 64;
@@ -111,38 +112,25 @@ fn parting(chart: &Chart<'_>, [mut one, mut other]: [ItemId; 2], earliest: u32) 
 
 /// The matches of rules that end in `runs`, the inner ones first.
 fn matches(chart: &Chart<'_>, runs: &[Run]) -> Vec<Match> {
-    // For each item of the tree in the making, its first token. `None` stands for the start of a loop.
-    let (mut starts, mut deferred): (Vec<usize>, Vec<Option<TreeOp>>) = (Vec::new(), Vec::new());
+    // For each item of the tree in the making, its first token.
+    let (mut starts, mut combinations) = (Vec::new(), Combinations::default());
     let (mut found, mut at) = (Vec::new(), 0);
     for run in runs {
         starts.extend(run.is_after_token.then_some(at));
         at += usize::from(run.is_after_token);
-        let mut build = |op: TreeOp| {
-            let (TreeOp::Node(_, count)
-            | TreeOp::DeferNode(_, count)
-            | TreeOp::Join(count)
-            | TreeOp::DeferJoin(count)) = op
-            else {
-                return;
-            };
-            let first = starts.len().checked_sub(count as usize);
+        let mut combine = |Combination { rule, items }| {
+            let first = starts.len().checked_sub(items);
             let start = first.map_or(0, |first| starts.get(first).copied().unwrap_or(at));
             starts.truncate(first.unwrap_or(0));
             starts.push(start);
-            if let (TreeOp::Node(rule, _) | TreeOp::DeferNode(rule, _), Some(_)) = (op, first) {
+            if let (Some(rule), Some(_)) = (rule, first) {
                 found.push((rule, start..at));
             }
         };
-        run_straight(chart.code, run.address, |op| match op {
-            Op::Tree(TreeOp::BeginLoop) => deferred.push(None),
-            Op::Tree(TreeOp::EndLoop) => {
-                core::iter::from_fn(|| deferred.pop().flatten()).for_each(&mut build)
+        run_straight(chart.code, run.address, |op| {
+            if let Op::Tree(op) = op {
+                combinations.follow(op, &mut combine);
             }
-            Op::Tree(op @ (TreeOp::DeferNode(..) | TreeOp::DeferJoin(_))) => {
-                deferred.push(Some(op))
-            }
-            Op::Tree(op) => build(op),
-            _ => {}
         });
     }
     found

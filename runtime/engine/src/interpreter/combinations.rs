@@ -1,0 +1,36 @@
+//! Puts the tree's steps in the order in which they take effect, since those after a tail call wait for its loop to end.
+
+use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::TreeOp;
+
+/// Makes one item out of the last few.
+#[derive(Clone, Copy)]
+pub(crate) struct Combination {
+    /// The name of the rule, if the item is a node.
+    pub rule: Option<u32>,
+    pub items: usize,
+}
+
+/// Those that wait. `None` stands for the start of a loop.
+#[derive(Default)]
+pub(crate) struct Combinations(Vec<Option<Combination>>);
+
+impl Combinations {
+    /// Calls `apply` on each that is due at `op`.
+    #[inline]
+    pub fn follow(&mut self, op: TreeOp, mut apply: impl FnMut(Combination)) {
+        let of = |rule, items: u32| Combination { rule, items: items as usize };
+        match op {
+            TreeOp::Node(rule, items) => apply(of(Some(rule), items)),
+            TreeOp::Join(items) => apply(of(None, items)),
+            TreeOp::DeferNode(rule, items) => self.0.push(Some(of(Some(rule), items))),
+            TreeOp::DeferJoin(items) => self.0.push(Some(of(None, items))),
+            TreeOp::BeginLoop => self.0.push(None),
+            TreeOp::EndLoop => {
+                while let Some(Some(combination)) = self.0.pop() {
+                    apply(combination);
+                }
+            }
+        }
+    }
+}
