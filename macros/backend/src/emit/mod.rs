@@ -16,6 +16,7 @@ mod context;
 mod contextual_lexer;
 mod continuations;
 mod decisions;
+mod declared_trees;
 #[cfg(feature = "diagrams")]
 mod diagrams;
 mod ebnf;

@@ -1,17 +1,16 @@
-//! Writes types: those of values, the header's generics and parameters, and the declared trees.
+//! Writes types: those of values, and the header's generics and parameters.
 
-use super::snippets::{number, ours_at};
-use crate::lower::trees::{Field, TreeType, held_by_value};
+use crate::lower::trees::held_by_value;
 use crate::lower::types::{Piece, Ty};
 use crate::lower::{Instance, Semantics};
 use crate::syntax::ast::{Generic, GenericKind, Grammar, Header};
 use crate::util::rust::{joined, names_in, plain};
-use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Group, TokenStream};
 use quote::{ToTokens, quote};
 
 pub struct Types<'a> {
-    grammar: &'a Grammar,
-    semantics: &'a Semantics<'a>,
+    pub grammar: &'a Grammar,
+    pub semantics: &'a Semantics<'a>,
     /// Stands for a type that an error has hidden.
     unknown: TokenStream,
     builder: TokenStream,
@@ -89,7 +88,7 @@ impl<'a> Types<'a> {
     }
 
     /// With a `Box` around each of the `boxed` declared types that it holds by value.
-    fn render_boxing(&self, ty: &Ty, boxed: &[usize]) -> TokenStream {
+    pub fn render_boxing(&self, ty: &Ty, boxed: &[usize]) -> TokenStream {
         let runtime = &self.grammar.runtime;
         let inner = |ty: &Ty| self.render_boxing(ty, boxed);
         match ty {
@@ -135,98 +134,6 @@ impl<'a> Types<'a> {
         joined(pieces.iter().map(piece).collect::<Vec<_>>())
     }
 
-    /// A node of a declared tree, from a value for each field.
-    pub fn construct(
-        &self,
-        tree: usize,
-        variant: usize,
-        values: &[(&Ident, TokenStream)],
-    ) -> TokenStream {
-        let tree = &self.semantics.trees.types[tree];
-        let variant = &tree.variants[variant];
-        let fields = variant.fields.iter().filter_map(|Field { name: field, ty, .. }| {
-            let value = with_boxes(
-                values.iter().find(|(name, _)| *name == field)?.1.clone(),
-                ty,
-                &tree.boxed,
-            );
-            Some(quote!(#field: #value))
-        });
-        let (name, variant) = (&tree.name, tree.is_enum.then_some(&variant.name).into_iter());
-        quote!(#name #(::#variant)* { #(#fields),* })
-    }
-
-    pub fn declarations(&self) -> TokenStream {
-        joined(
-            self.semantics
-                .trees
-                .types
-                .iter()
-                .map(|tree| self.declaration(tree))
-                .collect::<Vec<_>>(),
-        )
-    }
-
-    fn declaration(&self, tree: &TreeType) -> TokenStream {
-        let (name, visibility) = (&tree.name, &self.grammar.header.visibility);
-        let field_visibility = (!tree.is_enum).then_some(visibility);
-        let bodies = tree.variants.iter().map(|variant| {
-            let fields = variant.fields.iter().map(|Field { name: field, ty, attributes }| {
-                // Spanned as ours, so that a field that nobody reads or documents draws no lint.
-                let (mut field, ty) = (field.clone(), self.render_boxing(ty, &tree.boxed));
-                field.set_span(ours_at(field.span()));
-                quote!(#(#attributes)* #field_visibility #field: #ty)
-            });
-            (!variant.fields.is_empty()).then(|| quote!({ #(#fields),* }))
-        });
-        let (attributes, (generics, bounds)) =
-            (self.tree_attributes(tree), self.some_generics(tree.borrows_input, &tree.generics));
-        let head = |keyword| quote!(#attributes #[allow(missing_docs)] #visibility #keyword #name<#generics> #bounds);
-        if tree.is_enum {
-            let variants = tree.variants.iter().zip(bodies).map(|(variant, body)| {
-                let (attributes, name) = (&variant.attributes, &variant.name);
-                quote!(#(#attributes)* #name #body)
-            });
-            let head = head(quote!(enum));
-            quote!(#head { #(#variants),* })
-        } else {
-            let (head, body) =
-                (head(quote!(struct)), { bodies }.next().flatten().unwrap_or_else(|| quote!(;)));
-            quote!(#head #body)
-        }
-    }
-
-    /// Rules that pool a type may each derive the same trait.
-    fn tree_attributes(&self, tree: &TreeType) -> TokenStream {
-        let mut derived = vec![quote!(::core::fmt::Debug), quote!(::core::cmp::PartialEq)];
-        let (mut others, mut seen) = (Vec::new(), Vec::new());
-        let last_word =
-            |path: &TokenStream| path.clone().into_iter().last().map(|word| word.to_string());
-        for attribute in &tree.attributes {
-            match attribute.body.stream().into_iter().nth(1) {
-                Some(TokenTree::Group(list)) if attribute.name == "derive" => {
-                    let tokens: Vec<TokenTree> = list.stream().into_iter().collect();
-                    for path in tokens
-                        .split(|token| token.to_string() == ",")
-                        .filter(|path| !path.is_empty())
-                    {
-                        let path: TokenStream = path.iter().cloned().collect();
-                        if derived.iter().all(|known| last_word(known) != last_word(&path)) {
-                            derived.push(path);
-                        }
-                    }
-                }
-                _ if !attribute.is_doc() && seen.contains(&attribute.body.to_string()) => {}
-                _ => {
-                    seen.push(attribute.body.to_string());
-                    others.push(attribute);
-                }
-            }
-        }
-        // Other attributes may belong to a derive, so they come after it.
-        quote!(#[derive(#(#derived),*)] #(#others)*)
-    }
-
     /// The header's generics with these indices, and their `where` clause. A bound is kept unless it names another generic.
     pub fn some_generics(&self, with_input: bool, indices: &[usize]) -> (TokenStream, TokenStream) {
         let Header { generics: all, bounds, .. } = &self.grammar.header;
@@ -261,27 +168,9 @@ fn generic(path: TokenStream, argument: TokenStream) -> TokenStream {
     quote!(#path<#argument>)
 }
 
+/// Whether `ty` holds one of the `boxed` declared types by value.
 pub fn needs_box(ty: &Ty, boxed: &[usize]) -> bool {
     let mut held = Vec::new();
     held_by_value(ty, &mut held);
     held.iter().any(|tree| boxed.contains(tree))
-}
-
-/// Converts `value`, of type `ty`, to the same with its boxes.
-fn with_boxes(value: TokenStream, ty: &Ty, boxed: &[usize]) -> TokenStream {
-    match ty.shape() {
-        _ if !needs_box(ty, boxed) => value,
-        Ty::Option(inner) | Ty::Spanned(inner) => {
-            let inner = with_boxes(quote!(__inner), inner, boxed);
-            quote!(#value.map(|__inner| #inner))
-        }
-        Ty::Tuple(parts) => {
-            let parts = parts.iter().enumerate().map(|(index, part)| {
-                let index = number(index);
-                with_boxes(quote!(__tuple.#index), part, boxed)
-            });
-            quote!({ let __tuple = #value; (#(#parts,)*) })
-        }
-        _ => quote!(__llk::Box::new(#value)),
-    }
 }
