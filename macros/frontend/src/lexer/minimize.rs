@@ -29,13 +29,7 @@ pub fn minimize(automaton: Automaton) -> Automaton {
 }
 
 fn renamed(row: &[u32], blocks: &[u32]) -> Vec<u32> {
-    let mut renamed = row.to_vec();
-    let (cells, mut class) = (renamed.as_mut_slice(), 0);
-    while class < cells.len() {
-        cells[class] = blocks[cells[class] as usize];
-        class += 1;
-    }
-    renamed
+    row.iter().map(|&state| blocks[state as usize]).collect()
 }
 
 /// A block number for each state. The dead state's is 0.

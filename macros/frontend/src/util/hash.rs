@@ -150,21 +150,22 @@ impl Table {
 
     fn add(&mut self, hash: usize) -> usize {
         let added = self.hashes.len();
-        self.hashes.push(hash);
-        let mut index = added;
         if 2 * added >= self.slots.len() {
-            (self.slots, index) = (vec![VACANT; 8.max(4 * self.slots.len())], 0);
+            self.slots = vec![VACANT; 8.max(4 * self.slots.len())];
+            (0..added).for_each(|index| self.place(index));
         }
-        let (slots, hashes) = (self.slots.as_mut_slice(), self.hashes.as_slice());
-        while index <= added {
-            let mut slot = hashes[index] & (slots.len() - 1);
-            while slots[slot] != VACANT {
-                slot = (slot + 1) & (slots.len() - 1);
-            }
-            slots[slot] = index;
-            index += 1;
-        }
+        self.hashes.push(hash);
+        self.place(added);
         added
+    }
+
+    fn place(&mut self, index: usize) {
+        let mask = self.slots.len() - 1;
+        let mut slot = self.hashes[index] & mask;
+        while self.slots[slot] != VACANT {
+            slot = (slot + 1) & mask;
+        }
+        self.slots[slot] = index;
     }
 }
 
