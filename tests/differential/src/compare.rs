@@ -11,20 +11,24 @@ pub fn report(released: &str, working: &str) -> ExitCode {
     assert!(count > 0 && count == working.lines().count(), "the records are of different cases");
     let mut differences = BTreeMap::<_, Vec<&str>>::new();
     let mut other_recoveries = BTreeMap::<_, Vec<&str>>::new();
+    let mut other_wordings = BTreeMap::<_, Vec<&str>>::new();
     let mut other_stops = 0;
     for (old, new) in released.lines().zip(working.lines()).filter(|(old, new)| old != new) {
         let (
-            [case, method, result, first_error, stopped, log],
-            [_, _, new_result, new_first_error, _, new_log],
+            [case, method, result, first_error, wording, stopped, log],
+            [_, _, new_result, new_first_error, new_wording, _, new_log],
         ) = (fields(old), fields(new));
         // How far the actions get on a token that turns out to be wrong is not specified.
         let is_prefix = log.starts_with(new_log) || new_log.starts_with(log);
         let grammar = case.rsplit_once('/').map_or(case, |(grammar, _)| grammar);
-        if result == new_result && stopped == "true" && is_prefix {
-            other_stops += 1;
+        let family = grammar.trim_end_matches(|c: char| c.is_ascii_digit());
+        // Neither a clearer message nor a better recovery is a break, so those are for a reader to judge.
+        if result == new_result && (log == new_log || stopped == "true" && is_prefix) {
+            other_stops += usize::from(log != new_log);
+            if wording != new_wording {
+                other_wordings.entry((family, method)).or_default().push(case);
+            }
         } else if !first_error.is_empty() && first_error == new_first_error {
-            // A better recovery is no break, so these are for a reader to judge.
-            let family = grammar.trim_end_matches(|c: char| c.is_ascii_digit());
             other_recoveries.entry((family, method)).or_default().push(case);
         } else {
             differences.entry((grammar, method)).or_default().push(case);
@@ -32,6 +36,7 @@ pub fn report(released: &str, working: &str) -> ExitCode {
     }
     for (verdict, groups) in [
         ("recovers otherwise from the same first error", &other_recoveries),
+        ("words the same errors otherwise", &other_wordings),
         ("differs", &differences),
     ] {
         for ((_, method), cases) in groups {
@@ -45,6 +50,6 @@ pub fn report(released: &str, working: &str) -> ExitCode {
     if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn fields(line: &str) -> [&str; 6] {
-    line.split('\t').collect::<Vec<_>>().try_into().expect("a line of six fields")
+fn fields(line: &str) -> [&str; 7] {
+    line.split('\t').collect::<Vec<_>>().try_into().expect("a line of seven fields")
 }

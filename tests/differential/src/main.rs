@@ -50,11 +50,16 @@ fn record() -> std::io::Result<()> {
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
     for subject in subjects() {
         for (index, input) in (subject.inputs)().iter().enumerate() {
-            for Outcome { method, result, first_error, stopped, log } in (subject.run)(input) {
-                let (name, result) = (&subject.name, hash(&result));
+            for Outcome { method, result, first_error, wording, stopped, log } in
+                (subject.run)(input)
+            {
+                let (name, result, wording) = (&subject.name, hash(&result), hash(&wording));
                 let log = log.iter().map(hash).collect::<Vec<_>>().join(",");
                 let first = if first_error.is_empty() { "".into() } else { hash(&first_error) };
-                writeln!(out, "{name}/{index}\t{method}\t{result}\t{first}\t{stopped}\t{log}")?;
+                writeln!(
+                    out,
+                    "{name}/{index}\t{method}\t{result}\t{first}\t{wording}\t{stopped}\t{log}"
+                )?;
             }
         }
     }
@@ -66,7 +71,7 @@ fn show(case: &str) {
     let subject = subjects().find(|subject| subject.name == name).expect("a known grammar");
     let input = &(subject.inputs)()[index.parse::<usize>().expect("the number of an input")];
     println!("{}\n{input:?}", subject.source);
-    for Outcome { method, result, log, .. } in (subject.run)(input) {
-        println!("== {method}\n{result}\n{}", log.join("\n"));
+    for Outcome { method, result, wording, log, .. } in (subject.run)(input) {
+        println!("== {method}\n{result}\n{wording}{}", log.join("\n"));
     }
 }

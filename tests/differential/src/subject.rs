@@ -15,13 +15,15 @@ pub struct Outcome {
     pub result: String,
     /// If it recovered from mistakes, the first.
     pub first_error: String,
+    /// Its errors in full.
+    pub wording: String,
     /// Whether it stopped at a mistake.
     pub stopped: bool,
     /// What the actions wrote.
     pub log: Vec<String>,
 }
 
-/// All that can be seen of some errors but the wording of those that list tokens, which may get clearer.
+/// All that can be seen of some errors but the wording of those that list tokens, which is compared apart.
 pub fn described<'a>(errors: impl IntoIterator<Item = &'a Error>) -> String {
     let describe = |error: &Error| match Vec::from_iter(error.expected())[..] {
         [] => format!("{error:?}\n"),
@@ -35,19 +37,23 @@ macro_rules! every_method {
     (|$text:ident, $log:ident| $parser:expr) => {
         |$text: &str| {
             use $crate::subject::{Outcome, described};
-            let first_error = std::cell::Cell::new(String::new());
+            let [first_error, wording] = [(); 2].map(|()| std::cell::Cell::new(String::new()));
             let outcome = |method, run: &dyn Fn(&mut Vec<String>) -> Result<String, String>| {
                 let mut log = Vec::new();
                 let result = run(&mut log);
                 let (stopped, first_error) = (result.is_err(), first_error.take());
                 let result = result.unwrap_or_else(|error| error);
-                Outcome { method, result, first_error, stopped, log }
+                Outcome { method, result, first_error, wording: wording.take(), stopped, log }
+            };
+            let worded = |errors: &[llk_grammar::Error]| {
+                wording.set(errors.iter().map(|error| format!("{error:?}\n")).collect());
+                described(errors)
             };
             let all = |errors: &[llk_grammar::Error]| {
                 first_error.set(described(errors.first()));
-                described(errors)
+                worded(errors)
             };
-            let error = |error| described([&error]);
+            let error = |error| worded(&[error]);
             vec![
                 outcome("parse", &|$log| $parser.parse().map(|v| format!("{v:?}")).map_err(error)),
                 outcome("prefix", &|$log| {
