@@ -12,7 +12,5 @@ llk_grammar::grammar! { grammar Off; pub s = #[cfg(any())] "x"; pub t = "x" #[cf
 llk_grammar::grammar! { grammar Twice; pub s = "x" ";" | error ";" | error ";"; }
 llk_grammar::grammar! { partial grammar Dollar; s = "x" => { macro_rules! m { ($($t:tt)*) => {} } }; }
 llk_grammar::grammar! { grammar Generic; use Dollar<u8>; pub t = "x"; }
-llk_grammar::grammar! { #[allow(grammar::ambigous)] partial grammar Misspelt; s = "x"; }
-llk_grammar::grammar! { grammar Host; use Misspelt; pub t = s; }
 
 fn main() {}

@@ -11,6 +11,9 @@ grammar! {
     unreachable = "u";
 }
 
+llk_grammar::grammar! { #[allow(grammar::ambigous)] partial grammar Misspelt; s = "x"; }
+llk_grammar::grammar! { grammar Host; use Misspelt; pub t = s; }
+
 fn main() {
     G::s("a").unwrap();
 }
