@@ -42,7 +42,7 @@ impl Expansion {
 
 /// Expands the body of a `grammar!`. The runtime crate's path may come first, in square brackets.
 pub fn expand(input: TokenStream) -> Expansion {
-    let (grammar, reports) = syntax::parse(input);
+    let (grammar, mut reports) = syntax::parse(input);
     if let Some(question) = &grammar.question {
         return Expansion {
             tokens: emit::relay::ask(&grammar, question),
@@ -51,8 +51,9 @@ pub fn expand(input: TokenStream) -> Expansion {
         };
     }
     if grammar.header.is_partial {
+        allowances::apply(&grammar, &mut reports);
         return Expansion {
-            tokens: emit::relay::part(&grammar),
+            tokens: [emit::relay::part(&grammar), emit::warnings(&reports)].into_iter().collect(),
             reports,
             raises_last_error: false,
         };

@@ -7,8 +7,7 @@ use proc_macro2::{Ident, Span};
 pub fn apply(grammar: &Grammar, reports: &mut Vec<Report>) {
     let declarations = declarations(grammar);
     let allows = declarations.iter().flat_map(|&(_, allows)| allows);
-    let of_parts = grammar.parts.iter().flat_map(|part| &part.allows);
-    for name in allows.chain(of_parts).chain(&grammar.header.attributes.allows) {
+    for name in allows.chain(&grammar.header.attributes.allows) {
         if !WARNINGS.iter().any(|known| name == known) {
             let report =
                 Report::new(Topic::Unneeded, name, format!("there is no warning named `{name}`"));

@@ -64,7 +64,7 @@ pub fn generate(
     let is_explained = grammar.header.attributes.explain.is_some() && last_error.is_none();
     let docs = if is_explained { ebnf::docs(grammar) } else { TokenStream::new() };
     let grammar_type = entries::grammar_type(grammar, &docs);
-    let warnings = reports.iter().filter(|report| !report.is_error()).map(warning);
+    let warnings = warnings(reports);
     let body = if last_error.is_some() {
         stubs::stubs(grammar, semantics, &types)
     } else {
@@ -82,7 +82,7 @@ pub fn generate(
             use #runtime::__private::{self as __llk, BoxError as _, Lend as _, NoText as _, NoCopy as _};
             use __llk::{Failed as __Failed, Some as __Some, Value as __Value, call as __call};
             #body
-            #(#warnings)*
+            #warnings
         };
     }
 }
@@ -107,6 +107,11 @@ fn parser(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
             #tables
         }
     }
+}
+
+/// Items that raise those of the `reports` that are no errors.
+pub fn warnings(reports: &[Report]) -> TokenStream {
+    reports.iter().filter(|report| !report.is_error()).map(warning).collect()
 }
 
 /// Stable Rust gives a macro no way to warn, but using a deprecated item does.
