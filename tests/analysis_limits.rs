@@ -40,6 +40,19 @@ fn a_decision_that_exhausts_the_budget_is_named() {
 }
 
 #[test]
+fn a_factored_grammar_that_needs_most_of_the_budget_still_shows_its_ambiguity() {
+    let calls: String = (0..650).map(|n| format!(r#""r{n}" r{n} | "#)).collect();
+    let rules: String =
+        (0..650).map(|n| format!(r#"r{n} = x x x x x x "a" | y x x x x x "b";"#)).collect();
+    let reports = reports(&format!(
+        r#"grammar G<k = 8>; pub s = {calls} "twice" twice; #[factor] twice = p | q; p = "m" "n"; q = "m" "n";
+           x = {}; y = x; {rules}"#,
+        literals("l", 60)
+    ));
+    assert!(matches!(&reports[0].topic, Topic::Conflict(example) if example.ambiguous));
+}
+
+#[test]
 fn long_chains_of_rules_need_no_deep_recursion() {
     let chain: String = (0..3000).map(|n| format!("r{n} = r{} \"x\";", n + 1)).collect();
     let reports = reports(&format!(r#"grammar G; pub s = r0 "a" | r0 "b"; {chain} r3000 = "y";"#));

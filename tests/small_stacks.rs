@@ -50,6 +50,27 @@ fn with_large_values() {
     assert!(on_stack(8 << 20, || Large::block("((x))").is_ok()));
 }
 
+#[test]
+#[cfg(all(target_os = "linux", not(feature = "stacker")))]
+fn the_last_frame_does_not_hold_the_values_of_every_alternative() {
+    fn buffer() -> Result<[u8; 8192], &'static str> {
+        Ok([0; 8192])
+    }
+    grammar! {
+        grammar Buffers;
+        pub size -> usize = "(" size ")" | "x" => { 0 } | "#" bytes:(
+              "a" =>? { buffer() } | "b" =>? { buffer() } | "c" =>? { buffer() } | "d" =>? { buffer() }
+            | "e" =>? { buffer() } | "f" =>? { buffer() } | "g" =>? { buffer() } | "h" =>? { buffer() }
+        ) => { bytes.len() };
+    }
+    let first_error = on_stack(256 << 10, || {
+        let parse =
+            |depth| Buffers::size_parser(&nested("(", "#a", ")", depth)).max_depth(100_000).parse();
+        (0..100_000).step_by(50).map(parse).find(|result| *result != Ok(8192))
+    });
+    assert_too_deep(first_error.unwrap());
+}
+
 grammar! {
     grammar Sums;
 

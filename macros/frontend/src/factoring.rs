@@ -10,14 +10,15 @@ pub fn decide(core: Core, semantics: &Semantics<'_>, scope: Scope<'_>) -> Analys
     if !core.nonterminals.iter().any(|nonterminal| nonterminal.factors) {
         return decide_factored(core, &[], false, semantics, scope);
     }
+    let unspent = scope.budget.clone();
     // Deeper factoring mostly ends the conflicts, and then nobody would see their witnesses.
     let quick = best_factoring(&core, semantics, Scope { finds_witnesses: false, ..scope });
     let has_conflict = quick.findings.iter().any(|finding| matches!(finding, Finding::Conflict(_)));
     if !has_conflict || !scope.finds_witnesses {
         return quick;
     }
-    let witnessed = best_factoring(&core, semantics, scope);
-    if scope.budget.spend(0).is_ok() { witnessed } else { quick }
+    // The same work again, so the steps of the first time must not count against it.
+    best_factoring(&core, semantics, Scope { budget: &unspent, ..scope })
 }
 
 /// Factors the rules as written, and if conflicts remain, also what those rules begin with.

@@ -54,7 +54,8 @@ fn needs(decision: &Decision) -> [bool; 6] {
 }
 
 pub fn needs_more_than_guards(decision: &Decision) -> bool {
-    needs(decision)[2..].contains(&true)
+    let [_cursor, _guards, more @ ..] = needs(decision);
+    more.contains(&true)
 }
 
 fn those_needed(decision: &Decision, all: [TokenStream; 6]) -> TokenStream {

@@ -2,7 +2,7 @@
 
 use super::form::{Call, Expect, Site, Step};
 
-/// Whether two blocks are the same but for their sites. They must go on with the same loops around them.
+/// Whether two blocks are the same but for their sites. Two that continue different loops around them are not.
 pub fn differ_only_in_sites(left: &[Step], right: &[Step]) -> bool {
     are_alike(left, right, &mut Vec::new())
 }
@@ -19,9 +19,10 @@ fn are_alike(left: &[Step], right: &[Step], loops: &mut Vec<(Site, Site)>) -> bo
             loops.push((left.site, right.site));
             are_alike(&left.body, &right.body, loops)
         }
-        (Step::Scope { inherits, body: left }, Step::Scope { inherits: as_many, body: right }) => {
-            inherits == as_many && are_alike(left, right, loops)
-        }
+        (
+            Step::Scope { inherits: left_inherits, body: left },
+            Step::Scope { inherits: right_inherits, body: right },
+        ) => left_inherits == right_inherits && are_alike(left, right, loops),
         (Step::Element(left), Step::Element(right)) => are_alike(left, right, loops),
         (left @ Step::Switch(first), right @ Step::Switch(second)) => {
             first.decision == second.decision

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 /// How much work may still be done.
+#[derive(Clone)]
 pub struct Budget(Cell<usize>);
 
 pub struct Exhausted;

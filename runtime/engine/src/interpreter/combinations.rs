@@ -11,12 +11,12 @@ pub(crate) struct Combination {
     pub items: usize,
 }
 
-/// Those that wait. `None` stands for the start of a loop.
+/// The combinations that wait for their loops to end. `None` stands for the start of a loop.
 #[derive(Default)]
 pub(crate) struct Combinations(Vec<Option<Combination>>);
 
 impl Combinations {
-    /// Calls `apply` on each that is due at `op`.
+    /// Calls `apply` on each combination that is due at `op`.
     #[inline]
     pub fn follow(&mut self, op: TreeOp, mut apply: impl FnMut(Combination)) {
         let of = |rule, items: u32| Combination { rule, items: items as usize };

@@ -24,7 +24,7 @@ pub struct ContextualLexer {
 }
 
 impl ContextualLexer {
-    /// One that follows `grammar`.
+    /// The lexer that follows `grammar`.
     #[inline]
     pub const fn new(grammar: Contexts) -> Self {
         Self { grammar, read, step: ContextualState::step, rejection: ContextualState::rejection }

@@ -309,7 +309,7 @@ impl<'a> Scanner<'a> {
             return quote!(#code if !#test { #exit } #next);
         }
         // After the `an` of `and`, all other letters go on to a name. Listing them in each such state would be
-        // most of the lexer, so they are looked up in one set that these states share.
+        // most of the lexer, so they are the `_` arm, after a test of one shared set of all the bytes that go on.
         let widest = moves.by_byte.iter().max_by_key(|(_, members)| members.len());
         let others = widest
             .filter(|(_, members)| accepted.is_some() && ranges(members.iter().copied()).len() > 2);

@@ -2,7 +2,6 @@
 //! how many branches an optimised build mispredicts.
 
 use super::bundles::Head;
-use super::control::has_call;
 use super::locals::{Sequence, Slot};
 use super::type_ties::begins_empty;
 use super::writer::{Exit, LocalId, Writer};
@@ -30,7 +29,7 @@ impl Writer<'_> {
     ) -> TokenStream {
         let inherited = std::mem::take(&mut sequence.stack);
         let start = self.start_of(sequence, &inherited);
-        // Only a fork makes a difference between two sites.
+        // Where there are forks, calls and decisions pass their addresses on, so no two can share their code.
         let has_forks = self.context.plan.has_forks();
         let is_same = |left: &[Step], right: &[Step]| {
             if has_forks { left == right } else { plan::differ_only_in_sites(left, right) }
@@ -88,7 +87,7 @@ impl Writer<'_> {
         } else {
             (quote!(choose), quote!(__p))
         };
-        // rustc takes as long over a closure as over eight calls.
+        // The function is passed by name where it can be, since rustc is slow to check a closure.
         let choice = if needs_more_than_guards(decision) {
             quote!(__p.#method(|#given| __engine::#choose(#arguments)))
         } else {
@@ -150,13 +149,10 @@ impl Writer<'_> {
         uncaught: Option<&TokenStream>,
     ) -> TokenStream {
         let heads = group.bundles.iter().map(|bundle| {
-            // A frame that makes no call is never under another, so its size does not matter.
-            self.splits_frames = bundle[0].steps.iter().any(has_call);
             let value = self.with_exit(Exit::of_frame(), |this| match bundle[..] {
                 [head] => this.block(Sequence::on(inherited.into()), head.steps),
                 _ => this.bundle(inherited, bundle),
             });
-            self.splits_frames = true;
             (number_pattern(bundle.iter().map(|head| head.index)), self.in_own_frame(&value))
         });
         let (patterns, calls): (Vec<_>, Vec<_>) = heads.unzip();

@@ -61,13 +61,14 @@ impl Writer<'_> {
     pub fn may_bundle(&self, left: Head<'_>, right: Head<'_>, inherited: usize) -> bool {
         let semantics = self.context.semantics;
         let (Some(left), Some(right)) = (left.as_member(), right.as_member()) else { return false };
-        // To pick among actions would be a second branch, which only a shared operand is worth.
+        // Lone tokens with actions stay apart: picking the action would cost a second branch, and save no call.
         let builds_nothing = |step: &Step| match *step {
             Step::Value(Mark::Reduce { reduction, .. }) => {
                 matches!(semantics.reductions[reduction].build, Build::Unit | Build::Items(_))
             }
             _ => true,
         };
+        // A bundle takes its token as text, but those of another lexer have values of their own.
         semantics.token_types.keys().is_empty()
             && match (inherited, left.operand, right.operand) {
                 (0, None, None) => left.reduction.iter().chain(right.reduction).all(builds_nothing),
@@ -125,7 +126,7 @@ impl Writer<'_> {
         self.call(sequence, &Call { level: None, ..operand });
     }
 
-    /// Reduces `items` as the member does that was chosen.
+    /// Applies the chosen member's reduction to `items`.
     fn reductions(&mut self, items: &[Slot], members: &[Member<'_>]) -> TokenStream {
         let mut values: Vec<TokenStream> = members
             .iter()

@@ -15,7 +15,7 @@ fn loop_label(site: Site) -> syn::Lifetime {
     label(&format!("__loop_{site}"))
 }
 
-pub fn has_call(step: &Step) -> bool {
+fn has_call(step: &Step) -> bool {
     plan::contains(from_ref(step), &|step| matches!(step, Step::Call(_)))
 }
 
