@@ -264,8 +264,7 @@ impl Round<'_> {
                 rivals.iter().filter(|rival| first.contains(rival)).count() > 1
             });
             real = rest;
-            self.findings
-                .extend(self.conflict(id, same_cause, self.scope.budget).map(Finding::Conflict));
+            self.findings.extend(self.conflict(id, same_cause, self.scope).map(Finding::Conflict));
         }
         Ok(None)
     }
@@ -284,10 +283,11 @@ impl Round<'_> {
     ) {
         candidates.retain(|(_, rivals)| self.core[id].productions[rivals[0]].greedy.is_none());
         if self.flat.gates.keys().is_empty() {
-            let conflict = self
-                .scope
-                .budget
-                .share(AMBIGUITY_BUDGET, |budget| self.conflict(id, candidates, budget));
+            // The warning rests on its witness, so only a trial of some rules goes without.
+            let finds_witnesses = self.scope.focus.is_none();
+            let conflict = self.scope.budget.share(AMBIGUITY_BUDGET, |budget| {
+                self.conflict(id, candidates, Scope { finds_witnesses, budget, ..self.scope })
+            });
             let is_shown = |conflict: &Conflict| {
                 conflict
                     .witness
@@ -302,16 +302,14 @@ impl Round<'_> {
         &self,
         id: NonterminalId,
         candidates: Vec<(Contexts<'_>, Vec<usize>)>,
-        budget: &Budget,
+        scope: Scope<'_>,
     ) -> Option<Conflict> {
         let pair = candidates.iter().map(|(_, rivals)| [rivals[0], rivals[1]]).min();
         let of_pair =
             candidates.into_iter().filter(|(_, rivals)| Some([rivals[0], rivals[1]]) == pair);
-        // The warning of an ambiguity rests on its witness.
-        let is_warning = self.core[id].strategy == Strategy::General && self.scope.focus.is_none();
         let witnessed = of_pair.map(|(contexts, rivals)| {
-            let witness = if self.scope.finds_witnesses || is_warning {
-                examples::witness(&contexts, [rivals[0], rivals[1]], budget)
+            let witness = if scope.finds_witnesses {
+                examples::witness(&contexts, [rivals[0], rivals[1]], scope.budget)
             } else {
                 None
             };
