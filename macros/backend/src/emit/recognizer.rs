@@ -257,21 +257,12 @@ impl Writer<'_> {
         &Call { function, level, check, site, .. }: &Call,
         pattern: &TokenStream,
     ) -> TokenStream {
-        let (check, depth) = match check {
+        let (has_room, depth) = match check {
             Check::Nothing => (None, quote!(depth)),
-            Check::Stack => (
-                Some(quote!(if !p.may_call() {
-                    return None;
-                })),
-                quote!(depth),
-            ),
-            Check::Depth => (
-                Some(quote!(if !p.may_nest(depth) {
-                    return None;
-                })),
-                quote!(depth - 1),
-            ),
+            Check::Stack => (Some(quote!(p.may_call())), quote!(depth)),
+            Check::Depth => (Some(quote!(p.may_nest(depth))), quote!(depth - 1)),
         };
+        let check = has_room.map(|has_room| quote!(if !#has_room { return None; }));
         let level = level
             .map(|level| number(level.into()))
             .map_or_else(|| quote!(level), |level| quote!(#level));
