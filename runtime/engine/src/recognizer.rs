@@ -20,7 +20,7 @@ pub type Recognize<S> =
 pub struct Grammar {
     /// For the lexer and the interpreter.
     pub tables: Tables,
-    /// Present if the tables are contextual.
+    /// Present if the lexer must follow the grammar.
     pub contextual: Option<ContextualLexer>,
     /// Moves a new cursor to the first token.
     pub begin: fn(&mut Cursor<'_>),

@@ -14,8 +14,6 @@ pub struct Tables {
     /// The same as code: the longest match in a mode at an offset, and its end. It gives `INVALID` to
     /// hand over to the table.
     pub longest_match: fn(u8, &[u8], usize) -> (Kind, usize),
-    /// Whether the lexer must follow the grammar.
-    pub is_contextual: bool,
     /// Whether a leading byte-order mark is part of the text.
     pub keep_bom: bool,
     /// Whether all the skipped text between two tokens is always one token, as with `skip " +"` alone.

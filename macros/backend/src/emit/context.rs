@@ -23,6 +23,8 @@ pub struct Context<'a> {
     pub plan: &'a Plan,
     pub types: Types<'a>,
     pub bytecode: Bytecode,
+    /// Kept, since the plan looks through all its decisions to tell.
+    pub has_forks: bool,
     /// Present if tokens can be matched in place, from wherever the cursor stands.
     pub first_bytes: Option<FirstBytes>,
     /// For each kind, a name in lower case.
@@ -50,6 +52,7 @@ impl<'a> Context<'a> {
             plan,
             types,
             bytecode,
+            has_forks: plan.has_forks(),
             first_bytes,
             token_names,
             kind_constants,

@@ -30,9 +30,8 @@ pub fn tables(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
         plan.decisions.iter().map(|decision| decision.trie.depth()).max().unwrap_or(1).max(1),
     );
     let (names, has_stateful_guards) = (&plan.names, plan.has_stateful_guards());
-    let (contextual, is_contextual) =
-        (contextual_lexer::lexer(context, checked), context.automaton.needs_context);
-    let has_forks = plan.has_forks();
+    let contextual = contextual_lexer::lexer(context, checked);
+    let has_forks = context.has_forks;
     let has_visitor =
         grammar.header.attributes.visit.is_some() || grammar.header.attributes.visit_mut.is_some();
     let has_simple_gaps = has_simple_gaps(context);
@@ -48,7 +47,6 @@ pub fn tables(context: &Context<'_>, checked: &Checked<'_>) -> TokenStream {
                 tokens: &[#(#tokens),*],
                 automaton: #automaton,
                 #longest_match,
-                is_contextual: #is_contextual,
                 keep_bom: #keep_bom,
                 has_simple_gaps: #has_simple_gaps,
                 code: Bytecode::new(#code),

@@ -1,6 +1,6 @@
 //! Makes up text for tokens, by walking the lexer's automaton.
 
-use crate::tables::Tables;
+use crate::recognizer::Grammar;
 use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -29,7 +29,7 @@ impl Random {
 }
 
 pub(super) struct Samples {
-    tables: &'static Tables,
+    grammar: &'static Grammar,
     /// For each class, some of its characters: the printable ASCII ones, if it has any.
     members: Vec<Vec<char>>,
     predecessors: Vec<Vec<u16>>,
@@ -40,8 +40,8 @@ pub(super) struct Samples {
 impl Samples {
     /// Under `#[bytes]`, `text` is false, and only ASCII is used so that the result is a `String`.
     #[inline]
-    pub(super) fn new(tables: &'static Tables, text: bool) -> Self {
-        let automaton = &tables.automaton;
+    pub(super) fn new(grammar: &'static Grammar, text: bool) -> Self {
+        let automaton = &grammar.tables.automaton;
         let mut members = alloc::vec![Vec::new(); automaton.class_count];
         let run_starts = automaton.run_starts().filter(|&unit| text && unit > 0x7f);
         for unit in (0x20..0x7f).chain([0x0a, 0x09, 0x0d]).chain(run_starts).chain(0..0x80) {
@@ -56,17 +56,17 @@ impl Samples {
                 predecessors[usize::from(automaton.next_state(state, class))].push(state);
             }
         }
-        Self { tables, members, predecessors, distances: BTreeMap::new() }
+        Self { grammar, members, predecessors, distances: BTreeMap::new() }
     }
 
     #[inline]
     fn measure(&mut self, kind: Kind) {
-        let automaton = &self.tables.automaton;
+        let automaton = &self.grammar.tables.automaton;
         self.distances.entry(kind).or_insert_with(|| {
             let mut distances = alloc::vec![UNREACHABLE; automaton.state_count()];
             let mut queue: Vec<u16> = (1..automaton.state_count() as u16)
                 .filter(|&state| {
-                    if self.tables.is_contextual {
+                    if self.grammar.contextual.is_some() {
                         automaton.all_accepted(state).any(|other| other == kind)
                     } else {
                         automaton.accepted(state) == Some(kind)
@@ -98,8 +98,11 @@ impl Samples {
         extra: usize,
     ) -> Option<String> {
         self.measure(kind);
-        let (automaton, distances, info) =
-            (&self.tables.automaton, &self.distances[&kind], self.tables.token(kind));
+        let (automaton, distances, info) = (
+            &self.grammar.tables.automaton,
+            &self.distances[&kind],
+            self.grammar.tables.token(kind),
+        );
         if distances[usize::from(state)] == UNREACHABLE {
             return None;
         }

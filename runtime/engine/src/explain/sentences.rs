@@ -82,7 +82,7 @@ pub fn sentences(
         guards,
         is_text,
         random: Random(seed),
-        samples: Samples::new(&grammar.tables, is_text),
+        samples: Samples::new(grammar, is_text),
         shortest: alloc::vec![(NEVER, 0); rows],
         routes: alloc::vec![None; rows],
         targets: Vec::new(),

@@ -89,6 +89,11 @@ impl<'a> Lexer<'a> {
         self.external.is_some()
     }
 
+    #[inline(always)]
+    pub fn is_contextual(&self) -> bool {
+        self.contextual.is_some()
+    }
+
     /// Where the first token is, skipped or not.
     #[inline(always)]
     pub fn beginning(&self) -> Position {

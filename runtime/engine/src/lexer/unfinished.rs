@@ -63,7 +63,7 @@ impl Lexer<'_> {
             .take_while(|token| token.kind != END)
             .last();
         let state = last.and_then(|last| self.state_at_end(last.position)).unwrap_or(DEAD);
-        let counts = |kind| !tables.is_contextual || tables.is_skipped(kind) || stands(kind);
+        let counts = |kind| !self.is_contextual() || tables.is_skipped(kind) || stands(kind);
         let fuses = |class| automaton.all_accepted(automaton.next_state(state, class)).any(counts);
         self.kinds_after(self.start_state(from), |class| !fuses(class))
     }
@@ -81,7 +81,7 @@ impl Lexer<'_> {
             .collect();
         while let Some(state) = pending.pop() {
             if state != DEAD && !core::mem::replace(&mut is_seen[usize::from(state)], true) {
-                kinds.extend(automaton.all_accepted(state).take(if self.tables.is_contextual {
+                kinds.extend(automaton.all_accepted(state).take(if self.is_contextual() {
                     usize::MAX
                 } else {
                     1

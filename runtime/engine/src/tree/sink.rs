@@ -50,7 +50,7 @@ impl Sink for TreeSink {
         let info = lexer.tables.token(kind);
         if !(info.is_plain() && info.stand_ins.is_empty())
             || lexer.is_external()
-            || lexer.tables.is_contextual
+            || lexer.is_contextual()
         {
             return self.read_token(lexer, offset);
         }

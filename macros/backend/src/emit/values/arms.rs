@@ -30,7 +30,7 @@ impl Writer<'_> {
         let inherited = std::mem::take(&mut sequence.stack);
         let start = self.start_of(sequence, &inherited);
         // Where there are forks, calls and decisions pass their addresses on, so no two can share their code.
-        let has_forks = self.context.plan.has_forks();
+        let has_forks = self.context.has_forks;
         let is_same = |left: &[Step], right: &[Step]| {
             if has_forks { left == right } else { plan::differ_only_in_sites(left, right) }
         };
