@@ -1,5 +1,5 @@
 //! What several tests need.
-#![allow(dead_code, reason = "each test file uses its own part")]
+#![allow(dead_code, reason = "each test program uses its own part")]
 
 use llk_grammar::Error;
 

@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Tests the tests: breaks a sample of the code in small ways with cargo-mutants, and lists the changes that no test notices.
+# Usage: tests/mutants.sh engine|lr [K/N]. The sample is every Nth mutant, from the Kth on; K counts from 0.
+#
+# The files are changed in place and put back, so edit nothing while it runs.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+cargo mutants --version || cargo install --locked cargo-mutants
+# A mutant may loop while it allocates.
+ulimit -c 0 -v 8000000
+
+case ${1:-} in
+engine) code=(--package llk-grammar-engine) sample=${2:-0/150} unit_tests=llk-grammar-engine ;;
+lr) code=(--package llk-grammar-frontend --file 'macros/frontend/src/lr/**' --exclude '**/{testing,textbook}.rs') sample=${2:-0/30} unit_tests=llk-grammar-frontend ;;
+*) sed -n '2,3s/^# //p' "$0" >&2 && exit 2 ;;
+esac
+output=${CARGO_TARGET_DIR:-target}/mutants-$1
+mkdir -p "$output"
+cargo mutants --list "${code[@]}" --shard "$sample" --sharding round-robin >"$output/survivors"
+
+# These tests build the example programs or very large grammars, which would double the time.
+skipped=(--skip programs:: --skip lsp:: --skip analysis_limits::)
+# Building every test takes minutes for each mutant. So the cheapest come first, and the others see only what survives.
+for tests in "$unit_tests" llk-grammar-oracle llk-grammar-examples llk-grammar-properties; do
+    [ -s "$output/survivors" ] || break
+    echo "== The tests of $tests"
+    cargo test --quiet --package "$tests" --tests -- "${skipped[@]}"
+    names=$(sed 's/[][\.*^$+?(){}|]/\\&/g' "$output/survivors" | paste -sd '|')
+    # The exit codes 2 and 3 say that a mutant has survived, or has made a test hang.
+    cargo mutants "${code[@]}" --re "^($names)$" --test-package "$tests" --cargo-arg --tests \
+        --in-place --baseline skip --timeout 150 --output "$output/$tests" -- -- "${skipped[@]}" || [[ $? == [23] ]]
+    cp "$output/$tests/mutants.out/missed.txt" "$output/survivors"
+done
+echo "== $(wc -l <"$output/survivors") survive"
+cat "$output/survivors"

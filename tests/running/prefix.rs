@@ -1,0 +1,49 @@
+//! `prefix`.
+
+use crate::support::message;
+use llk_grammar::{ErrorKind, grammar};
+
+grammar! {
+    grammar G;
+    skip " +";
+    token N = "[0-9]+";
+    token ID = "[a-z]+";
+    pub sum -> u8 = terms:(n:N =>? { n.parse::<u8>() })+ % "+" => { terms.iter().sum() };
+    pub words -> usize = all:ID* => { all.len() };
+    pub deep -> u8 = ID "." ID "(" ")" => { 2 } | ID => { 1 } | "(" deep ")";
+}
+
+#[test]
+fn it_ends_after_the_last_token_that_belongs_to_the_rule() {
+    assert_eq!(G::sum_parser("1 + 2 }} text").prefix(), Ok((3, 5)));
+    assert_eq!(G::sum_parser("1 + 2 3").prefix(), Ok((3, 5)));
+    assert_eq!(G::sum_parser("1 ").prefix(), Ok((1, 1)));
+    assert_eq!(G::words_parser("  ?").prefix(), Ok((0, 0)));
+}
+
+#[test]
+fn what_follows_the_rule_elsewhere_ends_it_here() {
+    assert_eq!(G::deep_parser("a) b").prefix(), Ok((1, 1)));
+    assert_eq!(G::deep_parser("a.b() c").prefix(), Ok((2, 5)));
+}
+
+#[test]
+fn text_that_could_go_on_must_be_finished() {
+    assert_eq!(message(G::sum_parser("1 + }}").prefix()), "1:5: expected N, found `}`");
+    assert_eq!(G::deep_parser("a. Then").prefix().unwrap_err().span().start, 3);
+    assert_eq!(G::sum_parser("1 + 300 x").prefix().unwrap_err().kind(), ErrorKind::Action);
+}
+
+#[test]
+fn a_prefix_with_two_parses_is_ambiguous_whatever_follows_it() {
+    grammar! {
+        #[allow(grammar::ambiguous)]
+        grammar Pairs<k = 2>;
+        skip " +";
+        #[general] pub list = list ("c" "c") | ";" "c"*;
+    }
+    for input in [";cc", ";cc?", "; c c ?", ";cc;"] {
+        let kind = Pairs::list_parser(input).prefix().map_err(|error| error.kind());
+        assert_eq!(kind, Err(llk_grammar::ErrorKind::Ambiguous), "{input}");
+    }
+}

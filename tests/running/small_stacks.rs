@@ -1,0 +1,102 @@
+//! Large frames, tall trees and small stacks give `TooDeep`, and never a crash.
+
+use crate::support::{nested, on_small_stack, on_stack};
+use llk_grammar::{Error, ErrorKind, grammar};
+use llk_grammar_examples::{json::Json, lua::Lua};
+
+#[track_caller]
+fn assert_too_deep<T>(result: Result<T, Error>) {
+    assert_eq!(result.err().map(|error| error.kind()), Some(ErrorKind::TooDeep));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn on_the_stack_of_a_coroutine() {
+    let text = "[".repeat(2000);
+    stacker::grow(256 << 10, || {
+        assert_too_deep(Json::value(&text));
+        assert_too_deep(Json::value_parser(&text).check());
+        assert_too_deep(Json::value_parser(&text).prefix());
+        assert_eq!(Json::value_parser(&text).recover().errors[0].kind(), ErrorKind::TooDeep);
+        assert_eq!(Json::value_parser(&text).tree().errors()[0].kind(), ErrorKind::TooDeep);
+    });
+}
+
+#[test]
+#[cfg(not(feature = "stacker"))]
+fn the_room_can_be_stated() {
+    let text = nested("[", "", "]", 200);
+    assert!(Json::value_parser(&text).stack_room(1 << 20).parse().is_ok());
+    assert_too_deep(Json::value_parser(&text).stack_room(8 << 10).parse());
+}
+
+grammar! {
+    grammar Large;
+    pub block -> [u8; 65536] = "(" inner:block ")" => { inner } | "x" => { [0; 65536] };
+}
+
+#[test]
+fn with_large_values() {
+    let text = nested("(", "x", ")", 1000);
+    on_small_stack(|| {
+        let kinds = [
+            Large::block(&text).err().map(|error| error.kind()),
+            Large::block_parser(&text).recover().errors.first().map(Error::kind),
+        ];
+        assert_eq!(kinds, [(!cfg!(feature = "stacker")).then_some(ErrorKind::TooDeep); 2]);
+    });
+    assert!(on_stack(8 << 20, || Large::block("((x))").is_ok()));
+}
+
+#[test]
+#[cfg(all(target_os = "linux", not(feature = "stacker")))]
+fn the_last_frame_does_not_hold_the_values_of_every_alternative() {
+    fn buffer() -> Result<[u8; 8192], &'static str> {
+        Ok([0; 8192])
+    }
+    grammar! {
+        grammar Buffers;
+        pub size -> usize = "(" size ")" | "x" => { 0 } | "#" bytes:(
+              "a" =>? { buffer() } | "b" =>? { buffer() } | "c" =>? { buffer() } | "d" =>? { buffer() }
+            | "e" =>? { buffer() } | "f" =>? { buffer() } | "g" =>? { buffer() } | "h" =>? { buffer() }
+        ) => { bytes.len() };
+    }
+    let first_error = on_stack(256 << 10, || {
+        let parse =
+            |depth| Buffers::size_parser(&nested("(", "#a", ")", depth)).max_depth(100_000).parse();
+        (0..100_000).step_by(50).map(parse).find(|result| *result != Ok(8192))
+    });
+    assert_too_deep(first_error.unwrap());
+}
+
+grammar! {
+    grammar Sums;
+
+    pub sum -> Term = first:term all:tail[first] => { all };
+    term -> enum Term
+        = "x" => Leaf
+        | "[" left:term right:term "]" => Pair
+        | "(" inner:sum ")" => Group;
+    tail[left: Term] -> Term
+        = "+" right:term all:tail[Term::Pair { left: Box::new(left), right: Box::new(right) }] => { all }
+        | () => { left };
+}
+
+#[test]
+fn a_tree_that_grows_through_an_argument() {
+    on_small_stack(|| {
+        assert!(Sums::sum(&("x+".repeat(1000) + "x")).is_ok());
+        let long = "x+".repeat(1_000_000) + "x";
+        assert_too_deep(Sums::sum(&long));
+        assert_eq!(Sums::sum_parser(&long).recover().errors[0].kind(), ErrorKind::TooDeep);
+        // No one loop is long, but each stands on the one inside it.
+        assert_too_deep(Sums::sum(&nested("(", "x", &("+x".repeat(60) + ")"), 300)));
+    });
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_tree_too_tall_to_drop_on_a_small_thread() {
+    let chain = format!("x = 1{}", "+1".repeat(5000));
+    on_stack(128 << 10, || assert_too_deep(Lua::chunk(chain.as_bytes())));
+}
