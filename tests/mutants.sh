@@ -15,21 +15,24 @@ lr) code=(--package llk-grammar-frontend --file 'macros/frontend/src/lr/**' --ex
 *) sed -n '2,3s/^# //p' "$0" >&2 && exit 2 ;;
 esac
 output=${CARGO_TARGET_DIR:-target}/mutants-$1
-mkdir -p "$output"
-cargo mutants --list "${code[@]}" --shard "$sample" --sharding round-robin >"$output/survivors"
+results=$output/mutants.out
+rm -rf "$output"
+mkdir -p "$results"
+# `--iterate` passes over the mutants in `caught.txt`, so that file begins with all that are not in the sample.
+cargo mutants --list "${code[@]}" --shard "$sample" --sharding round-robin >"$results/missed.txt"
+cargo mutants --list "${code[@]}" | grep --invert-match --line-regexp --fixed-strings --file "$results/missed.txt" >"$results/caught.txt"
 
 # These tests build the example programs or very large grammars, which would double the time.
 skipped=(--skip programs:: --skip lsp:: --skip analysis_limits::)
 # Building every test takes minutes for each mutant. So the cheapest come first, and the others see only what survives.
 for tests in "$unit_tests" llk-grammar-oracle llk-grammar-examples llk-grammar-properties; do
-    [ -s "$output/survivors" ] || break
+    [ -s "$results/missed.txt" ] || break
     echo "== The tests of $tests"
     cargo test --quiet --package "$tests" --tests -- "${skipped[@]}"
-    names=$(sed 's/[][\.*^$+?(){}|]/\\&/g' "$output/survivors" | paste -sd '|')
     # The exit codes 2 and 3 say that a mutant has survived, or has made a test hang.
-    cargo mutants "${code[@]}" --re "^($names)$" --test-package "$tests" --cargo-arg --tests \
-        --in-place --baseline skip --timeout 150 --output "$output/$tests" -- -- "${skipped[@]}" || [[ $? == [23] ]]
-    cp "$output/$tests/mutants.out/missed.txt" "$output/survivors"
+    cargo mutants "${code[@]}" --iterate --test-package "$tests" --cargo-arg --tests --caught \
+        --in-place --baseline skip --timeout 200 --output "$output" -- -- "${skipped[@]}" || [[ $? == [23] ]]
+    cat "$results/timeout.txt" >>"$results/caught.txt"
 done
-echo "== $(wc -l <"$output/survivors") survive"
-cat "$output/survivors"
+echo "== $(wc -l <"$results/missed.txt") survive"
+cat "$results/missed.txt"
