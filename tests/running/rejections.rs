@@ -244,3 +244,14 @@ fn all_ways_agree_on_a_rejection_in_an_input_that_no_reading_fits() {
         assert_eq!(Nested::s_parser(input).recover().errors[0], error, "{input}");
     }
 }
+
+#[test]
+fn an_lr_state_that_two_callers_share_does_not_hide_that_one_of_them_rejects() {
+    grammar! {
+        grammar Shared<k = 1>;
+        #[lr] pub s = #[reject = "no"] "c" (a "," | b ";") | "d" (a "," | b ";");
+        a = "x" | "(" (a "," | b ";") ")";
+        b = "x" | "(" (a "," | b ";") ")";
+    }
+    assert_eq!(expected(&Shared::s("").unwrap_err()), ["`d`"]);
+}

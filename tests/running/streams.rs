@@ -469,3 +469,101 @@ fn it_holds_no_more_than_the_last_few_items() {
     let held = format!("{stream:?}");
     assert!(held.contains("held: 219") && held.contains("..22000"), "{held}");
 }
+
+/// Makes `count` texts of the `lines`, in which now and then one of the `noises` is put at a random place.
+fn damaged_texts(lines: &[&str], noises: &[&str], count: u64) -> Vec<String> {
+    let text = |seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut text: String = (0..12).map(|_| lines[rng.usize(..lines.len())]).collect();
+        for _ in 0..rng.usize(..3) {
+            let at = rng.usize(..text.len());
+            if text.is_char_boundary(at) {
+                text.insert_str(at, noises[rng.usize(..noises.len())]);
+            }
+        }
+        text
+    };
+    (0..count).map(text).collect()
+}
+
+/// Holds the values, the error and the actions of the stream of `item` to those of `all`, in pushes of several lines.
+macro_rules! assert_lines_as_whole {
+    ($grammar:ident, $lines:expr) => {
+        let noises = ["[", "]", ",", "\"", "\n", "$", "999", "/*", "*/", "\\\n", "1.", "é"];
+        for text in damaged_texts(&$lines, &noises, 150) {
+            let mut wanted_log = Vec::new();
+            let wanted = $grammar::all(&text, &mut wanted_log).map(|values| values.len());
+            for size in [17, 40, 1000] {
+                let mut log = Vec::new();
+                let results = read($grammar::item_stream(&mut log), text.as_bytes(), size);
+                let values: Result<Vec<_>, _> = results.into_iter().collect();
+                assert_eq!(
+                    values.map(|values| values.len()),
+                    wanted,
+                    "{text:?} in pushes of {size}"
+                );
+                assert_eq!(log, wanted_log, "{text:?} in pushes of {size}");
+            }
+        }
+    };
+}
+
+grammar! {
+    partial grammar Values;
+    token NUMBER = r"[0-9]+(\.[0-9]+)?";
+    token STRING = r#""[^"\n]*""#;
+    pub all -> Vec<()> = item*;
+    value = (NUMBER | STRING | "[" value* % "," "]") =>? |span, text| {
+        log.push(span);
+        if text == "999" { Err("too large") } else { Ok(()) }
+    };
+}
+
+const VALUE_LINES: [&str; 4] = ["[1, [2.5, \"é ]\"]]\n", "7\n", "\"a\"\r\n", "[]\n"];
+
+#[test]
+fn items_before_the_lines_that_are_surveyed_run_their_actions_once() {
+    grammar! {
+        grammar Free(log: &mut Vec<Span>);
+        use Values;
+        skip r"\s+";
+        #[stream] pub item = value;
+    }
+    grammar! {
+        grammar Laid(log: &mut Vec<Span>);
+        use Values;
+        layout NEWLINE;
+        skip r" +|\\\n";
+        #[stream] pub item = value NEWLINE;
+    }
+    grammar! {
+        grammar Far<k = 3>(log: &mut Vec<Span>);
+        use Values;
+        skip r"\s+";
+        #[stream] pub item = value | "$" &(NUMBER NUMBER NUMBER);
+    }
+    assert_lines_as_whole!(Free, VALUE_LINES);
+    assert_lines_as_whole!(Free, ["[1,\n2,\n[\n3\n]\n]\n", "4\n", " [\n]"]);
+    assert_lines_as_whole!(Laid, VALUE_LINES);
+    assert_lines_as_whole!(Laid, ["[1, \\\n2]\n", "3 \\\n\n", "\n", "4\n"]);
+    assert_lines_as_whole!(Far, ["$\n1\n2\n3\n", "1\n"]);
+}
+
+#[test]
+fn lines_that_only_look_like_items_do_not_end_the_item_around_them() {
+    grammar! {
+        grammar Commented(log: &mut Vec<Span>);
+        use Values;
+        skip r"\s+|/\*(?s:.*?)\*/";
+        #[stream] pub item = value;
+    }
+    grammar! {
+        grammar Blocks(log: &mut Vec<Span>);
+        use Values;
+        skip r"\s+";
+        #[stream] pub item = value | "/*" item* "*/";
+    }
+    let lines = ["[1, /*\n2\n3\n4\n5\n6\n7\n8\n*/ 9]\n", "1\n"];
+    assert_lines_as_whole!(Commented, lines);
+    assert_lines_as_whole!(Blocks, ["/*\n2\n3\n4\n5\n6\n7\n8\n*/\n", "1\n"]);
+}

@@ -7,5 +7,6 @@ pub mod emit;
 pub mod plan;
 
 use llk_grammar_frontend::{
-    analysis, check, derivation, ir, lexer, lower, lr, predicate, report, sets, syntax, util,
+    analysis, check, derivation, ir, lexer, lower, lr, predicate, report, sets, streams, syntax,
+    util,
 };

@@ -1,11 +1,12 @@
-//! Finds what the rule of a `#[stream]` reaches and a stream cannot run.
+//! Finds what the rule of a `#[stream]` reaches and a stream cannot run, and whether the ends of its items are evident.
 
-use crate::ir::{NonterminalId, Symbol};
-use crate::lexer::Vocabulary;
+use crate::derivation::Flat;
+use crate::ir::{Core, NonterminalId, Symbol};
+use crate::lexer::{END, Vocabulary};
 use crate::lower::{Lowered, guards};
 use crate::report::Report;
 use crate::syntax::ast::Grammar;
-use crate::util::graph;
+use crate::util::{TokenSet, graph};
 use llk_grammar_tables::tokens::TokenRole;
 
 /// An error for each stream that reaches a `#[scan]` token, and for each that reaches a guard which may read state.
@@ -52,4 +53,20 @@ pub fn obstacles(grammar: &Grammar, vocabulary: &Vocabulary, lowered: &Lowered<'
         }
     }
     reports
+}
+
+/// Whether two tokens are enough to see that an `item` has ended. That holds if no item has, inside it, a token that can
+/// end an item right before one that can begin an item.
+///
+/// It holds for a JSON value: `} {` and `1 [` can only be the end of one value and the start of the next. It does not
+/// hold for a statement that may be a block of statements.
+pub fn has_evident_ends(core: &Core, accepted: &[TokenSet], item: NonterminalId) -> bool {
+    // In a grammar of the item alone, `END` follows just the tokens that can end it.
+    let mut alone = Core { entries: vec![item], ..core.clone() };
+    let is_reached = graph::reachable(&core.call_graph(), [item]);
+    for id in core.ids().filter(|&id| !is_reached[id]) {
+        alone[id].productions.clear();
+    }
+    let flat = Flat::new(&alone, accepted);
+    !flat.followers().iter().any(|next| next.contains(END) && next.overlaps(&flat.first[item]))
 }

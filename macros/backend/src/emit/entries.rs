@@ -6,6 +6,7 @@ use super::generics::{self, where_clause};
 use super::snippets::{number, ours_at};
 use super::types::Types;
 use super::{streams, values};
+use crate::ir::Core;
 use crate::lower::Instance;
 use crate::plan::FunctionId;
 use crate::syntax::ast::{GenericKind, Grammar};
@@ -145,7 +146,7 @@ pub fn public_impl(
 }
 
 /// The public functions of a grammar that has no errors.
-pub fn entries(context: &EmitContext<'_>) -> TokenStream {
+pub fn entries(context: &EmitContext<'_>, core: &Core) -> TokenStream {
     let grammar = context.subject.grammar;
     let entry_points =
         context.plan.entries.iter().zip(&context.bytecode.entries).map(|(&function, &address)| {
@@ -154,7 +155,7 @@ pub fn entries(context: &EmitContext<'_>) -> TokenStream {
             // The names are spanned as ours, so that an unused function, or one with a capital, draws no lint.
             let name_span = ours_at(instance.rule.name.span());
             if instance.rule.attributes.stream_of.is_some() {
-                let body = streams::body(context, function, &address);
+                let body = streams::body(context, core, function, &address);
                 return streams::function(&context.types, instance, Some(body), name_span);
             }
             let bodies = Bodies {

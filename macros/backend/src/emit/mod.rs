@@ -112,7 +112,7 @@ pub fn generate(
 fn parser(context: &EmitContext<'_>, checked: &Checked<'_>, flat: &Flat) -> TokenStream {
     let grammar = context.subject.grammar;
     let runtime = &grammar.runtime;
-    let public = entries::entries(context);
+    let public = entries::entries(context, &checked.lowered.core);
     let values = values::rules(context);
     let explanation =
         grammar.header.attributes.explain.map(|_| explain::explanation(context, checked));

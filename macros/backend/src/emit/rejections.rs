@@ -14,6 +14,7 @@ const NO_WAY: u8 = u8::MAX;
 struct Counts<'a> {
     code: &'a [Instruction],
     decisions: &'a [Alternatives],
+    plan: &'a Plan,
     /// The address of each function, in ascending order.
     functions: &'a [Address],
     /// For each function of an LR state, the addresses of its calls. Other functions have none here.
@@ -41,13 +42,15 @@ pub fn count(
         }
     }
     let fewest = vec![NO_WAY; code.len()];
-    let fewest = Counts { code, decisions, functions, calls_of_states, fewest }.settle();
+    let counts = Counts { code, decisions, plan, functions, calls_of_states, fewest }.settle();
+    let owed = Vec::from_iter((0..code.len()).map(|address| counts.owed_by_caller(address)));
+    let fewest = counts.fewest;
 
     for (address, instruction) in code.iter_mut().enumerate() {
         let after = fewest.get(address + 1).copied().filter(|&count| count != NO_WAY).unwrap_or(0);
         match &mut instruction.op {
             Op::Expect { rejections, .. } => *rejections = after,
-            Op::Call(call) if is_state(call.to).is_none() => call.rejections = after,
+            Op::Call(call) => call.rejections = owed[address].unwrap_or(after),
             Op::Decide { .. } => {
                 let decision = &mut decisions[address];
                 let ways = &fewest[address + 1..][..decision.are_guarded.len()];
@@ -60,8 +63,8 @@ pub fn count(
 }
 
 impl Counts<'_> {
-    /// Lowers the counts until none changes, and returns them. Most instructions lead to later ones, so it goes backwards.
-    fn settle(mut self) -> Vec<u8> {
+    /// Lowers the counts until none changes. Most instructions lead to later ones, so it goes backwards.
+    fn settle(mut self) -> Self {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for address in (0..self.code.len()).rev() {
@@ -70,7 +73,7 @@ impl Counts<'_> {
                 self.fewest[address] = count;
             }
         }
-        self.fewest
+        self
     }
 
     /// The count at `address`, going by the present counts of the instructions that it leads to.
@@ -89,16 +92,41 @@ impl Counts<'_> {
                 let ways = &fewest[address + 1..][..self.decisions[address].are_guarded.len()];
                 ways.iter().copied().min().unwrap_or(NO_WAY)
             }
-            Op::Exit(exit) => {
-                let calls = self.calls_of_state_at(address).iter();
-                calls.map(|call| fewest[call + 1 + exit as usize]).min().unwrap_or(NO_WAY)
-            }
+            Op::Exit(exit) => self.after_exit(address, exit as usize),
             Op::Call(call) if self.calls_of_state_at(call.to.index()).is_empty() => {
                 sum(fewest[call.to.index()], fewest[address + 1])
             }
-            Op::Call(call) => fewest[call.to.index()],
+            // The state's own count goes by the best of its callers. This caller may reject what comes out of every exit.
+            Op::Call(call) => {
+                let ways_on = &fewest[address + 1..][..self.exit_count(call.to)];
+                fewest[call.to.index()].max(ways_on.iter().copied().min().unwrap_or(NO_WAY))
+            }
             _ => fewest[address + 1],
         }
+    }
+
+    /// The count after this `exit` of the LR state that holds `address`, for the caller that has the fewest.
+    fn after_exit(&self, address: usize, exit: usize) -> u8 {
+        let calls = self.calls_of_state_at(address).iter();
+        calls.map(|call| self.fewest[call + 1 + exit]).min().unwrap_or(NO_WAY)
+    }
+
+    /// For the call of an LR state at `address`, how many more rejections follow it than the counts inside the state
+    /// include. Returns `None` for any other instruction.
+    fn owed_by_caller(&self, address: usize) -> Option<u8> {
+        let Op::Call(call) = self.code[address].op else { return None };
+        let owed =
+            |exit: usize| self.fewest[address + 1 + exit] - self.after_exit(call.to.index(), exit);
+        let exits = 0..self.exit_count(call.to);
+        let has_way_on = |exit: &usize| self.fewest[address + 1 + exit] != NO_WAY;
+        (!exits.is_empty()).then(|| exits.filter(has_way_on).map(owed).min().unwrap_or(0))
+    }
+
+    /// How many exits the function at this address has.
+    fn exit_count(&self, function: Address) -> usize {
+        self.functions
+            .binary_search(&function)
+            .map_or(0, |index| self.plan.functions[index].exits.len())
     }
 
     /// The calls of the function that holds `address`, if that is the function of an LR state.

@@ -3,9 +3,10 @@
 use super::context::EmitContext;
 use super::types::Types;
 use super::{entry_parts, generics, values};
-use crate::ir::Mark;
+use crate::ir::{Core, Mark, NonterminalId};
 use crate::lower::Instance;
 use crate::plan::{FunctionId, PlanStep};
+use crate::streams::has_evident_ends;
 use crate::syntax::ast::TypeShape;
 use crate::util::rust::{identifier, plain};
 use proc_macro2::{Literal, Span, TokenStream};
@@ -64,8 +65,35 @@ fn gives(types: &Types<'_>, item: &Instance<'_>) -> TokenStream {
     quote!(dyn for<'input> __llk::Gives<'input, Value = #value>)
 }
 
+/// Whether a stream of `item` can find the end of an item from the start of any line, without the text before it.
+fn allows_spot_checks(context: &EmitContext<'_>, core: &Core, item: &Instance<'_>) -> bool {
+    let vocabulary = context.subject.vocabulary;
+    let layout = vocabulary.layout.as_ref();
+    let is_newline = |kind| layout.is_some_and(|layout| layout.newline == kind);
+    let lexer_has_state = context.whole_automaton.needs_context
+        || layout.is_some_and(|layout| layout.blocks.is_some())
+        || vocabulary.kinds().any(|(kind, token)| !token.is_plain() && !is_newline(kind));
+    // A guard or a fork may look any number of tokens past the end of an item.
+    let may_look_far = !context.plan.guards.is_empty() || context.has_forks;
+    let is_item = |&&id: &&NonterminalId| {
+        context.semantics.instances[core[id].instance].rule.name == item.rule.name
+    };
+    !lexer_has_state
+        && !may_look_far
+        && core
+            .entries
+            .iter()
+            .find(is_item)
+            .is_some_and(|&id| has_evident_ends(core, &context.subject.accepted, id))
+}
+
 /// Returns the body of `rule_stream`, for the entry point that has this `function` and this `address` in the bytecode.
-pub fn body(context: &EmitContext<'_>, function: FunctionId, address: &Literal) -> TokenStream {
+pub fn body(
+    context: &EmitContext<'_>,
+    core: &Core,
+    function: FunctionId,
+    address: &Literal,
+) -> TokenStream {
     let header = &context.subject.grammar.header;
     let item = item_of(&context.semantics.instances, context.instance(function));
     let generics = header.generics.iter().map(|generic| &generic.name);
@@ -92,6 +120,7 @@ pub fn body(context: &EmitContext<'_>, function: FunctionId, address: &Literal) 
     let is_text = !context.subject.vocabulary.bytes;
     let mut needs_next_token = context.has_forks;
     context.plan.walk(&mut |step| needs_next_token |= matches!(step, PlanStep::Value(Mark::Gap)));
+    let allows_spot_checks = allows_spot_checks(context, core, item);
     let input = context.types.input();
     let gives = gives(&context.types, item);
     quote! {
@@ -103,6 +132,7 @@ pub fn body(context: &EmitContext<'_>, function: FunctionId, address: &Literal) 
             stack_reserve: #stack_reserve,
             is_text: #is_text,
             needs_next_token: #needs_next_token,
+            allows_spot_checks: #allows_spot_checks,
         };
         let __job = __llk::StreamJob::<#input, _, _, #gives> {
             entry: (&__engine::GRAMMAR, #address),

@@ -213,6 +213,21 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Whether no match and no look-ahead can run over the offset `at`, wherever it has begun. The byte before `at` must
+    /// be ASCII. At the start of a line this is false if the grammar has a block comment, for example.
+    #[inline]
+    pub fn is_always_between_tokens(&self, at: usize) -> bool {
+        let (text, automaton) = (self.matcher().text, &self.tables.automaton);
+        let [(before, _), (after, _)] = [text.class_at(at - 1), text.class_at(at)];
+        let is_reading = |&state: &LexerState| !automaton.has_found(state);
+        let states = automaton.all_states().filter(|&state| !automaton.is_test(state));
+        states
+            .filter(is_reading)
+            .map(|state| automaton.next_state(state, before))
+            .filter(is_reading)
+            .all(|state| !automaton.is_test(state) && automaton.next_state(state, after) == DEAD)
+    }
+
     #[inline]
     fn match_at(&self, position: Position) -> OpenMatch {
         OpenMatch { position, at: position.offset, state: self.start_state(position) }

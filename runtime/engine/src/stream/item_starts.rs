@@ -52,15 +52,19 @@ impl ItemStarts {
         self.starts.push((offset, offset.max(looked_at).max(self.read_by_guards.get())));
     }
 
-    /// The start of the last item before which all are sure, and that is not past the offset `limit`. Tokens that end
-    /// at `first_piece` or later may yet become part of a longer one.
+    /// The starts of the items before which all are sure, from the last to the first, without those past the offset
+    /// `limit`. Tokens that end at `first_piece` or later may yet become part of a longer one.
     #[inline]
-    pub(super) fn last_sure_start(&self, first_piece: usize, limit: usize) -> Option<usize> {
+    pub(super) fn sure_starts(
+        &self,
+        first_piece: usize,
+        limit: usize,
+    ) -> impl Iterator<Item = usize> {
         let consumed = self.starts.iter().map(|&(start, _)| start).chain([self.last_token]);
-        let settled = consumed.rev().find(|&offset| offset < first_piece)?;
-        let mut later = self.starts.iter().skip(1);
+        let settled = consumed.rev().find(|&offset| offset < first_piece).unwrap_or(0);
+        let later = self.starts.iter().skip(1).rev();
         later
-            .rfind(|&&(start, looked_at)| looked_at < settled && start <= limit)
+            .filter(move |&&(start, looked_at)| looked_at < settled && start <= limit)
             .map(|&(start, _)| start)
     }
 }

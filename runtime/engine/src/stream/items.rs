@@ -2,7 +2,8 @@
 
 use super::follower::{ItemFollower, Verdict};
 use super::rule::{Place, StreamGrammar, StreamRule};
-use super::survey::{Survey, survey};
+use super::spot_check;
+use super::survey::{RANGE, Survey, survey};
 use crate::Span;
 use crate::common::guards::{Guards, Question};
 use crate::common::input::{BYTE_ORDER_MARK, Input};
@@ -43,7 +44,7 @@ pub(super) struct Items {
     next: Option<Resumption>,
     /// The items before it that have a say in its error: the last one, and all from the first that has looked into it.
     earlier: VecDeque<EarlierItem>,
-    /// The items that start before this offset are known to be whole.
+    /// The items that start before this offset are known to be whole, or to have a mistake that more text cannot change.
     whole_before: usize,
     /// A survey of the present text has got to this offset and vouched for no item. Another would go over it in vain too.
     unsure_before: usize,
@@ -237,8 +238,12 @@ impl Items {
     ) -> Option<Verdict> {
         let start = self.start();
         let limit = start.saturating_add(self.max_item);
+        if let Some(offset) = self.spot_check(arrived, guards, limit) {
+            self.whole_before = offset;
+            return Some(Verdict::Whole(None));
+        }
         let found = self.with_lexer(arrived, (self.next, start), None, |this, environment| {
-            survey(&this.stream, environment, guards, limit, arrived.is_all)
+            survey(&this.stream, environment, guards, limit, arrived.is_all, 0)
         });
         self.waiting.surveyed += arrived.input.raw().len() - start;
         match found {
@@ -260,6 +265,33 @@ impl Items {
                 None
             }
         }
+    }
+
+    /// Returns an offset up to `limit`, such that more text cannot change the items which start before it. Only the last
+    /// lines before that offset are read.
+    #[inline]
+    fn spot_check<I: Input + ?Sized>(
+        &mut self,
+        arrived: &Arrived<'_, I>,
+        guards: &mut Guards<'_>,
+        limit: usize,
+    ) -> Option<usize> {
+        if !self.stream.allows_spot_checks {
+            return None;
+        }
+        let start = self.start();
+        let end = arrived.input.raw().len().min(limit).min(start + RANGE);
+        let lines = self.with_lexer(arrived, (None, start), None, |_, environment| {
+            spot_check::last_lines(&environment.lexer, start, end)
+        });
+        // The items that really stand there may look k tokens ahead, even where those that the survey has seen do not.
+        let spared = self.stream.grammar.tables.lookahead - 1;
+        lines.into_iter().find_map(|line| {
+            let found = self.with_lexer(arrived, (Some(line), start), None, |this, environment| {
+                survey(&this.stream, environment, guards, end, arrived.is_all, spared)
+            });
+            if let Survey::WholeBefore(offset) = found { Some(offset) } else { None }
+        })
     }
 
     /// The verdict of the interpreter, which goes on from where it last stopped.

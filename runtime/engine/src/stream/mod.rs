@@ -15,6 +15,7 @@
 //! | [`buffer`] | Holds the text, and decodes it |
 //! | [`items`] | Keeps the place between items, and chooses between the next two |
 //! | [`survey`] with [`item_starts`], and [`follower`] | Tell whether an item is whole |
+//! | [`spot_check`] | Lets the survey pass over all but the last lines |
 //! | [`rule`] | Runs the generated function for one item |
 
 mod buffer;
@@ -22,6 +23,7 @@ mod follower;
 mod item_starts;
 mod items;
 pub mod rule;
+mod spot_check;
 mod survey;
 
 use crate::common::guards::Question;

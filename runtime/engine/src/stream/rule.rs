@@ -84,6 +84,8 @@ pub struct StreamGrammar {
     pub is_text: bool,
     /// Whether generated code may need the token after an item though no decision looks at it, for a fork or a `gap`.
     pub needs_next_token: bool,
+    /// Whether the grammar has what a spot check needs. `spot_check.rs` says what that is.
+    pub allows_spot_checks: bool,
 }
 
 /// The implementation of [`StreamRule`], for the header's parameters `A`, the rule's arguments `X` and the [`Gives`] `G`.

@@ -12,7 +12,7 @@ use crate::lexer::Position;
 use llk_grammar_tables::bytecode::Address;
 
 /// How many bytes are surveyed at once, if an item ends within them. They should stay in the processor's cache.
-const RANGE: usize = 1 << 17;
+pub(super) const RANGE: usize = 1 << 17;
 
 pub(super) enum Survey {
     /// Every item that starts before this offset is whole and has no mistake.
@@ -24,7 +24,7 @@ pub(super) enum Survey {
 }
 
 /// Surveys the text from where the lexer of `environment` begins. Only items that end by the offset `limit` count.
-/// `is_all` says that no more text will come.
+/// `is_all` says that no more text will come. The last `spared` of the whole items are not vouched for.
 #[inline]
 pub(super) fn survey(
     stream: &StreamGrammar,
@@ -32,6 +32,7 @@ pub(super) fn survey(
     guards: &mut Guards<'_>,
     limit: usize,
     is_all: bool,
+    spared: usize,
 ) -> Survey {
     let lexer = &environment.lexer;
     let start = lexer.beginning().offset;
@@ -53,7 +54,7 @@ pub(super) fn survey(
         let entry = Address::new(stream.entry);
         stream.grammar.recognize_entry(stream.recognize, entry, &mut cursor, &mut sink, guards);
         let first_piece = if is_all { usize::MAX } else { lexer.first_piece_bound(start) };
-        if let Some(start) = sink.last_sure_start(first_piece, limit) {
+        if let Some(start) = sink.sure_starts(first_piece, limit).nth(spared) {
             return Survey::WholeBefore(start);
         }
         match cursor.halt {

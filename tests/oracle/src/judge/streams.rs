@@ -10,8 +10,19 @@ impl Judge<'_> {
     pub(super) fn judge_stream(&mut self, text: &str, is_valid: bool) -> Result<(), String> {
         let (Some(read), 0) = (self.subject.stream, self.limits.start) else { return Ok(()) };
         let mut rng = Rng::with_seed(text.len() as u64);
-        // The longest piece, and whether some actions fail.
-        for (longest, refuses) in [(1, false), (12, false), (200, true)] {
+        // A stream may begin to survey at the start of a line, so a copy of the text has more lines.
+        let blank_or_break = |c| if c == ' ' && rng.bool() { '\n' } else { c };
+        let lines: String = text.chars().map(blank_or_break).collect();
+        let are_lines_valid =
+            observe(self.subject, Way::Parse, self.limits, &lines, false).errors.is_empty();
+        // The text and whether it is valid, the longest piece, and whether some actions fail.
+        let runs = [
+            ((text, is_valid), 1, false),
+            ((text, is_valid), 12, false),
+            ((text, is_valid), 200, true),
+            ((lines.as_str(), are_lines_valid), 200, false),
+        ];
+        for ((text, is_valid), longest, refuses) in runs {
             let pieces = pieces(text.as_bytes(), longest, &mut rng);
             let mut log = Log { entries: Vec::new(), refuses };
             let streamed = read(&pieces, &mut log, &mut false);
@@ -19,7 +30,9 @@ impl Judge<'_> {
             let whole = observe(self.subject, Way::Parse, self.limits, text, refuses);
             self.judge_streamed(&streamed, whole, is_valid).map_err(|complaint| {
                 let lengths = Vec::from_iter(pieces.iter().map(|piece| piece.len()));
-                format!("{complaint}\n  pushes: {lengths:?}, failing actions: {refuses}")
+                format!(
+                    "{complaint}\n  {text:?} in pushes of {lengths:?}, failing actions: {refuses}"
+                )
             })?;
         }
         self.tally.streamed += 1;

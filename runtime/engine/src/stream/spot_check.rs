@@ -1,0 +1,33 @@
+//! Spares the survey most of the text, by letting it begin at a line near the end.
+//!
+//! ```text
+//! arrived    {"a": 1}⏎ {"a": ?}⏎ {"a": 3}⏎ {"a": 4}⏎ {"a": 5
+//! surveyed                                 ═════════════▶
+//! settled    ═══════════════════════════════════════╡
+//! ```
+//!
+//! The survey finds `⏎ {` at the end of an item. If no item can have those two tokens side by side, then each item that
+//! begins before them has ended by then, or has met its mistake. More text cannot change either, so its actions may run.
+//!
+//! The macro allows this if no item has such a pair inside, no choice looks further than k tokens, and the lexer has no
+//! state that depends on earlier lines. What is left to check here is that the line does not begin inside a token.
+
+use crate::lexer::resuming::Resumption;
+use crate::lexer::{Lexer, Position};
+use alloc::vec::Vec;
+
+/// Returns the lines from which a survey of the text up to the offset `end` may begin, in the order to try them in. They
+/// begin after the offset `start`.
+#[inline]
+pub(super) fn last_lines(lexer: &Lexer<'_>, start: usize, end: usize) -> Vec<Resumption> {
+    // The survey must pass one item for each token of lookahead, and get into the next. The last line may be too short
+    // for that.
+    let skipped = lexer.tables.lookahead;
+    let line_starts = (start + 1..end).rev().filter(|&at| lexer.text.bytes[at - 1] == b'\n');
+    line_starts
+        .skip(skipped)
+        .take(2)
+        .filter(|&at| lexer.is_always_between_tokens(at))
+        .map(|at| Resumption { position: Position { offset: at, ..lexer.beginning() }, end: at })
+        .collect()
+}
