@@ -5,6 +5,7 @@ use crate::json::value::{Value, unquote};
 use crate::race::{print, race};
 use crate::scaling::heap::peak_bytes;
 use anyhow::{Result, ensure};
+use llk_grammar::{Stream, StreamRule};
 use std::hint::black_box;
 
 const ROUNDS: usize = 15;
@@ -12,15 +13,12 @@ const PUSH: usize = 64 << 10;
 const MEGABYTE: usize = 1 << 20;
 
 llk_grammar::grammar! {
-    grammar Lines<k = 1>;
+    partial grammar Values;
 
     skip r"[ \t\r]+";
     token NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?";
     token STRING = r#""([^"\\\x00-\x1F]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#;
 
-    pub all -> Vec<Value<'input>> = line*;
-    /// Drops each value at once, as the reader of a stream does.
-    pub count -> usize = lines:(line:line => { drop(black_box(line)) })* => { lines.len() };
     #[stream]
     pub line -> Value<'input> = value "\n";
 
@@ -35,9 +33,32 @@ llk_grammar::grammar! {
     member -> (&'input str, Value<'input>) = key:STRING ":" value:value => { (unquote(key), value) };
 }
 
+llk_grammar::grammar! {
+    grammar Lines<k = 1>;
+
+    use Values;
+    pub all -> Vec<Value<'input>> = line*;
+    /// Drops each value at once, as the reader of a stream does.
+    pub count -> usize = lines:(line:line => { drop(black_box(line)) })* => { lines.len() };
+}
+
+llk_grammar::grammar! {
+    /// A line may begin inside a comment, so this grammar's stream must survey all of its text.
+    grammar Commented<k = 1>;
+
+    use Values;
+    skip r"/\*(?s:.*?)\*/";
+}
+
 /// How many values the `pieces` have, or `None` after an error.
 fn streamed<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> Option<usize> {
-    let mut stream = Lines::line_stream();
+    read(Lines::line_stream(), pieces)
+}
+
+fn read<'a>(
+    mut stream: Stream<impl for<'input> StreamRule<'input>>,
+    pieces: impl Iterator<Item = &'a [u8]>,
+) -> Option<usize> {
     let mut count = 0;
     for piece in pieces.map(Some).chain([None]) {
         match piece {
@@ -87,6 +108,10 @@ pub fn run() -> Result<()> {
                     Lines::count(black_box(&text)).ok() == count
                 }),
                 ("Pushes of 64 KiB", &|| streamed(bytes.chunks(PUSH)) == count),
+                ("Pushes of 64 KiB, if the grammar has block comments", &|| {
+                    read(Commented::line_stream(), bytes.chunks(PUSH)) == count
+                }),
+                ("Only checking UTF-8", &|| str::from_utf8(black_box(bytes)).is_ok()),
                 ("A push for each line", &|| {
                     streamed(bytes.split_inclusive(|&byte| byte == b'\n')) == count
                 }),

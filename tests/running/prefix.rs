@@ -47,3 +47,15 @@ fn a_prefix_with_two_parses_is_ambiguous_whatever_follows_it() {
         assert_eq!(kind, Err(llk_grammar::ErrorKind::Ambiguous), "{input}");
     }
 }
+
+#[test]
+fn a_guard_sees_the_end_where_the_prefix_is_cut_off() {
+    grammar! {
+        grammar Peeking<k = 2>;
+        pub short = "1" rest;
+        pub long = rest "-" "c"?;
+        rest = "-" "a" | if |next| { next.text(1) != "c" } ();
+    }
+    assert_eq!(Peeking::short_parser("1-a-").prefix(), Ok(((), 3)));
+    assert_eq!(Peeking::short_parser("1-c").prefix(), Ok(((), 1)));
+}

@@ -255,3 +255,14 @@ fn an_lr_state_that_two_callers_share_does_not_hide_that_one_of_them_rejects() {
     }
     assert_eq!(expected(&Shared::s("").unwrap_err()), ["`d`"]);
 }
+
+#[test]
+fn a_token_inside_a_shared_lr_state_is_left_out_if_this_caller_rejects_what_it_leads_to() {
+    grammar! {
+        grammar Shared<k = 1>;
+        #[lr] pub s = "c" ("y" | #[reject = "no"] (a "," | b ";")) | "d" (a "," | b ";");
+        a = "x" | "(" (a "," | b ";") ")";
+        b = "x" | "(" (a "," | b ";") ")";
+    }
+    assert_eq!(expected(&Shared::s("c").unwrap_err()), ["`y`"]);
+}

@@ -100,3 +100,23 @@ fn a_tree_too_tall_to_drop_on_a_small_thread() {
     let chain = format!("x = 1{}", "+1".repeat(5000));
     on_stack(128 << 10, || assert_too_deep(Lua::chunk(chain.as_bytes())));
 }
+
+#[test]
+#[cfg(all(target_os = "linux", not(feature = "stacker")))]
+fn the_frame_of_a_very_long_rule_is_allowed_for() {
+    grammar! {
+        grammar Long;
+        token N = "[0-9]";
+        pub nest -> usize = "(" nest ")" | either;
+        #[lr] pub either -> usize = n:N{1,48} "a" => { n.len() } | n:N{48} "b" => { n.len() };
+    }
+    assert_eq!(on_small_stack(|| Long::nest("((123a))")), Ok(3));
+    let is_sound = |result: Result<usize, Error>| {
+        result.map_or_else(|error| error.kind() == ErrorKind::TooDeep, |count| count == 1)
+    };
+    assert!(on_stack(96 << 10, || is_sound(Long::either("1a"))));
+    for levels in (0..4000).step_by(100) {
+        let text = nested("(", "1a", ")", levels);
+        assert!(on_stack(512 << 10, || is_sound(Long::nest_parser(&text).max_depth(5000).parse())));
+    }
+}

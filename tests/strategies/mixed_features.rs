@@ -248,3 +248,30 @@ fn an_ambiguity_is_reported_though_a_later_guard_needs_an_action_first() {
         );
     }
 }
+
+#[test]
+fn a_guard_that_follows_one_caller_does_not_choose_for_a_general_rule_that_lr_shares() {
+    grammar! {
+        grammar Shared<k = 2>;
+        #[general] pub optional = () | "(" chain ")";
+        #[lr] chain = chain (if |next| { next.text(0) != "x" } "(" chain ")") | "!" "b" | "!" "a" optional;
+    }
+    assert_eq!(Shared::optional("(!b)"), Ok(()));
+    assert_eq!(Shared::optional("(!b(!a))"), Ok(()));
+}
+
+#[test]
+fn the_token_after_a_prefix_does_not_hide_that_the_prefix_is_ambiguous() {
+    grammar! {
+        #[allow(grammar::ambiguous)]
+        grammar Twice<k = 2>;
+        #[general] pub s = "x" | "x" | t t "x";
+        #[general] t = s "y" | t "-" | ();
+    }
+    for text in ["x", "x-", "x?"] {
+        assert_eq!(
+            Twice::s_parser(text).prefix().map_err(|error| error.kind()),
+            Err(ErrorKind::Ambiguous)
+        );
+    }
+}

@@ -73,7 +73,7 @@ pub mod __private {
     pub use crate::common::input::Text;
     pub use crate::error::ActionError;
     pub use crate::lexer::external::External;
-    pub use crate::stack::{room_for, total_room};
+    pub use crate::stack::{room_for, room_for_steps, total_room};
     pub use crate::stream::rule::{Gives, StreamGrammar, StreamJob, StreamRule, deliver};
     pub use crate::stream::{Stream, stream};
     pub use crate::tree::TreeGrammar;

@@ -196,7 +196,8 @@ fn parser(context: &EmitContext<'_>, function: FunctionId, address: &Literal) ->
     let own = instance.parameters.iter().map(|(name, _)| name);
     let scanners = scanners(context);
     let stack_reserve = values::stack_reserve(context, &plain);
-    let call = values::entry_call(context, function);
+    let plain_call = values::entry_call(context, function, &plain);
+    let replaying_call = values::entry_call(context, function, &replaying);
     quote! {
         let __setup = __llk::Setup {
             grammar: &__engine::GRAMMAR,
@@ -210,8 +211,8 @@ fn parser(context: &EmitContext<'_>, function: FunctionId, address: &Literal) ->
         let __job = __setup.job(
             (#(#own,)*),
             |__arguments| __llk::Copies(__arguments).__copy(),
-            |__p, __depth, __arguments| #plain::#call,
-            |__p, __depth, __arguments| #replaying::#call,
+            |__p, __depth, __arguments| #plain_call,
+            |__p, __depth, __arguments| #replaying_call,
             || __llk::TreeGrammar { recognize: __engine::recognize, shapes: __engine::SHAPES },
         );
         __llk::parser(input, __job, #explanation)

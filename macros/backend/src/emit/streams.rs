@@ -114,7 +114,7 @@ pub fn body(
             _ => quote!(::core::clone::Clone::clone(&*#lent)),
         }
     });
-    let call = values::entry_call(context, function);
+    let call = values::entry_call(context, function, &rules);
     let stack_reserve = values::stack_reserve(context, &rules);
     let scanners = entry_parts::scanners(context);
     let is_text = !context.subject.vocabulary.bytes;
@@ -141,7 +141,7 @@ pub fn body(
             guards: #guards,
             function: |__p, __depth, (#(#lent,)*), __slot| {
                 let __arguments = (#(#again,)* __slot,);
-                #rules::#call
+                #call
             },
         };
         __llk::stream(__grammar, __job)

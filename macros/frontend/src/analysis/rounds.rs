@@ -208,6 +208,22 @@ impl<'a> LlRound<'a> {
         self.trie(id, Ways { may_fork: true, ..self.ways(id) }, k, budget)
     }
 
+    /// Makes a `#[general]` decision whose callers cannot be told apart. If a guard in what follows one caller would
+    /// choose wrongly for another, the choice is explored instead.
+    fn forking_for_all_callers(
+        &mut self,
+        id: NonterminalId,
+        budget: &Budget,
+    ) -> Result<Decision, Exhausted> {
+        let k = self.scope.k;
+        let outcome = self.forking_trie(id, k, budget)?;
+        if self.unfair_word(id, outcome.context_dependent, budget)?.is_none() {
+            return Ok(outcome.decision);
+        }
+        let ways = Ways { may_fork: true, hides_guards: true, ..self.ways(id) };
+        Ok(self.trie(id, ways, k, budget)?.decision)
+    }
+
     /// Builds the trie of `id`, and deals with its clashes. Returns `None` if it has noted conflicts or asked for a
     /// split.
     fn decide_within(
@@ -217,8 +233,8 @@ impl<'a> LlRound<'a> {
     ) -> Result<Option<Decision>, Exhausted> {
         let k = self.scope.k;
         let is_general = self.core[id].strategy == Strategy::General;
-        if is_general && !self.may_split_general {
-            return Ok(Some(self.forking_trie(id, k, budget)?.decision));
+        if is_general && !(self.may_split_general && self.may_split_settled) {
+            return self.forking_for_all_callers(id, budget).map(Some);
         }
         let TrieOutcome { decision, clashes, context_dependent } =
             self.trie(id, self.ways(id), k, budget)?;
@@ -293,15 +309,26 @@ impl<'a> LlRound<'a> {
         if !self.may_split_settled {
             return Ok(false);
         }
+        let Some(word) = self.unfair_word(id, context_dependent, budget)? else { return Ok(false) };
+        self.request_split(id, word);
+        Ok(true)
+    }
+
+    /// Returns lookahead whose winner does not fit for some caller of `id`, where another alternative does.
+    fn unfair_word(
+        &self,
+        id: NonterminalId,
+        context_dependent: Vec<(usize, Clash)>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Kind>>, Exhausted> {
         for (winner, Clash { word, alternatives }) in context_dependent {
             let contexts = CallerContexts::new(self.core, self.flat, id, word.clone());
             let viable_sets = contexts.viable_sets(&alternatives, budget)?;
             if viable_sets.iter().any(|viable| !viable.is_empty() && !viable.contains(&winner)) {
-                self.request_split(id, word);
-                return Ok(true);
+                return Ok(Some(word));
             }
         }
-        Ok(false)
+        Ok(None)
     }
 
     fn request_split(&mut self, id: NonterminalId, word: Vec<Kind>) {

@@ -12,8 +12,8 @@ pub struct Ways<'a> {
     pub first_yielding: usize,
     /// Whether the decision is under `#[general]`.
     pub is_general: bool,
-    /// Whether the rule can begin with an empty match of itself. Lookahead does not see the guards of that match, so it
-    /// cannot tell which ways they open.
+    /// Whether lookahead cannot tell which ways the guards further in open. That is so if the rule can begin with an
+    /// empty match of itself, whose guards lookahead does not see, or if a guard is on the way of only some callers.
     pub hides_guards: bool,
     /// Whether a choice that nothing settles is explored when parsing.
     pub may_fork: bool,

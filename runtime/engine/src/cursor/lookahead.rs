@@ -67,8 +67,15 @@ impl Cursor<'_> {
     }
 
     /// Whether a decision or a `try` has looked past the next token.
+    ///
+    /// Under `#[general]`, a look at the next token counts too. That token may have ruled out a second parse of the text
+    /// before it, which the end of the input would not.
     pub(crate) fn has_looked_further(&self) -> bool {
-        self.look.until > self.position.offset
+        let Look { from, until } = self.look;
+        let offset = self.position.offset;
+        let may_hide_parse =
+            self.environment.lexer.tables.has_forks && from < offset && offset < self.bytes.len();
+        until > offset || until == offset && may_hide_parse
     }
 
     /// Asks a guard.

@@ -53,7 +53,14 @@ pub const fn room_for<T>(count: usize) -> usize {
     if size_of::<T>() > 1024 { size_of::<T>().saturating_mul(copies * count) } else { 0 }
 }
 
-/// Adds up results of [`room_for`], without overflow.
+/// Returns the stack that the frames of very long functions take, if they have so many steps in all. Counts under `#[lr]`
+/// make such functions. An unoptimised build gives the values of each step slots of their own: up to 58 bytes were
+/// measured for a step.
+pub const fn room_for_steps(steps: usize) -> usize {
+    if cfg!(debug_assertions) { steps.saturating_mul(64) } else { 0 }
+}
+
+/// Adds up results of [`room_for`] and [`room_for_steps`], without overflow.
 pub const fn total_room(mut parts: &[usize]) -> usize {
     let mut total = 0usize;
     while let [part, rest @ ..] = parts {

@@ -58,10 +58,19 @@ impl Buffer {
     }
 
     #[inline]
-    pub fn push(&mut self, mut bytes: &[u8]) {
+    pub fn push(&mut self, bytes: &[u8]) {
         if !self.is_text {
             return self.bytes.extend_from_slice(bytes);
         }
+        // Decoding checks valid text twice if a broken character follows it. So the last character, which the push may
+        // have cut, goes on its own.
+        let last = bytes.iter().rposition(|byte| !(0x80..0xc0).contains(byte)).unwrap_or(0);
+        self.push_text(&bytes[..last]);
+        self.push_text(&bytes[last..]);
+    }
+
+    #[inline]
+    fn push_text(&mut self, mut bytes: &[u8]) {
         while !self.bytes.is_empty()
             && let [first, rest @ ..] = bytes
         {

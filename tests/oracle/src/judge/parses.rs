@@ -222,7 +222,10 @@ impl Judge<'_> {
         mut length: usize,
     ) -> Result<(), String> {
         // With a `try` among operators the error of `parse` may come late, and the prefix then ends before it.
-        if self.reference.tries_operators && ways.prefix.errors.is_empty() {
+        // So it may if a guard reads the token at the cut, since the guard then answers as at the end of the input.
+        let may_end_early =
+            self.reference.tries_operators || self.reference.has_guard_that_reads_ahead();
+        if may_end_early && ways.prefix.errors.is_empty() {
             let is_inside = |span: &&std::ops::Range<usize>| span.end <= ways.prefix.end;
             length = input.spans[..length].iter().take_while(is_inside).count();
         }

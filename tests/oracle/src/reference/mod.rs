@@ -131,6 +131,12 @@ impl Reference {
             && (self.k > 1 || self.strategies.of.iter().any(puts_off))
     }
 
+    /// Whether a guard reads a token past the next one.
+    pub fn has_guard_that_reads_ahead(&self) -> bool {
+        let mut guards = self.productions.all.iter().filter_map(|one| one.guard);
+        guards.any(|guard| guard.refuses.is_some_and(|(ahead, _)| ahead > 0))
+    }
+
     /// Whether a guard stands before a call that leads back to it without a token. If it is true once, it is for ever.
     pub fn has_guard_before_left_recursion(&self) -> bool {
         let Self { productions, lookahead, .. } = self;
