@@ -53,7 +53,7 @@ fn a_guard_sees_the_end_where_the_prefix_is_cut_off() {
     grammar! {
         grammar Peeking<k = 2>;
         pub short = "1" rest;
-        pub long = rest "-" "c"?;
+        pub long = rest "-" ("a" | "c");
         rest = "-" "a" | if |next| { next.text(1) != "c" } ();
     }
     assert_eq!(Peeking::short_parser("1-a-").prefix(), Ok(((), 3)));
