@@ -315,9 +315,12 @@ impl Reference {
         }
         // Where every way leads into a rejected alternative, or is inside one, an error may list them all.
         let has_rejections = self.productions.all.iter().any(|one| one.is_rejected());
-        if has_rejections && expected.sure.is_empty() && !self.has_hidden_rejections {
+        // An LR state that several callers share may list a token that leads to a rejection for this caller only.
+        let may_list_rejected = expected.sure.is_empty()
+            || self.strategies.of.iter().any(|strategy| strategy.is_bottom_up);
+        if has_rejections && may_list_rejected && !self.has_hidden_rejections {
             self.has_hidden_rejections = true;
-            expected = self.expected(input, index, excepted, runs_actions);
+            expected.possible = self.expected(input, index, excepted, runs_actions).possible;
             self.has_hidden_rejections = false;
         }
         if self.tries_predicates || self.has_hidden_rejections || self.foresees_dead_ends() {
