@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Packages the published crates, and runs a grammar in a crate outside the checkout: once from the packaged
-# files, and once from a git URL. The git run sees only what is committed.
+# Packages the published crates, and follows the manual in a crate outside the checkout: once from the packaged files, and
+# once from a git URL. The git run sees only what is committed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
@@ -18,19 +18,21 @@ for archive in "$scratch"/package/*.crate; do
 done
 version=$(cargo pkgid --package llk-grammar | sed 's/.*[@#]//')
 
+# The README has a parser and a conflict, and three recipes embed a parser in a program.
+mkdir -p "$scratch/user/src"
+cp "$scratch/llk-grammar-$version/README.md" "$scratch/user/src/manual.md"
+awk '/^## / { is_wanted = /input declares|inside a template|from a reader/ } is_wanted' docs/recipes.md >>"$scratch/user/src/manual.md"
+echo '#![doc = include_str!("manual.md")]' >"$scratch/user/src/lib.rs"
+sed -n '/^```rust,compile_fail/ { n; s/$/ fn main() {}/p }' README.md >"$scratch/user/src/main.rs"
+
 # run_with DEPENDENCY [MORE]
 run_with() {
-    mkdir -p "$scratch/user/src"
     printf '[package]\nname = "user"\nedition = "2024"\n[workspace]\n[dependencies]\nllk-grammar = %s\n%s\n' "$1" "${2:-}" >"$scratch/user/Cargo.toml"
-    cat >"$scratch/user/src/main.rs" <<'RUST'
-llk_grammar::grammar! { grammar G; pub depth -> u8 = "(" inner:depth ")" => { inner + 1 } | () => { 0 }; }
-
-fn main() {
-    assert_eq!(G::depth("(())"), Ok(2));
-}
-RUST
     rm -f "$scratch/user/Cargo.lock"
-    cargo run --quiet --manifest-path "$scratch/user/Cargo.toml"
+    cargo test --quiet --doc --manifest-path "$scratch/user/Cargo.toml" | tee "$scratch/log"
+    grep -q 'ok. 4 passed' "$scratch/log"
+    cargo build --quiet --manifest-path "$scratch/user/Cargo.toml" 2>"$scratch/log" || true
+    grep '^error: conflict in `s`' "$scratch/log"
 }
 
 run_with "\"$version\"" "[patch.crates-io]

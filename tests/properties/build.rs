@@ -52,8 +52,7 @@ fn lexers() -> String {
         check(source.parse().expect("Rust tokens")).iter().all(|report| !report.is_error())
     };
     let subjects = all(|seed| conditions::lexicon(seed).source());
-    let count = if cfg!(clippy) { 1 } else { sampled(40) };
-    let entries = listing::fit(subjects, count, compiles).map(|(seed, _, source)| {
+    let entries = listing::fit(subjects, sampled(40), compiles).map(|(seed, _, source)| {
         format!(
             "{{\nllk_grammar::grammar! {{\n{source}\n}}\nlexer!({seed}, {source:?}, Subject)\n}},\n"
         )

@@ -18,7 +18,8 @@ pub fn seeds() -> impl Iterator<Item = u64> {
 
 /// `count`, times `LLK_SCALE`.
 pub fn scaled(count: usize) -> usize {
-    count * setting("LLK_SCALE", 1)
+    // Clippy runs the build scripts that search for grammars, and needs only a few of those.
+    if cfg!(clippy) { count.min(3) } else { count * setting("LLK_SCALE", 1) }
 }
 
 /// Returns a quarter of `count` in a plain `cargo test`, and all of it if `LLK_SEED` or `LLK_SCALE` is set. This is for
