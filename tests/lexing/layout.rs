@@ -472,3 +472,16 @@ fn a_skip_may_not_take_a_break_under_any_condition() {
         assert!(all.len() == 1 && all[0].contains("can match a line break"), "{all:#?}");
     }
 }
+
+#[test]
+fn input_that_ends_after_a_break_inside_a_pair_is_incomplete() {
+    grammar! {
+        #[allow(grammar::unused)]
+        grammar Open<k = 1>;
+        layout NEWLINE except "(" ")";
+        pub s = "(" inner ")" NEWLINE;
+        inner = "a" | NEWLINE &"b";
+    }
+    assert_eq!(Open::s("(\na)"), Ok(()));
+    assert!(Open::s("(\n").unwrap_err().is_incomplete());
+}

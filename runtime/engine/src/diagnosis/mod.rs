@@ -21,7 +21,7 @@ use crate::interpreter::thread::Thread;
 use crate::lexer::Token;
 use begun_tokens::BegunTokens;
 use llk_grammar_tables::conditions::is_line_start;
-use llk_grammar_tables::tokens::Kind;
+use llk_grammar_tables::tokens::{Kind, LayoutRole};
 use trail::{Past, Trail};
 use unclosed::Unclosed;
 
@@ -103,14 +103,25 @@ impl Tracker {
         // More text can mend the input if it only ends too early, or if it ends in the middle of a token.
         // Under `layout`, it can also take the place of a newline that only the end of the input has made.
         let lexer = &reader.environment.lexer;
-        let is_in_line =
-            || lexer.layout.is_some() && !is_line_start(lexer.text.bytes, found.span.start);
-        let is_incomplete = lexer.has_ended_at(found) && (!expected.is_empty() || is_in_line())
+        let is_incomplete = lexer.has_ended_at(found)
+            && (!expected.is_empty() || self.ends_inside_line(reader, furthest))
             || self.ends_inside_token(reader, stuck.at, furthest);
         (
             Diagnosis { taken, furthest, is_incomplete },
             Cause::Syntax { found, expected, opener, is_incomplete },
         )
+    }
+
+    /// Whether the grammar has `layout`, and the last line has not ended by a break before the `bad` token. A break inside
+    /// a pair ends no line.
+    fn ends_inside_line(&self, reader: &mut Reader<'_>, bad: usize) -> bool {
+        let lexer = &reader.environment.lexer;
+        let is_made_by_end = |token: Token| {
+            token.span.is_empty() && lexer.tables.token(token.kind).layout == LayoutRole::Newline
+        };
+        lexer.layout.is_some()
+            && (!is_line_start(lexer.text.bytes, reader.token(bad).span.start)
+                || (self.trail.oldest().at..=bad).any(|index| is_made_by_end(reader.token(index))))
     }
 
     /// Whether the input ends inside a token that begins at the `bad` one or before it, and that would fit.

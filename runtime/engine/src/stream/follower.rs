@@ -119,10 +119,15 @@ impl ItemFollower {
                 Verdict::Mistaken
             }
             _ => {
-                let last = reader.token(self.thread.at.max(self.thread.horizon.saturating_sub(1)));
-                if watch.is_some_and(|watch| watch.may_read_otherwise(lexer, last)) {
+                // The error may quote any of the tokens that have been looked at and not consumed.
+                let furthest = self.thread.at.max(self.thread.horizon.saturating_sub(1));
+                let mut seen = (self.thread.at..=furthest).rev().map(|index| reader.token(index));
+                if watch
+                    .is_some_and(|watch| seen.any(|token| watch.may_read_otherwise(lexer, token)))
+                {
                     return waiting_within(lexer, limit);
                 }
+                let last = reader.token(furthest);
                 if last.span.end > limit { Verdict::TooLong } else { Verdict::Mistaken }
             }
         }

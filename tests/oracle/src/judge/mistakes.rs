@@ -133,8 +133,11 @@ impl Judge<'_> {
             return Ok(());
         }
         let mut expected = self.reference.expected(input, end, None, false);
-        // If guards let nothing come next, the input has a mistake, and completions follow a repair.
-        if expected.possible.is_empty() {
+        // If guards or predicates let nothing come next, the input has a mistake, and completions follow a repair.
+        let can_only_end = expected.possible.iter().all(|&token| token == Token::End);
+        if expected.possible.is_empty()
+            || can_only_end && !self.run(Way::Check, text).errors.is_empty()
+        {
             return Ok(());
         }
         expected.sure.retain(|&token| {
