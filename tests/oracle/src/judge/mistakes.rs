@@ -134,10 +134,9 @@ impl Judge<'_> {
         }
         let mut expected = self.reference.expected(input, end, None, false);
         // If guards or predicates let nothing come next, the input has a mistake, and completions follow a repair.
-        let can_only_end = expected.possible.iter().all(|&token| token == Token::End);
-        if expected.possible.is_empty()
-            || can_only_end && !self.run(Way::Check, text).errors.is_empty()
-        {
+        let has_mistake =
+            || self.run(Way::Check, text).errors.iter().any(|error| !error.is_incomplete());
+        if expected.possible.is_empty() || expected.sure.is_empty() && has_mistake() {
             return Ok(());
         }
         expected.sure.retain(|&token| {

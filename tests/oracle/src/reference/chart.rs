@@ -427,8 +427,9 @@ impl Run<'_> {
     /// the call is then never begun.
     fn may_be_overruled(&self, call: Call, attempt: &Attempt, possible: &Chart) -> bool {
         let claims = |chart: &Chart, at: usize| chart.claims.get(&at).copied().unwrap_or(0);
-        let is_claimed_outside = |at| claims(possible, at) & !claims(&attempt.lenient, at) != 0;
-        (call.start + 1..call.start + self.k).any(is_claimed_outside)
+        let claims_outside = |at| claims(possible, at) & !claims(&attempt.lenient, at);
+        claims_outside(call.start) & !call.registers.entered != 0
+            || (call.start + 1..call.start + self.k).any(|at| claims_outside(at) != 0)
     }
 
     /// Whether the next `depth` tokens fit what remains of an item and all that follows its call.
