@@ -2,7 +2,7 @@
 
 use super::agreement::ensure_lossless;
 use super::{Judge, ensure_equal};
-use crate::subject::{Limits, Way, observe};
+use crate::subject::{Limits, Outcome, Way, observe};
 use llk_grammar::ErrorKind;
 
 /// The default depth, and so little work that an ambiguous grammar soon gives up.
@@ -25,8 +25,12 @@ impl Judge<'_> {
                     .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });
             ensure_lossless(&strained, text)?;
-            if strained.errors.iter().all(|error| error.kind() != ErrorKind::TooDeep) {
+            if !is_too_deep(&strained) {
                 let at_ease = run();
+                // A parse that is short of stack may find a later mistake, before it has built a tree that is too tall.
+                if !strained.errors.is_empty() && is_too_deep(&at_ease) {
+                    continue;
+                }
                 let what = format!("{way:?} on a small stack and on a large one");
                 // Where the stack is short the interpreter takes more steps, so recovery may use up its budget sooner.
                 ensure_equal(&what, &strained.errors.first(), &at_ease.errors.first())?;
@@ -37,4 +41,8 @@ impl Judge<'_> {
         }
         Ok(())
     }
+}
+
+fn is_too_deep(outcome: &Outcome<'_>) -> bool {
+    outcome.errors.iter().any(|error| error.kind() == ErrorKind::TooDeep)
 }

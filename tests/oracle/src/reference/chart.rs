@@ -268,15 +268,15 @@ impl Run<'_> {
         chart
     }
 
-    /// Whether a true guard may end the left-recursive or `precedence` rule under `#[lr]` that `end` has finished, though
-    /// the rule could go on. Such a rule has one form for all its callers, so the guard may be of what follows it for
-    /// another caller.
+    /// Whether a true guard may end the rule under `#[lr]` that `end` has finished, though the rule could go on. A rule
+    /// with left recursion, `precedence` or a `try` has one form for all its callers, so the guard may be of what follows
+    /// it for another caller.
     fn may_be_ended_by_guard(&mut self, end: Item) -> bool {
         let productions = self.productions;
         let strategy = self.strategies.of[end.call.head];
         let call = Call { start: end.at, registers: end.registers, ..end.call };
         strategy.is_bottom_up
-            && (strategy.has_levels || strategy.is_left_recursive)
+            && (strategy.has_levels || strategy.is_left_recursive || strategy.backtracks)
             && productions.all.iter().enumerate().any(|(production, written)| {
                 let way = Item { production, dot: 0, call, ..end }.out_of_context();
                 written.guard.is_some_and(|guard| self.ask(guard, call) > Answer::No)

@@ -3,7 +3,7 @@
 
 use super::lookahead::Lookahead;
 use super::productions::{Productions, Symbol};
-use crate::grammar::{Alternative, Annotation, Grammar};
+use crate::grammar::{Alternative, Annotation, Grammar, Site};
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub struct Strategy {
     pub is_left_recursive: bool,
     /// Whether the rule is a `precedence` block.
     pub has_levels: bool,
+    /// Whether the rule has a `try`, which keeps it top-down under `#[lr]`.
+    pub backtracks: bool,
     /// Whether `#[greedy]` only says which of several parses wins.
     pub is_general: bool,
     /// Whether a `try` here can meet a choice that is explored, and so only says which parse wins too.
@@ -82,6 +84,8 @@ impl Strategies {
                 is_bottom_up: bottom_up.contains(&rule),
                 is_left_recursive: left_recursive.contains(&rule) || has_loop(rule),
                 has_levels: !grammar.rules[rule].levels.is_empty(),
+                backtracks: grammar.rules[rule]
+                    .has(|site| matches!(site, Site::Alternative(one) if one.tries.is_some())),
                 is_general: is_general(rule),
                 reaches_general: with_callees(rule).any(is_general)
                     || has_parameter(rule) && rules().any(is_general),
