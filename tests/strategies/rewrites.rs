@@ -109,3 +109,16 @@ fn an_absent_option_and_an_empty_list_keep_their_order_when_both_wait() {
     assert_eq!(Waiting::s("--x;").unwrap(), "(None, 2)");
     assert_eq!(Waiting::s("xx1;").unwrap(), r#"["x", "x"]"#);
 }
+
+#[test]
+fn factoring_may_merge_empty_values_of_different_types() {
+    grammar! {
+        grammar Merged<k = 1>;
+        #[factor] pub lists -> usize = a:word* "x" "y" => { a.len() } | b:number* "x" "z" => { 10 + b.len() };
+        #[factor] pub options -> bool = a:word? "x" "y" => { a.is_some() } | b:number? "x" "z" => { b.is_none() };
+        word -> &'input str = "w";
+        number -> u8 = "1" => { 1 };
+    }
+    assert_eq!(["xy", "wwxy", "xz", "1xz"].map(Merged::lists), [Ok(0), Ok(2), Ok(10), Ok(11)]);
+    assert_eq!(["xy", "wxy", "xz", "1xz"].map(Merged::options), [false, true, true, false].map(Ok));
+}

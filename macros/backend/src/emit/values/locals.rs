@@ -72,7 +72,13 @@ impl ValueWriter<'_> {
     /// Returns a new variable. Its name has its `purpose` and its index, as in `__number_3`.
     pub fn local(&mut self, purpose: &str) -> LocalId {
         let name = name(&format!("__{purpose}_{}", self.locals.len()));
-        self.locals.push(Local { name, is_read: false, is_end_read: false, deferred: None });
+        self.locals.push(Local {
+            name,
+            is_read: false,
+            is_end_read: false,
+            deferred: None,
+            empty: None,
+        });
         LocalId(self.locals.len() - 1)
     }
 
@@ -100,6 +106,12 @@ impl ValueWriter<'_> {
     pub fn value_of(&mut self, slot: StackSlot) -> TokenStream {
         let Some(value) = slot.value else { return quote!(__llk::UNIT) };
         self.locals[value].deferred.clone().unwrap_or_else(|| self.read(value).into_token_stream())
+    }
+
+    /// Returns the expression for `local`, if that is an empty list or an absent option which no code has read so far.
+    pub fn untouched_empty(&self, local: LocalId) -> Option<TokenStream> {
+        let Local { is_read, empty, .. } = &self.locals[local];
+        if *is_read { None } else { empty.clone() }
     }
 
     /// The variable that holds a slot's value, if it has one.
@@ -222,6 +234,7 @@ impl ValueWriter<'_> {
                 }
                 code
             }
+            Statement::Value(local, _) if self.untouched_empty(local).is_some() => return None,
             Statement::Value(local, value) => {
                 let name = name(local);
                 quote!(let mut #name = #value;)

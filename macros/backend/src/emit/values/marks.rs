@@ -129,10 +129,12 @@ impl ValueWriter<'_> {
     /// [`TypeTies`](super::type_ties::TypeTies) has found that it needs that.
     fn tie(&mut self, sequence: &mut Sequence, index: usize, tie: Tie) {
         let slot = sequence.stack[index];
-        if slot.value.is_some()
+        if let Some(local) = slot.value
             && let Some(ty) = self.type_ties.variable(tie)
         {
-            let value = self.value_of(slot);
+            // Factoring may have merged the empty lists of `a:A* "x" "y"` and `b:B* "x" "z"`, which differ in type. So
+            // each alternative makes its own.
+            let value = self.untouched_empty(local).unwrap_or_else(|| self.value_of(slot));
             self.push_value(sequence, slot.start, quote!(__llk::of_type(#ty, #value)));
             sequence.stack.swap_remove(index);
         }
@@ -157,9 +159,12 @@ impl ValueWriter<'_> {
     /// Pushes a value that matches no text, such as an empty list. `None` pushes `()`.
     fn fresh(&mut self, sequence: &mut Sequence, value: Option<TokenStream>) {
         let start = self.start(sequence);
-        match value {
-            Some(value) => self.push_value(sequence, start, value),
-            None => sequence.stack.push(StackSlot { value: None, start }),
+        let Some(value) = value else {
+            return sequence.stack.push(StackSlot { value: None, start });
+        };
+        self.push_value(sequence, start, value.clone());
+        if let Some(local) = sequence.top().value {
+            self.locals[local].empty = Some(value);
         }
     }
 

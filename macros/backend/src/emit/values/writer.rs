@@ -23,6 +23,9 @@ pub struct Local {
     pub is_end_read: bool,
     /// An expression that is written at the value's one use, in place of a variable.
     pub deferred: Option<TokenStream>,
+    /// The expression of an empty list or an absent option, if that is what the variable begins as. Such a variable is
+    /// declared only if it is read.
+    pub empty: Option<TokenStream>,
 }
 
 /// The state of writing one function that builds values.
