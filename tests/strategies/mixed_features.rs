@@ -275,3 +275,15 @@ fn the_token_after_a_prefix_does_not_hide_that_the_prefix_is_ambiguous() {
         );
     }
 }
+
+#[test]
+fn a_try_that_ends_its_catch_before_a_tail_call_can_be_explored() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Caught<k = 1>;
+        #[general] pub s = list "c" | "x" "x" "d";
+        list = try "x" "," list | "x" "x" | error ";";
+    }
+    assert_eq!(Caught::s("x,x,xxc"), Ok(()));
+    assert_eq!(message(Caught::s("x,x,d")), "1:5: expected `x`, found `d`");
+}

@@ -272,8 +272,10 @@ impl Thread {
                 self.address += handlers;
             }
             Op::EndCatch => {
-                self.pop();
-                self.registers.height -= 1;
+                // Exploring runs a `try` on a thread without a stack, and the catch around that `try` may end inside it.
+                if self.pop().is_some() {
+                    self.registers.height -= 1;
+                }
             }
             Op::Exclude(level) => self.registers.excluded = level,
             Op::Act { .. } => self.actions += 1,
