@@ -567,3 +567,17 @@ fn lines_that_only_look_like_items_do_not_end_the_item_around_them() {
     assert_lines_as_whole!(Commented, lines);
     assert_lines_as_whole!(Blocks, ["/*\n2\n3\n4\n5\n6\n7\n8\n*/\n", "1\n"]);
 }
+
+#[test]
+fn a_fork_that_fails_at_the_token_after_its_item_waits_for_all_of_that_token() {
+    grammar! {
+        #[contextual]
+        grammar Points<k = 1>;
+        token NUMBER = "[0-9]+";
+        token POINT = r"[0-9]+\.";
+        pub all -> Vec<()> = item*;
+        #[stream] pub item = group group | "#" NUMBER;
+        #[general] group = "(" group* ")" | "(" group* POINT;
+    }
+    assert_as_whole!(Points, ["(4.()4.", "()(4.abc", "#1(()4.()12.#"]);
+}

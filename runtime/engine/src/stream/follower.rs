@@ -97,7 +97,17 @@ impl ItemFollower {
             reader.token(frontier.furthest.max(self.thread.at));
             stop = policy.check_sight().err().unwrap_or(stop);
         }
+        // An error may quote any of the tokens that have been looked at and not consumed.
+        let furthest = self.thread.at.max(self.thread.horizon.saturating_sub(1));
+        let may_quote_more = |reader: &mut Reader<'_>| {
+            let mut seen = (self.thread.at..=furthest).rev().map(|index| reader.token(index));
+            watch.is_some_and(|watch| seen.any(|token| watch.may_read_otherwise(lexer, token)))
+        };
         match stop {
+            // If the token after the item is a mistake, a fork in generated code may fail at it before the item ends.
+            Stop::Paused if lexer.tables.has_forks && may_quote_more(reader) => {
+                waiting_within(lexer, limit)
+            }
             Stop::Paused if self.progress.is_past_item => Verdict::Whole(
                 self.progress
                     .last_token
@@ -118,18 +128,9 @@ impl ItemFollower {
             {
                 Verdict::Mistaken
             }
-            _ => {
-                // The error may quote any of the tokens that have been looked at and not consumed.
-                let furthest = self.thread.at.max(self.thread.horizon.saturating_sub(1));
-                let mut seen = (self.thread.at..=furthest).rev().map(|index| reader.token(index));
-                if watch
-                    .is_some_and(|watch| seen.any(|token| watch.may_read_otherwise(lexer, token)))
-                {
-                    return waiting_within(lexer, limit);
-                }
-                let last = reader.token(furthest);
-                if last.span.end > limit { Verdict::TooLong } else { Verdict::Mistaken }
-            }
+            _ if may_quote_more(reader) => waiting_within(lexer, limit),
+            _ if reader.token(furthest).span.end > limit => Verdict::TooLong,
+            _ => Verdict::Mistaken,
         }
     }
 
