@@ -287,3 +287,16 @@ fn a_try_that_ends_its_catch_before_a_tail_call_can_be_explored() {
     assert_eq!(Caught::s("x,x,xxc"), Ok(()));
     assert_eq!(message(Caught::s("x,x,d")), "1:5: expected `x`, found `d`");
 }
+
+#[test]
+fn an_error_alternative_does_not_make_a_try_look_past_its_commit() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Committed<k = 1>;
+        pub s = try "(" "1"? ~ ")" | "(" s ")" | "(" error ";";
+    }
+    let wanted = "1:2: expected `)` or `1`, found `(`";
+    assert_eq!(message(Committed::s("(())")), wanted);
+    assert_eq!(message(Committed::s_parser("(())").check()), wanted);
+    assert_eq!(Committed::s_parser("((;").recover().value, Some(()));
+}

@@ -537,6 +537,13 @@ impl Core {
         Some([vec![prefix(symbols.len() - 1)], inside(last)?].concat())
     }
 
+    /// Whether `id` has one way beside its `error` alternatives, and the `try` of a caller ends in that way.
+    pub fn ends_try_of_caller(&self, id: NonterminalId) -> bool {
+        self[id].choices().count() == 1
+            && !self[id].productions[0].is_gated()
+            && self.prefixes_to_commit(id, 0).is_some()
+    }
+
     /// The symbols of all the [`Self::speculative_prefixes`], in one list.
     pub fn speculative_part(&self, id: NonterminalId, index: usize) -> Option<Vec<Symbol>> {
         let prefixes = self.speculative_prefixes(id, index)?;

@@ -160,6 +160,10 @@ impl<'a> LlRound<'a> {
         {
             return None;
         }
+        // Lookahead could see past the `~`, and refuse a `try` that matches.
+        if self.core.ends_try_of_caller(id) {
+            return Some(Decision::trivial());
+        }
         let budget = self.scope.budget;
         let is_general = nonterminal.strategy == Strategy::General;
         let most = if is_general {
