@@ -9,9 +9,18 @@ cargo mutants --version || cargo install --locked cargo-mutants
 # A mutant may loop while it allocates.
 ulimit -c 0 -v 8000000
 
+# Building every test takes minutes for each mutant. So the packages of tests are tried in turn, the cheapest first.
 case ${1:-} in
-engine) code=(--package llk-grammar-engine) sample=${2:-0/150} unit_tests=llk-grammar-engine ;;
-lr) code=(--package llk-grammar-frontend --file 'macros/frontend/src/lr/**' --exclude '**/{testing,textbook}.rs') sample=${2:-0/30} unit_tests=llk-grammar-frontend ;;
+engine)
+    code=(--package llk-grammar-engine)
+    sample=${2:-0/150}
+    packages=(llk-grammar-{engine,oracle,examples})
+    ;;
+lr)
+    code=(--package llk-grammar-frontend --file 'macros/frontend/src/lr/**' --exclude '**/{testing,textbook}.rs')
+    sample=${2:-0/30}
+    packages=(llk-grammar-{frontend,oracle,properties,examples})
+    ;;
 *) sed -n '2,3s/^# //p' "$0" >&2 && exit 2 ;;
 esac
 output=${CARGO_TARGET_DIR:-target}/mutants-$1
@@ -24,8 +33,7 @@ cargo mutants --list "${code[@]}" | grep --invert-match --line-regexp --fixed-st
 
 # These tests build the example programs or very large grammars, which would double the time.
 skipped=(--skip programs:: --skip lsp:: --skip analysis_limits::)
-# Building every test takes minutes for each mutant. So the cheapest come first, and the others see only what survives.
-for tests in "$unit_tests" llk-grammar-oracle llk-grammar-examples llk-grammar-properties; do
+for tests in "${packages[@]}"; do
     [ -s "$results/missed.txt" ] || break
     echo "== The tests of $tests"
     cargo test --quiet --package "$tests" --tests -- "${skipped[@]}"
