@@ -50,7 +50,8 @@ pub trait Show {
 
 /// The value of a rule's alternative, whether an action makes it or it is a variant of a declared type.
 pub fn shown_node(label: &str, values: &[&dyn Show]) -> String {
-    format!("{label}⟨{}⟩", joined(values))
+    // An action may show a tall declared tree while the parser runs on a small stack.
+    stacker::maybe_grow(32 << 10, 1 << 20, || format!("{label}⟨{}⟩", joined(values)))
 }
 
 pub fn joined(values: &[&dyn Show]) -> String {
