@@ -56,6 +56,6 @@ fn a_guard_sees_the_end_where_the_prefix_is_cut_off() {
         pub long = rest "-" ("a" | "c");
         rest = "-" "a" | if |next| { next.text(1) != "c" } ();
     }
-    assert_eq!(Peeking::short_parser("1-a-").prefix(), Ok(((), 3)));
+    assert_eq!(Peeking::short("1-c").unwrap_err().span().start, 2);
     assert_eq!(Peeking::short_parser("1-c").prefix(), Ok(((), 1)));
 }

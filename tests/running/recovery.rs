@@ -260,3 +260,23 @@ fn a_supplied_name_stays_a_guess_after_a_later_skip() {
     let words = Marks::words_parser("!x x!b x!").recover().value.unwrap();
     assert!(!words.contains(&"NAME"), "{words:?}");
 }
+
+grammar! {
+    grammar Statements<k = 1>;
+    token ID = "[a-z]";
+    pub program -> Vec<&'input str> = (statement => |_, text| { text })*;
+    statement = ID "=" value ";" | "{" statement* "}";
+    value = ID ("(" value* % "," ")")? | "[" value* % "," "]";
+}
+
+#[test]
+fn after_a_skip_the_closers_that_keep_a_statement_are_supplied() {
+    let kept = Statements::program_parser("a=b;a=[b,(c]a=b;").recover().value;
+    assert_eq!(kept.unwrap(), ["a=b;", "a=[b,", "a=b;"]);
+}
+
+#[test]
+fn a_closing_that_makes_up_a_value_loses_to_a_repair_that_makes_up_none() {
+    let kept = Statements::program_parser("{a=g([x]);}a=f(x,)a=f(x)y);").recover().value;
+    assert_eq!(kept.unwrap(), ["{a=g([x]);}", "a=f(x,)a=f(x)y);"]);
+}

@@ -28,6 +28,8 @@ fn the_room_can_be_stated() {
     let text = nested("[", "", "]", 200);
     assert!(Json::value_parser(&text).stack_room(1 << 20).parse().is_ok());
     assert_too_deep(Json::value_parser(&text).stack_room(8 << 10).parse());
+    // The very first call is checked, however shallow the input is.
+    assert_too_deep(Json::value_parser("[[1]]").stack_room(64).parse());
 }
 
 grammar! {
@@ -46,6 +48,8 @@ fn with_large_values() {
         assert_eq!(kinds, [(!cfg!(feature = "stacker")).then_some(ErrorKind::TooDeep); 2]);
     });
     assert!(on_stack(8 << 20, || Large::block("((x))").is_ok()));
+    // Where no value is built, no stack is set aside for one.
+    assert_eq!(Large::block_parser("((x))").stack_room(128 << 10).check(), Ok(()));
 }
 
 #[test]
@@ -119,4 +123,16 @@ fn the_frame_of_a_very_long_rule_is_allowed_for() {
         let text = nested("(", "1a", ")", levels);
         assert!(on_stack(512 << 10, || is_sound(Long::nest_parser(&text).max_depth(5000).parse())));
     }
+}
+
+#[test]
+fn a_try_that_is_too_deep_for_the_stack_leaves_later_ones_their_own_tokens() {
+    grammar! {
+        grammar Brackets<k = 1>;
+        pub items -> Vec<u8> = item*;
+        item -> u8 = try nest "!" => { 1 } | ("(" | ")")+ ";" => { 2 };
+        nest = "(" nest? ")";
+    }
+    let text = format!("{0};()!{0};(())!", nested("(", "", ")", 900));
+    assert_eq!(Brackets::items_parser(&text).stack_room(64 << 10).parse(), Ok(vec![2, 1, 2, 1]));
 }

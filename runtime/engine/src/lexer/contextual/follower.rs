@@ -407,6 +407,16 @@ mod tests {
     }
 
     #[test]
+    fn work_is_counted_for_new_contexts_only() {
+        let brackets = &mut follower(&[&[&[N], &[OPEN, call(0), CLOSE]]]);
+        let [shallow, deep, again] = ["[N]", "[[[N]]]", "[[[N]]]"].map(|input| {
+            contexts(brackets, input);
+            brackets.work()
+        });
+        assert!(shallow < deep && deep == again, "{shallow}, {deep}, {again}");
+    }
+
+    #[test]
     fn left_recursion_is_followed() {
         let sums = &mut follower(&[&[&[call(0), COMMA, call(0)], &[N]]]);
         assert_eq!(
