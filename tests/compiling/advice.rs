@@ -118,6 +118,14 @@ fn a_guard_that_would_miss_an_action_is_a_warning() {
 }
 
 #[test]
+fn an_lr_state_that_asks_a_guard_before_an_action_has_run_is_warned_of() {
+    let source = r#"grammar G<k = 1>(flag: &mut bool);
+        #[lr] pub s = ";" s | ";" ("b"? { *flag = true; } (if { !*flag } ";"))? "x";"#;
+    let reports = llk_grammar_compiler::check(source.parse().unwrap());
+    assert_eq!(Vec::from_iter(reports.iter().map(|report| report.topic)), [Topic::StaleGuard]);
+}
+
+#[test]
 fn many_rules_with_one_need_are_one_error() {
     let rules: String =
         (0..28).map(|n| format!(r#"e{n} = e{n} "o{n}" e{0} | e{0};"#, n + 1)).collect();

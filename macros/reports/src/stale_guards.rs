@@ -228,8 +228,8 @@ impl GuardFlow<'_> {
         while has_changed {
             has_changed = false;
             for id in core.ids() {
-                for production in &core[id].productions {
-                    let mut rest = self.of_follows[id];
+                for (index, production) in core[id].productions.iter().enumerate() {
+                    let mut rest = self.of_later_joins(id, index).then(self.of_follows[id]);
                     for &symbol in production.symbols.iter().rev() {
                         if let Some(callee) = symbol.callee() {
                             let summary = self.of_follows[callee].or(rest);
@@ -241,6 +241,17 @@ impl GuardFlow<'_> {
                 }
             }
         }
+    }
+
+    /// The summary of what can run in `id` after its production at `index`. That is nothing, except in the code of an LR
+    /// state, where a production leaves by an exit to one of the later ones.
+    fn of_later_joins(&self, id: NonterminalId, index: usize) -> Summary {
+        if self.core[id].role != Role::Joins {
+            return NOTHING;
+        }
+        let later =
+            (index + 1..self.core[id].productions.len()).map(|arm| self.of_production(id, arm));
+        later.fold(NOTHING, |all, arm| all.or(all.then(arm)))
     }
 
     fn of_production(&self, id: NonterminalId, index: usize) -> Summary {
