@@ -110,9 +110,11 @@ impl Reference {
                 && self.strategies.of.iter().any(|strategy| strategy.is_bottom_up)
     }
 
-    /// Whether guards let nothing follow the `last` token of this chart. Lookahead may see that, and refuse the token.
-    fn may_see_false_guard(&self, possible: &Chart, last: Token) -> bool {
-        self.sees_far_guards() && last != Token::End && !possible.goes_on
+    /// Whether guards may let nothing follow the `last` token of these charts. Lookahead may see that, and refuse the
+    /// token. Where the flag is not known near the end, the possible ways go on even if the guard is false.
+    fn may_see_false_guard(&self, charts: &Bounds<Chart>, last: Token) -> bool {
+        let chart = if self.has_late_guards() { &charts.sure } else { &charts.possible };
+        self.sees_far_guards() && last != Token::End && !chart.goes_on
     }
 
     /// An error asks guards that the parse never got to. With more than one token of lookahead, or where choices are
@@ -276,9 +278,10 @@ impl Reference {
         length: usize,
         runs_actions: bool,
     ) -> Bounds<bool> {
-        let Bounds { sure, possible } = self.charts(input, length, None, runs_actions);
+        let charts = self.charts(input, length, None, runs_actions);
         let last = input.tokens[..length].last();
-        let is_shut = last.is_some_and(|&last| self.may_see_false_guard(&possible, last));
+        let is_shut = last.is_some_and(|&last| self.may_see_false_guard(&charts, last));
+        let Bounds { sure, possible } = charts;
         let is_excused = self.tries_operators
             && self.as_written(&input.tokens[..length], false, &mut { BUDGET }).furthest == length;
         Bounds {
@@ -298,7 +301,7 @@ impl Reference {
         let mut expected = Bounds::<BTreeSet<Token>>::default();
         for token in self.lexer.tokens.clone().into_iter().chain([Token::End]) {
             let charts = self.charts(input, index, Some(token), runs_actions);
-            if Some(token) != excepted && !self.may_see_false_guard(&charts.possible, token) {
+            if Some(token) != excepted && !self.may_see_false_guard(&charts, token) {
                 expected.sure.extend(charts.sure.last_takers);
             }
             // A soft keyword that can stand as a name may be listed as itself.
