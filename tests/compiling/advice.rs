@@ -122,7 +122,7 @@ fn an_lr_state_that_asks_a_guard_before_an_action_has_run_is_warned_of() {
     let source = r#"grammar G<k = 1>(flag: &mut bool);
         #[lr] pub s = ";" s | ";" ("b"? { *flag = true; } (if { !*flag } ";"))? "x";"#;
     let reports = llk_grammar_compiler::check(source.parse().unwrap());
-    assert_eq!(Vec::from_iter(reports.iter().map(|report| report.topic)), [Topic::StaleGuard]);
+    assert_eq!(Vec::from_iter(reports.iter().map(|report| &report.topic)), [&Topic::StaleGuard]);
 }
 
 #[test]
