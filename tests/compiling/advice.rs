@@ -126,6 +126,16 @@ fn an_lr_state_that_asks_a_guard_before_an_action_has_run_is_warned_of() {
 }
 
 #[test]
+fn a_rule_that_can_be_empty_is_opened_so_that_its_conflict_is_the_textbooks() {
+    let source = r#"grammar G<k = 1>; #[lr] pub s = o "a" | "a" "b"; o = "x" | ();"#;
+    let report = &llk_grammar_compiler::check(source.parse().unwrap())[0];
+    assert!(
+        report.to_string().starts_with("shift/reduce conflict between `s` and `o`"),
+        "{report}"
+    );
+}
+
+#[test]
 fn many_rules_with_one_need_are_one_error() {
     let rules: String =
         (0..28).map(|n| format!(r#"e{n} = e{n} "o{n}" e{0} | e{0};"#, n + 1)).collect();

@@ -581,3 +581,15 @@ fn a_fork_that_fails_at_the_token_after_its_item_waits_for_all_of_that_token() {
     }
     assert_as_whole!(Points, ["(4.()4.", "()(4.abc", "#1(()4.()12.#"]);
 }
+
+#[test]
+fn a_word_at_the_end_of_a_push_may_still_become_the_keyword_that_goes_on_with_an_item() {
+    grammar! {
+        grammar Branches<k = 1>;
+        layout NEWLINE;
+        token NAME = "[a-z]+";
+        pub all -> Vec<bool> = item*;
+        #[stream] pub item -> bool = NAME NEWLINE other:("else" NEWLINE)? => { other.is_some() };
+    }
+    assert_as_whole!(Branches, ["a\nelse\nb\nelsewhere\nelse\n"]);
+}

@@ -227,3 +227,13 @@ fn many_rules_that_a_guard_may_leave_empty_are_explained_quickly() {
     let error = Optional::s(&("(".repeat(60) + "x?")).unwrap_err();
     assert_eq!(error.message(), "expected `a` or end of input, found `?`");
 }
+
+#[test]
+fn an_error_knows_what_a_guard_said_where_another_guard_refused_the_token() {
+    grammar! {
+        grammar Two<k = 1>(open: &mut bool);
+        pub s = (if { *open } "a" | if { *open } "b")? close ")";
+        close = () => { *open = true; };
+    }
+    assert_eq!(Two::s("a", &mut false).unwrap_err().to_string(), "1:1: expected `)`, found `a`");
+}

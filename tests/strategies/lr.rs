@@ -189,3 +189,22 @@ fn a_list_keeps_the_guard_of_its_element() {
     assert_eq!(Guarded::s("ab", false), Ok(0));
     assert!(Guarded::s("aab", false).is_err());
 }
+
+#[test]
+fn a_list_whose_end_is_unclear_is_opened_after_its_rule_is_announced() {
+    grammar! {
+        grammar Last<k = 1>;
+        #[lr] pub s -> usize = "-" all:"x"* "x" "y" => { all.len() };
+    }
+    assert_eq!(["-xy", "-xxxy"].map(Last::s), [Ok(0), Ok(2)]);
+}
+
+#[test]
+fn the_guard_of_an_operator_is_asked_after_its_left_operand() {
+    grammar! {
+        grammar Tight<k = 1>;
+        skip " ";
+        #[lr] pub s = s if |next| { next.gap(0).is_empty() } "+" "x" | s "+" "y" | "x";
+    }
+    assert_eq!([" x+x", "x +y", "x +x"].map(|text| Tight::s(text).is_ok()), [true, true, false]);
+}

@@ -95,6 +95,14 @@ impl Polling {
                 unless.add_all(&self.sure_to_follow[id]);
             }
         }
+        // If one guard refuses the next token, the parse may go on without having asked the others.
+        if guards.len() > 1 {
+            let flat = &self.flat;
+            let starts = leading.iter().flat_map(|&part| &flat.starts[part]);
+            for &start in starts.filter(|&&start| flat.has_gate[start]) {
+                unless.retain(|kind| !flat.first_from[start].contains(kind));
+            }
+        }
         if guards.is_empty() { None } else { Some(Polls { guards, unless }) }
     }
 }

@@ -53,7 +53,10 @@ pub(super) fn survey(
         cursor.stop_at(breakpoint, usize::MAX, None);
         let entry = Address::new(stream.entry);
         stream.grammar.recognize_entry(stream.recognize, entry, &mut cursor, &mut sink, guards);
-        let first_piece = if is_all { usize::MAX } else { lexer.first_piece_bound(start) };
+        // The empty tokens that `layout` makes at the end of the text do not show that the word before them has ended.
+        let length = lexer.text.bytes.len();
+        let first_piece =
+            if is_all { usize::MAX } else { lexer.first_piece_bound(start).min(length) };
         if let Some(start) = sink.sure_starts(first_piece, limit).nth(spared) {
             return Survey::WholeBefore(start);
         }
