@@ -33,11 +33,14 @@ impl Drop for Spare {
     }
 }
 
-/// The spare buffers of one parse.
+// SAFETY: a spare is the only owner of its allocation, which holds no elements.
+unsafe impl Send for Spare {}
+
+/// The spare buffers of one parse, or of all the items of a stream.
 ///
 /// The generic methods are inlined, and pass only scalars to the others. A `Vec` or an element that went through memory
 /// instead would stall the processor on each list.
-pub(super) struct Buffers {
+pub struct Buffers {
     spares: ManuallyDrop<Vec<Spare>>,
     /// False for a short input, which has too few lists to repay the copying.
     is_worthwhile: bool,
@@ -62,6 +65,12 @@ impl Buffers {
     #[inline(always)]
     pub(super) fn for_input(length: usize) -> Self {
         Self { spares: ManuallyDrop::new(Vec::new()), is_worthwhile: length >= MIN_INPUT }
+    }
+
+    /// Buffers for a stream, which keeps them from item to item.
+    #[inline]
+    pub(crate) fn for_stream() -> Self {
+        Self::for_input(usize::MAX)
     }
 
     /// Adds to a list, which [`Self::close`] should then finish.

@@ -21,6 +21,7 @@ mod replay;
 mod replaying;
 
 pub use heights::{Branches, MIN_ROUNDS};
+pub(crate) use lists::Buffers;
 
 use crate::Span;
 use crate::common::guards::{AnswerLog, GuardFunction, Guards, Question};
@@ -37,7 +38,6 @@ use crate::lexer::external::{External, TokenSource};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use heights::Heights;
-use lists::Buffers;
 use llk_grammar_tables::bytecode::Address;
 use replay::Replay;
 
@@ -61,7 +61,7 @@ pub struct Builder<'a, 'input, I: ?Sized, A, const REPLAYS: bool, S = ()> {
     guards: Option<GuardFunction<'input, I, A>>,
     /// What stateful guards have answered, for the run that explains a failure.
     answers: AnswerLog,
-    buffers: Buffers,
+    pub(crate) buffers: Buffers,
     heights: Heights,
     /// Why the parse stopped, if the reason was not a token that did not fit.
     failure: Option<Box<Cause>>,

@@ -5,6 +5,7 @@ use super::rule::{Place, StreamGrammar, StreamRule};
 use super::spot_check;
 use super::survey::{RANGE, Survey, survey};
 use crate::Span;
+use crate::builder::Buffers;
 use crate::common::guards::{Guards, Question};
 use crate::common::input::{BYTE_ORDER_MARK, Input};
 use crate::common::limits::{Limit, Limits};
@@ -49,6 +50,7 @@ pub(super) struct Items {
     /// A survey of the present text has got to this offset and vouched for no item. Another would go over it in vain too.
     unsure_before: usize,
     waiting: Waiting,
+    buffers: Buffers,
 }
 
 /// An item that has been given out.
@@ -87,6 +89,7 @@ impl Items {
             whole_before: 0,
             unsure_before: 0,
             waiting: Waiting::default(),
+            buffers: Buffers::for_stream(),
         }
     }
 
@@ -341,9 +344,10 @@ impl Items {
         verdict: Verdict,
     ) -> Result<R::Value, Error> {
         let has_mistake = !matches!(verdict, Verdict::Whole(_));
-        let result = self.with_lexer(arrived, (self.next, self.start()), None, |_, environment| {
-            rule.build(arrived.input, environment, has_mistake)
-        });
+        let result =
+            self.with_lexer(arrived, (self.next, self.start()), None, |this, environment| {
+                rule.build(arrived.input, environment, &mut this.buffers, has_mistake)
+            });
         let (value, Place { stopped, looked_until }) =
             result.map_err(|error| self.with_earlier_items(arrived, rule, error))?;
         let start = self.next;

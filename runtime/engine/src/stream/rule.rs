@@ -4,7 +4,7 @@
 //! fails. So each call of that entry point's function builds one item, and decides as the whole loop would.
 
 use super::item_starts::ItemStarts;
-use crate::builder::{Builder, Parsed};
+use crate::builder::{Buffers, Builder, Parsed};
 use crate::common::guards::{Next, Question};
 use crate::common::input::Input;
 use crate::cursor::recognizer::{Grammar, Recognize};
@@ -46,6 +46,7 @@ pub trait StreamRule<'input, I: ?Sized = str> {
         &mut self,
         input: &'input I,
         environment: &Environment<'_>,
+        buffers: &mut Buffers,
         has_mistake: bool,
     ) -> Result<(Self::Value, Place), Error>;
 
@@ -120,6 +121,7 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
         &mut self,
         input: &'input I,
         environment: &Environment<'_>,
+        buffers: &mut Buffers,
         has_mistake: bool,
     ) -> Result<(Self::Value, Place), Error> {
         let (grammar, entry) = (self.entry.0, Address::new(self.entry.1));
@@ -134,10 +136,12 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
             parameters,
             self.guards.map(|guards| guards as _),
         );
+        core::mem::swap(&mut builder.buffers, buffers);
         (grammar.begin)(&mut builder.cursor);
         builder.cursor.begin_at(entry, None);
         let mut slot = None;
         (self.function)(&mut builder, environment.limits.max_depth, &mut self.arguments, &mut slot);
+        core::mem::swap(&mut builder.buffers, buffers);
         if slot.is_some() {
             builder.forget_failure();
         }

@@ -15,6 +15,7 @@
 use crate::lexer::resuming::Resumption;
 use crate::lexer::{Lexer, Position};
 use alloc::vec::Vec;
+use core::iter::successors;
 
 /// Returns the lines from which a survey of the text up to the offset `end` may begin, in the order to try them in. They
 /// begin after the offset `start`.
@@ -23,11 +24,22 @@ pub(super) fn last_lines(lexer: &Lexer<'_>, start: usize, end: usize) -> Vec<Res
     // The survey must pass one item for each token of lookahead, and get into the next. The last line may be too short
     // for that.
     let skipped = lexer.tables.lookahead;
-    let line_starts = (start + 1..end).rev().filter(|&at| lexer.text.bytes[at - 1] == b'\n');
-    line_starts
+    let text = &lexer.text.bytes[start..end];
+    let breaks = successors(last_break(text), |&later| last_break(&text[..later]));
+    breaks
+        .map(|at| start + at + 1)
+        .filter(|&at| at < end)
         .skip(skipped)
         .take(2)
         .filter(|&at| lexer.is_always_between_tokens(at))
         .map(|at| Resumption { position: Position { offset: at, ..lexer.beginning() }, end: at })
         .collect()
+}
+
+/// The offset of the last line feed in `text`. Lines may be long, and `contains` tests many bytes at once.
+#[inline]
+fn last_break(text: &[u8]) -> Option<usize> {
+    const CHUNK: usize = 128;
+    let end = text.len() - CHUNK * text.rchunks(CHUNK).position(|chunk| chunk.contains(&b'\n'))?;
+    text[..end].iter().rposition(|&byte| byte == b'\n')
 }
