@@ -273,7 +273,8 @@ impl Thread {
             }
             Op::EndCatch => {
                 // Exploring runs a `try` on a thread without a stack, and the catch around that `try` may end inside it.
-                if self.pop().is_some() {
+                let has_popped = self.pop().is_some();
+                if has_popped {
                     self.registers.height -= 1;
                 }
             }
