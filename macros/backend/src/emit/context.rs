@@ -9,7 +9,7 @@ use super::types::Types;
 use crate::check::Subject;
 use crate::lexer::{DEAD, LexerAutomaton, LexerStateId};
 use crate::lower::{Instance, Semantics};
-use crate::plan::{DecisionId, Expect, FunctionId, Plan, PlanStep};
+use crate::plan::{self, DecisionId, Expect, Function, FunctionId, Plan, PlanStep};
 use crate::util::{Kind, TokenSet};
 use proc_macro2::{Ident, Punct, Spacing, TokenStream};
 use quote::{TokenStreamExt, quote};
@@ -31,6 +31,8 @@ pub struct EmitContext<'a> {
     pub bytecode: AssembledPlan,
     /// The answer of [`Plan::has_forks`], which is kept because that method looks through all the decisions.
     pub has_forks: bool,
+    /// The answer of the function of this name, which is kept because every entry point needs it.
+    pub steps_of_longest_functions: usize,
     /// What each byte can begin. It is present only if generated code matches tokens in place. Otherwise that code asks
     /// the runtime's lexer for each token.
     pub first_bytes: Option<FirstBytes>,
@@ -67,6 +69,7 @@ impl<'a> EmitContext<'a> {
             types,
             bytecode,
             has_forks: plan.has_forks(),
+            steps_of_longest_functions: steps_of_longest_functions(plan),
             first_bytes,
             token_names,
             kind_constants,
@@ -170,4 +173,19 @@ impl<'a> EmitContext<'a> {
     pub fn recognize_function(&self, function: FunctionId) -> Ident {
         name(&format!("recognize_{}", self.plan.functions[function].name))
     }
+}
+
+/// Counts the steps of the two longest functions, since one may call the other without a check of the stack. Functions
+/// whose frames fit in the stack's usual margin do not count.
+fn steps_of_longest_functions(plan: &Plan) -> usize {
+    const STEPS_WITHIN_MARGIN: usize = 500;
+    let length = |function: &Function| {
+        let mut steps = 0;
+        plan::walk(&function.body, &mut |_| steps += 1);
+        steps
+    };
+    let mut lengths: Vec<usize> = plan.functions.iter().map(length).collect();
+    lengths.retain(|&steps| steps > STEPS_WITHIN_MARGIN);
+    lengths.sort_unstable();
+    lengths.iter().rev().take(2).sum()
 }

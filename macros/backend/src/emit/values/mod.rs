@@ -21,7 +21,7 @@ use super::generics;
 use super::snippets::number;
 use crate::ir::Mark;
 use crate::lower::types::Ty;
-use crate::plan::{self, Extent, Function, FunctionId, PlanStep};
+use crate::plan::{Extent, FunctionId, PlanStep};
 use crate::syntax::ast::{GenericKind, Header};
 use crate::util::hash::Map;
 use crate::util::rust::mentions;
@@ -82,7 +82,7 @@ pub fn entry_call(context: &EmitContext<'_>, id: FunctionId, rules: &TokenStream
     let arguments = (!context.instance(id).parameters.is_empty()).then(|| quote!(, __arguments));
     let call = quote!(#rules::#name(__p, __depth #level #arguments));
     // The frames of long functions may be too large for the stack before any call inside them has checked it.
-    if steps_of_longest_functions(context) == 0 {
+    if context.steps_of_longest_functions == 0 {
         call
     } else {
         quote!(__llk::call_if!(__p, __p.may_call(), #call))
@@ -95,28 +95,13 @@ pub fn stack_reserve(context: &EmitContext<'_>, rules: &TokenStream) -> TokenStr
     let has_any =
         context.semantics.instances.iter().any(|instance| may_be_large(context, &instance.ty));
     let for_values = if has_any { quote!(#rules::__STACK_RESERVE) } else { quote!(0) };
-    match steps_of_longest_functions(context) {
+    match context.steps_of_longest_functions {
         0 => for_values,
         steps => {
             let steps = number(steps);
             quote!(__llk::total_room(&[#for_values, __llk::room_for_steps(#steps)]))
         }
     }
-}
-
-/// Counts the steps of the two longest functions, since one may call the other without a check of the stack. Functions
-/// whose frames fit in the stack's usual margin do not count.
-fn steps_of_longest_functions(context: &EmitContext<'_>) -> usize {
-    const STEPS_WITHIN_MARGIN: usize = 500;
-    let length = |function: &Function| {
-        let mut steps = 0;
-        plan::walk(&function.body, &mut |_| steps += 1);
-        steps
-    };
-    let mut lengths: Vec<usize> = context.plan.functions.iter().map(length).collect();
-    lengths.retain(|&steps| steps > STEPS_WITHIN_MARGIN);
-    lengths.sort_unstable();
-    lengths.iter().rev().take(2).sum()
 }
 
 /// Whether the size of `ty` counts towards the stack reserve. It does not if the type is known to be small, or if it
