@@ -485,3 +485,18 @@ fn input_that_ends_after_a_break_inside_a_pair_is_incomplete() {
     assert_eq!(Open::s("(\na)"), Ok(()));
     assert!(Open::s("(\n").unwrap_err().is_incomplete());
 }
+
+#[test]
+fn a_repair_that_reads_a_string_anew_does_not_change_the_first_error() {
+    grammar! {
+        grammar Quotes;
+        skip " +";
+        token NAME = "[a-z]+";
+        token QUOTED = "'(?s:.+?)'";
+        layout NEWLINE;
+        pub s = QUOTED NEWLINE NAME "1" NEWLINE;
+    }
+    let text = "'\n'\ns";
+    assert_eq!(Quotes::s(text).unwrap_err().related().count(), 0);
+    assert_eq!(Quotes::s_parser(text).recover().errors[0].related().count(), 0);
+}

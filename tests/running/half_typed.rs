@@ -397,3 +397,17 @@ fn a_supplied_token_chooses_no_alternative_but_may_stand_for_its_like() {
     );
     assert_eq!(Choices::keys_parser("a 1; b: 2;").recover().value.unwrap(), ["a", "b"]);
 }
+
+#[test]
+fn an_error_inside_a_comment_that_is_never_closed_points_at_its_opening() {
+    grammar! {
+        grammar Product;
+        skip " +";
+        skip r"/\*(?s:.*?)\*/";
+        token ID = "[a-z]+";
+        pub s = ID (("/" | "*") ID)*;
+    }
+    let error = Product::s("a /* b").unwrap_err();
+    let related = Vec::from_iter(error.related().map(|(span, words)| (span.start, words)));
+    assert_eq!(related, [(2, "what begins here is never closed")]);
+}

@@ -106,9 +106,12 @@ impl Tracker {
         let is_incomplete = lexer.has_ended_at(found)
             && (!expected.is_empty() || self.ends_inside_line(reader, furthest))
             || self.ends_inside_token(reader, stuck.at, furthest);
+        // The lexer is asked now, since a repair may read the text in another way, and so find other tokens unclosed.
+        let unclosed_token =
+            if is_incomplete { reader.environment.lexer.unclosed_around(found) } else { None };
         (
             Diagnosis { taken, furthest, is_incomplete },
-            Cause::Syntax { found, expected, opener, is_incomplete },
+            Cause::Syntax { found, expected, opener, unclosed_token, is_incomplete },
         )
     }
 

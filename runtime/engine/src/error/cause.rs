@@ -16,6 +16,8 @@ pub(crate) enum Cause {
         expected: Vec<Expected>,
         /// The kind and the offset of the bracket that was left open.
         opener: Option<(Kind, usize)>,
+        /// The first piece of a string or a comment that is never closed, if `found` is inside one.
+        unclosed_token: Option<Span>,
         /// Whether more text at the end could make the input valid.
         is_incomplete: bool,
     },
@@ -56,7 +58,13 @@ impl Cause {
 
     /// A token that does not fit, of which nothing more is known.
     pub(crate) fn unexpected(found: Token) -> Self {
-        Self::Syntax { found, expected: Vec::new(), opener: None, is_incomplete: false }
+        Self::Syntax {
+            found,
+            expected: Vec::new(),
+            opener: None,
+            unclosed_token: None,
+            is_incomplete: false,
+        }
     }
 
     /// Whether parsing cannot go on past this mistake.

@@ -11,7 +11,7 @@ use crate::common::input::Text;
 use crate::common::limits::Limit;
 use crate::common::tables::Tables;
 use crate::lexer::resuming::{LONGEST_QUOTED_WORD, Landmark};
-use crate::lexer::{Flaw, Lexer, Position, Token};
+use crate::lexer::{Flaw, Lexer, Token};
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::format;
@@ -95,19 +95,13 @@ impl<'input> Wording<'_, 'input> {
         let is_incomplete = matches!(cause, Cause::Syntax { is_incomplete: true, .. });
         let mut related = None;
         let (kind, span, message, expected, source) = match cause {
-            Cause::Syntax { found, mut expected, opener, .. } => {
+            Cause::Syntax { found, mut expected, opener, unclosed_token, .. } => {
                 related = opener.map(|(kind, offset)| {
                     let name = Expected::Literal(self.tables.token(kind).name);
                     (self.lexer.span_of_literal(kind, offset), format!("this {name} is still open"))
                 });
-                let is_inside = |unclosed: &Position| {
-                    is_incomplete && unclosed.offset < found.span.start && found.kind != END
-                };
-                if let Some(mut unclosed) = self.lexer.unclosed().filter(is_inside) {
-                    related = Some((
-                        self.lexer.read(&mut unclosed).span,
-                        "what begins here is never closed".into(),
-                    ));
+                if let Some(span) = unclosed_token {
+                    related = Some((span, "what begins here is never closed".into()));
                 }
                 // A label may be spelled just as a literal is shown. It must not be listed twice.
                 while let Some(index) = expected.iter().position(|item| {

@@ -5,6 +5,7 @@ use super::conditions::MAX_CHAR_LENGTH;
 use super::dead_ends::Point;
 use super::notes::Notes;
 use super::{Flaw, Layout, Lexer, Position, Token};
+use crate::Span;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 use llk_grammar_tables::automaton::{DEAD, LexerState};
@@ -21,6 +22,13 @@ impl Lexer<'_> {
     /// It may have been read as other tokens, as `/* one` is as `/`, `*` and `one`.
     pub fn unclosed(&self) -> Option<Position> {
         self.notes.read(|notes| notes.unclosed)
+    }
+
+    /// The span of the first piece of the [unclosed](Self::unclosed) string or comment, if `token` is a later piece.
+    pub fn unclosed_around(&self, token: Token) -> Option<Span> {
+        let mut start = self.unclosed()?;
+        let is_inside = start.offset < token.span.start && token.kind != END;
+        is_inside.then(|| self.read(&mut start).span)
     }
 
     /// Notes that a match from `position` got to the end of the input in `state`, but the token there ends earlier.
