@@ -5,7 +5,7 @@
 //! `=`, and still has something to offer to a parse that is inside a rejected alternative already.
 
 use super::shortest::Alternatives;
-use crate::plan::Plan;
+use crate::plan::{self, Plan};
 use llk_grammar_tables::bytecode::{Address, Instruction, MAX_REJECTIONS, Op};
 
 /// The count at a place from which no way to the end of the function is known.
@@ -14,13 +14,18 @@ const NO_WAY: u8 = u8::MAX;
 struct Counts<'a> {
     code: &'a [Instruction],
     decisions: &'a [Alternatives],
-    plan: &'a Plan,
-    /// The address of each function, in ascending order.
-    functions: &'a [Address],
-    /// For each function of an LR state, the addresses of its calls. Other functions have none here.
-    calls_of_states: Vec<Vec<usize>>,
+    /// In the order of their addresses.
+    functions: Vec<Function>,
     /// For each address, the fewest rejections on a way from there. In an LR state, that includes the caller's way on.
     fewest: Vec<u8>,
+}
+
+struct Function {
+    start: Address,
+    /// Only the function of an LR state has exits.
+    exit_count: usize,
+    /// The addresses of the function's calls.
+    calls: Vec<usize>,
 }
 
 /// Fills in the `rejections` of each token and call in `code`, and [`Alternatives::rejected`].
@@ -30,19 +35,15 @@ pub fn count(
     plan: &Plan,
     functions: &[Address],
 ) {
-    let is_state = |to: Address| {
-        functions.binary_search(&to).ok().filter(|&index| !plan.functions[index].exits.is_empty())
+    let function = |(&start, planned): (&Address, &plan::Function)| Function {
+        start,
+        exit_count: planned.exits.len(),
+        calls: Vec::new(),
     };
-    let mut calls_of_states = vec![Vec::new(); functions.len()];
-    for (address, instruction) in code.iter().enumerate() {
-        if let Op::Call(call) = instruction.op
-            && let Some(state) = is_state(call.to)
-        {
-            calls_of_states[state].push(address);
-        }
-    }
-    let fewest = vec![NO_WAY; code.len()];
-    let counts = Counts { code, decisions, plan, functions, calls_of_states, fewest }.settle();
+    let functions = functions.iter().zip(&plan.functions).map(function).collect();
+    let mut counts = Counts { code, decisions, functions, fewest: vec![NO_WAY; code.len()] };
+    counts.find_calls();
+    counts.settle();
     let owed = Vec::from_iter((0..code.len()).map(|address| counts.owed_by_caller(address)));
     let fewest = counts.fewest;
 
@@ -63,8 +64,17 @@ pub fn count(
 }
 
 impl Counts<'_> {
+    fn find_calls(&mut self) {
+        for (address, instruction) in self.code.iter().enumerate() {
+            if let Op::Call(call) = instruction.op {
+                let callee = self.function_at(call.to.index());
+                self.functions[callee].calls.push(address);
+            }
+        }
+    }
+
     /// Lowers the counts until none changes. Most instructions lead to later ones, so it goes backwards.
-    fn settle(mut self) -> Self {
+    fn settle(&mut self) {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for address in (0..self.code.len()).rev() {
@@ -73,7 +83,6 @@ impl Counts<'_> {
                 self.fewest[address] = count;
             }
         }
-        self
     }
 
     /// The count at `address`, going by the present counts of the instructions that it leads to.
@@ -93,7 +102,7 @@ impl Counts<'_> {
                 ways.iter().copied().min().unwrap_or(NO_WAY)
             }
             Op::Exit(exit) => self.after_exit(address, exit as usize),
-            Op::Call(call) if self.calls_of_state_at(call.to.index()).is_empty() => {
+            Op::Call(call) if self.exit_count(call.to) == 0 => {
                 sum(fewest[call.to.index()], fewest[address + 1])
             }
             // The state's own count goes by the best of its callers. This caller may reject what comes out of every exit.
@@ -107,7 +116,7 @@ impl Counts<'_> {
 
     /// The count after this `exit` of the LR state that holds `address`, for the caller that has the fewest.
     fn after_exit(&self, address: usize, exit: usize) -> u8 {
-        let calls = self.calls_of_state_at(address).iter();
+        let calls = self.functions[self.function_at(address)].calls.iter();
         calls.map(|call| self.fewest[call + 1 + exit]).min().unwrap_or(NO_WAY)
     }
 
@@ -124,14 +133,11 @@ impl Counts<'_> {
 
     /// How many exits the function at this address has.
     fn exit_count(&self, function: Address) -> usize {
-        self.functions
-            .binary_search(&function)
-            .map_or(0, |index| self.plan.functions[index].exits.len())
+        self.functions[self.function_at(function.index())].exit_count
     }
 
-    /// The calls of the function that holds `address`, if that is the function of an LR state.
-    fn calls_of_state_at(&self, address: usize) -> &[usize] {
-        let after = self.functions.partition_point(|start| start.index() <= address);
-        after.checked_sub(1).map_or(&[], |function| &self.calls_of_states[function])
+    /// The index of the function that holds `address`.
+    fn function_at(&self, address: usize) -> usize {
+        self.functions.partition_point(|function| function.start.index() <= address) - 1
     }
 }
