@@ -41,3 +41,11 @@ fn the_plan_in_the_architecture_page() {
     let (before, rest) = page.split_once("```plan\n").unwrap();
     assert_holds(PAGE, &format!("{before}```plan\n{plan}{}", &rest[rest.find("```").unwrap()..]));
 }
+
+/// The code for operators is faster than that for other decisions, and is chosen by the decision's purpose.
+#[test]
+fn left_recursion_inside_an_lr_state_is_planned_as_operators() {
+    let grammar = r#"#[lr] grammar G; pub s = e ";" | "1" "=" e; e = e "+" "1" | "1";"#;
+    let plan = llk_grammar_compiler::plan(grammar.parse().unwrap()).unwrap();
+    assert!(plan.contains("decision s_operator"), "{plan}");
+}

@@ -217,3 +217,33 @@ impl std::ops::Index<LineId> for LineTable {
         &self.all()[id]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::lr::testing::with_grammar;
+
+    #[test]
+    fn moving_the_dot_back_undoes_moving_it_on() {
+        with_grammar(1, r#"pub s = @ID { () } "=" ID "," | ID ID;"#, |fixture| {
+            let automaton = fixture.textbook_automaton();
+            let lines = &automaton.lines;
+            let kernels = automaton.states.iter().flat_map(|state| &state.kernel);
+            let items = Vec::from_iter(kernels.filter(|&&item| !lines.is_complete(item)));
+            assert!(items.len() >= 5);
+            for &item in items {
+                assert!(lines.before(lines.advanced(item)) == item);
+            }
+        });
+    }
+
+    #[test]
+    fn only_a_line_that_builds_before_its_end_has_inner_marks() {
+        let has_some = |rules| {
+            with_grammar(1, rules, |fixture| {
+                fixture.automaton().lines.all().iter().any(|line| line.has_inner_marks())
+            })
+        };
+        assert!(!has_some(r#"pub s = ID "=" ID | ID &"," ",";"#));
+        assert!(has_some(r#"pub s = ID "=" @ID | ID ",";"#));
+    }
+}
