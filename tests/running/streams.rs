@@ -398,6 +398,65 @@ fn many_items_that_look_to_the_end_take_linear_time() {
 }
 
 #[test]
+fn many_items_whose_attempts_read_the_same_text_take_linear_time() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Attempts<k = 1>;
+        #[stream] pub looping = try "x"+ "!" | "x" | ";";
+        #[stream] pub recursive = try nested "!" | "x" | ";";
+        nested = try "x" nested | "x";
+    }
+    const COUNT: usize = 50_000;
+    for ending in ["", ";;;", "?"] {
+        let input = "x".repeat(COUNT) + ending;
+        let values = |results: Vec<Result<String, Error>>| results.iter().flatten().count();
+        let wanted = input.trim_end_matches('?').len();
+        assert_eq!(values(read(Attempts::looping_stream(), input.as_bytes(), 1 << 14)), wanted);
+        let input = &input.as_bytes()[COUNT - 900..];
+        assert_eq!(values(read(Attempts::recursive_stream(), input, 64)), wanted - (COUNT - 900));
+    }
+}
+
+#[test]
+fn an_item_that_is_too_much_work_to_explore_is_read_as_parse_reads_it() {
+    grammar! {
+        grammar Runs;
+        pub all = item*;
+        #[general] #[greedy] #[stream] pub item = "x"+ "!" | "x" | ";";
+    }
+    // Attempts show at once that no `!` comes. Exploring keeps a way open from each `x`.
+    let input = "x".repeat(5000) + ";";
+    assert_eq!(Runs::all(&input), Ok(()));
+    assert_eq!(read(Runs::item_stream(), input.as_bytes(), 5000), vec![Ok("()".into()); 5001]);
+}
+
+#[test]
+fn many_errors_at_a_token_that_never_ends_take_linear_time() {
+    grammar! {
+        grammar Tags;
+        skip r"\s+";
+        skip r"\{[^}]*\}";
+        token TAG = "<[^>]*>";
+        #[stream] pub item = TAG;
+    }
+    const LINES: usize = 4000;
+    for opening in ["<", "<> {"] {
+        let input = format!("{opening}{}\n", " ".repeat(200)).repeat(LINES);
+        let mut stream = Tags::item_stream();
+        stream.push(input.as_bytes());
+        stream.finish();
+        let mut lines = Vec::new();
+        while let Some(result) = stream.next() {
+            if let Err(error) = result {
+                lines.push(error.line());
+                stream.skip_past("\n");
+            }
+        }
+        assert_eq!(lines, Vec::from_iter(1..=LINES));
+    }
+}
+
+#[test]
 fn many_errors_in_one_push_take_linear_time() {
     const LINES: usize = 5000;
     for mistake in [&b"$"[..], b"\xff", b"] /*"] {

@@ -40,6 +40,9 @@ pub struct FirstBytes {
     pub by_mode: Vec<Vec<TokenSet>>,
     /// The kinds of all skipped text.
     pub skipped: TokenSet,
+    /// In a grammar with a stream, the kinds whose match can fail after any length of text, as a string's can. A stream
+    /// goes on after an error, and must not read that text again at each one.
+    pub may_fail_late: TokenSet,
     /// The kinds for which [`Self::single_byte`] has a byte.
     single_bytes: TokenSet,
     /// Whether the lexer has settled contexts.
@@ -98,6 +101,13 @@ impl FirstBytes {
             &graph::reversed(&graph),
             automaton.states().filter(|&state| overruns[state] || looks_ahead(state)),
         );
+        let mut may_fail_late = TokenSet::default();
+        if subject.grammar.has_streams() {
+            let unfinished = automaton.unfinished_loops(&graph);
+            for state in automaton.states().filter(|&state| unfinished[state]) {
+                may_fail_late.add_all(&outcomes[state]);
+            }
+        }
         let confined = settled.map(|settled| (&settled.confined, whole.all_outcomes()));
         let mut first_bytes = Self {
             has_contexts: settled.is_some(),
@@ -105,6 +115,7 @@ impl FirstBytes {
             groups_of: vec![Vec::new(); vocabulary.kind_count()],
             own_bytes: vec![Vec::new(); vocabulary.kind_count()],
             by_mode: vec![Vec::new(); starts.len()],
+            may_fail_late,
             single_bytes: TokenSet::default(),
             skipped: vocabulary
                 .kinds()

@@ -14,7 +14,7 @@ const FREE_PLACES: usize = 32;
 const COSTLY_NESTING: usize = 6;
 
 /// Tells when memoising pays. Most attempts are short and seldom repeated, and run faster again than they are looked up.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Effort {
     /// The place after the furthest one that a finished attempt got to.
     pub covered_until: usize,

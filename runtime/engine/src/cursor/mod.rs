@@ -70,6 +70,14 @@ pub struct Cursor<'a> {
     pub(crate) openers: Option<Openers>,
 }
 
+/// What attempts and exploring have found out about the text ahead of a [`Cursor`]. A stream hands it from each item to
+/// the next, so that it reads that text no more often than a parse of the whole input does.
+#[derive(Default)]
+pub struct Findings {
+    speculation: Speculation,
+    forks: Option<Box<Forks>>,
+}
+
 /// Where a [`Cursor`] stood, so that it can go back there after looking ahead.
 struct SavedPlace {
     position: Position,
@@ -106,6 +114,12 @@ impl<'a> Cursor<'a> {
             backtrace: Vec::new(),
             openers: None,
         }
+    }
+
+    #[inline]
+    pub(crate) fn swap_findings(&mut self, findings: &mut Findings) {
+        core::mem::swap(&mut self.speculation, &mut findings.speculation);
+        core::mem::swap(&mut self.forks, &mut findings.forks);
     }
 
     #[inline(always)]
@@ -169,6 +183,12 @@ impl<'a> Cursor<'a> {
         self.position.offset = next;
     }
 
+    /// Whether generated code may lex from the next token on without the risk of taking quadratic time.
+    #[inline(always)]
+    pub fn may_lex_directly(&self) -> bool {
+        self.environment.lexer.may_lex_directly(self.position.offset)
+    }
+
     /// The kind of the next token. `longest_match` is the grammar's, given here so that it is called directly.
     #[inline(always)]
     pub fn kind(&mut self, longest_match: impl FnOnce(u8, &[u8], usize) -> (Kind, usize)) -> Kind {
@@ -181,7 +201,7 @@ impl<'a> Cursor<'a> {
     #[inline(never)]
     fn read_directly(&mut self, longest_match: impl FnOnce(u8, &[u8], usize) -> (Kind, usize)) {
         let (lexer, position) = (&self.environment.lexer, self.position);
-        if lexer.may_lex_directly(position.offset) {
+        if self.may_lex_directly() {
             let (kind, end) = longest_match(self.mode(), self.bytes, position.offset);
             if kind != INVALID && lexer.tables.token(kind).is_plain() {
                 self.token = Token::new(kind, position, end);

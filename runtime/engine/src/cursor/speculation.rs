@@ -52,7 +52,14 @@ struct Store {
     memo: Memo<(Position, usize)>,
     open: Vec<Open>,
     /// Takes over for good once an attempt has run out of stack, as `s = try "x" s | "y"` can.
-    interpreter: Option<(Window, Speculator)>,
+    interpreter: Option<Takeover>,
+}
+
+/// What the interpreter keeps between the attempts that it has taken over.
+struct Takeover {
+    window: Window,
+    memo: Memo<usize>,
+    effort: Effort,
 }
 
 impl Speculation {
@@ -208,17 +215,22 @@ impl Cursor<'_> {
             self.guard_use != GuardUse::Halt || !self.environment.lexer.tables.has_stateful_guards;
         let out_of_stack = Reason::Limit(Limit::Stack);
         if self.halt.take_if(|halt| halt.reason == out_of_stack && may_ask).is_some() {
-            let interpreter = (Window::new(0, self.position, self.end), Speculator::default());
-            self.speculation.store(outermost).interpreter = Some(interpreter);
+            self.speculation.store(outermost).interpreter = Some(Takeover {
+                window: Window::new(0, self.position, self.end),
+                memo: Memo::new(0, 0),
+                effort: Effort::default(),
+            });
         }
         let store = self.speculation.store.as_mut();
-        let Some((window, speculator)) = store.and_then(|store| store.interpreter.as_mut()) else {
+        let Some(takeover) = store.and_then(|store| store.interpreter.as_mut()) else {
             return false;
         };
+        let Takeover { window, memo, effort } = takeover;
         let at = window.seek(self.position, self.end);
         let thread = Thread { at, actions: outermost.actions, ..Thread::new(address, depth_left) };
         let reader = &mut Reader::new(self.environment, &Strategies::TRY, window, guards);
-        let result = reader.attempt(speculator, thread);
+        let result =
+            Speculator::with_memo(memo, effort, |speculator| reader.attempt(speculator, thread));
         self.speculation.effort.covered_until = window.furthest_offset() + 1;
         if let Err(Stop::PastLimit(Limit::Depth, _)) = result {
             self.halt(Reason::Limit(Limit::Depth), outermost.offset);

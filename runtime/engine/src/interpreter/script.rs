@@ -19,6 +19,8 @@ pub(crate) struct Script {
     pub ambiguity: Option<Cause>,
     /// Whether the choices lead to a mistake, since no way lets the input parse.
     pub is_doomed: bool,
+    /// How many steps the last exploring took.
+    pub work: usize,
     /// For `Parser::all`: which of the parses is wanted. An ambiguity is then no error.
     pub picks: Option<Picks>,
 }

@@ -67,6 +67,22 @@ impl Frontier {
 }
 
 impl Speculator {
+    /// Calls `work` with a speculator that goes on from `memo` and `effort`, and keeps them up to date. Unlike a
+    /// speculator, those two are `Send`, as all that a stream holds must be.
+    pub(crate) fn with_memo<T>(
+        memo: &mut Memo<usize>,
+        effort: &mut Effort,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let mut speculator = Self::default();
+        core::mem::swap(&mut speculator.memo, memo);
+        speculator.effort = *effort;
+        let result = work(&mut speculator);
+        *memo = speculator.memo;
+        *effort = speculator.effort;
+        result
+    }
+
     /// Puts `threads` in place of those of its frontier, and returns those.
     pub(super) fn replace_frontier_threads(&mut self, threads: Vec<Thread>) -> Vec<Thread> {
         self.frontier

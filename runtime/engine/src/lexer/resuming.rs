@@ -11,6 +11,7 @@ use super::{ContextId, Flaw, Lexer, Position, Token};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
+use core::ops::Range;
 use llk_grammar_tables::automaton::{DEAD, LexerState};
 use llk_grammar_tables::tokens::{END, INVALID};
 
@@ -89,6 +90,8 @@ pub(crate) struct OpenMatch {
 /// Sees each token that a lexer reads from the text, and notes the first one that is open.
 pub(crate) struct Watch {
     pub open: Cell<Option<OpenMatch>>,
+    /// A match that gets past this offset counts as open, as it would if no more had arrived.
+    sight: usize,
     /// Points from which a match is known to end before the text does.
     closed: RefCell<DeadEnds<(LexerState, ContextId), ()>>,
     /// [`Self::read`], so that only programs with a stream link it.
@@ -96,10 +99,11 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
-    /// A watch for the text from the offset `first` on.
+    /// A watch for the text at these `offsets`, which may reach past its end.
     #[inline]
-    pub fn from(first: usize) -> Self {
-        Self { open: Cell::new(None), closed: DeadEnds::from(first).into(), read: Self::read }
+    pub fn over(offsets: Range<usize>) -> Self {
+        let closed = DeadEnds::from(offsets.start).into();
+        Self { open: Cell::new(None), sight: offsets.end, closed, read: Self::read }
     }
 
     #[inline]
@@ -138,6 +142,9 @@ impl Watch {
                 let mut next =
                     (0..automaton.class_count).map(|class| automaton.next_state(open.state, class));
                 break open.at == start || next.any(is_live) || lexer.may_split_word(open.state);
+            }
+            if open.at > self.sight {
+                break true;
             }
             let (class, length) = matcher.text.class_at(open.at);
             let mut provisional = None;

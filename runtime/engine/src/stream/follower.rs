@@ -37,6 +37,8 @@ pub(super) struct ItemFollower {
     window: Window,
     /// Where the lexer goes on, after the last token that is not open.
     unread: Position,
+    /// More text cannot change how a message quotes the tokens before this index.
+    quotable_before: usize,
     progress: Progress,
 }
 
@@ -53,6 +55,8 @@ struct Progress {
     open_catches: usize,
     is_past_item: bool,
     last_token: Option<Token>,
+    /// How many steps of exploring have just been taken back.
+    wasted_work: usize,
 }
 
 impl ItemFollower {
@@ -62,8 +66,22 @@ impl ItemFollower {
             thread: Thread::new(Address::new(stream.entry), environment.limits.max_depth),
             window: Window::at_beginning(&environment.lexer),
             unread: environment.lexer.beginning(),
+            quotable_before: 0,
             progress: Progress { choices: Deterministic::with_frontier(), ..Progress::default() },
         }
+    }
+
+    /// The follower for the item after this whole one, if what it has found out about the text ahead is worth keeping.
+    #[inline]
+    pub fn for_next_item(mut self, lookahead: usize) -> Option<Self> {
+        self.progress.is_past_item = false;
+        self.has_looked_far(lookahead).then_some(self)
+    }
+
+    /// Whether a `try` or a fork has looked further than the grammar's `lookahead`.
+    #[inline]
+    fn has_looked_far(&self, lookahead: usize) -> bool {
+        self.thread.horizon > self.thread.at + lookahead
     }
 
     /// Goes on through the text that has arrived. The item must end by the offset `limit`. If more text may come, the
@@ -77,6 +95,7 @@ impl ItemFollower {
         watch: Option<&Watch>,
         limit: usize,
     ) -> Verdict {
+        self.progress.wasted_work = 0;
         let lexer = &environment.lexer;
         let reader =
             &mut Reader::new(environment, stream.grammar.strategies, &mut self.window, guards);
@@ -99,9 +118,15 @@ impl ItemFollower {
         }
         // An error may quote any of the tokens that have been looked at and not consumed.
         let furthest = self.thread.at.max(self.thread.horizon.saturating_sub(1));
-        let may_quote_more = |reader: &mut Reader<'_>| {
-            let mut seen = (self.thread.at..=furthest).rev().map(|index| reader.token(index));
-            watch.is_some_and(|watch| seen.any(|token| watch.may_read_otherwise(lexer, token)))
+        let mut may_quote_more = |reader: &mut Reader<'_>| {
+            let Some(watch) = watch else { return false };
+            let unchecked = self.thread.at.max(self.quotable_before)..=furthest;
+            let may =
+                unchecked.rev().any(|index| watch.may_read_otherwise(lexer, reader.token(index)));
+            if !may {
+                self.quotable_before = furthest + 1;
+            }
+            may
         };
         match stop {
             // If the token after the item is a mistake, a fork in generated code may fail at it before the item ends.
@@ -141,13 +166,15 @@ impl ItemFollower {
         last.min(self.window.first_position().offset)
     }
 
-    /// How many of the bytes that have been looked at may have to be read again.
+    /// How much of the work of the last [`Self::advance`] may have to be done again, in bytes or in steps of exploring.
     #[inline]
-    pub fn bytes_to_repeat(&self, lexer: &Lexer<'_>) -> usize {
-        let looks_ahead = self.thread.horizon > self.thread.at + lexer.tables.lookahead;
+    pub fn work_to_repeat(&self, lexer: &Lexer<'_>) -> usize {
+        if !self.has_looked_far(lexer.tables.lookahead) {
+            return 0;
+        }
         let consumed =
             self.progress.last_token.map_or(lexer.end_before_start, |last| last.span.end);
-        if looks_ahead { self.unread.offset.saturating_sub(consumed) } else { 0 }
+        self.unread.offset.saturating_sub(consumed).max(self.progress.wasted_work)
     }
 
     /// Drops the tokens from the first open one on, and passes over the skipped text before that.
@@ -263,8 +290,12 @@ impl Policy for Following<'_> {
         self.check_sight()?;
         let before = thread.clone();
         let chosen = self.progress.choices.choose(reader, thread, decision, choices?);
-        if self.check_sight().is_err() {
+        // Generated code decides most forks without exploring, so it may yet parse what is too much work to explore.
+        let is_undecided =
+            self.watch.is_some() && matches!(chosen, Err(Stop::PastLimit(Limit::Work, _)));
+        if is_undecided || self.check_sight().is_err() {
             *thread = Thread { horizon: thread.horizon, ..before };
+            self.progress.wasted_work = self.progress.choices.script.work;
             self.progress.choices = Deterministic::with_frontier();
             return Err(Stop::OutOfSight);
         }

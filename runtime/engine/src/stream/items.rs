@@ -1,7 +1,7 @@
 //! Keeps a stream's place from one item to the next, and finds out when the next is whole.
 
 use super::follower::{ItemFollower, Verdict};
-use super::rule::{Place, StreamGrammar, StreamRule};
+use super::rule::{Leftovers, Place, StreamGrammar, StreamRule};
 use super::spot_check;
 use super::survey::{RANGE, Survey, survey};
 use crate::Span;
@@ -9,6 +9,7 @@ use crate::builder::Buffers;
 use crate::common::guards::{Guards, Question};
 use crate::common::input::{BYTE_ORDER_MARK, Input};
 use crate::common::limits::{Limit, Limits};
+use crate::cursor::Findings;
 use crate::diagnosis::first_mistake;
 use crate::error::cause::Cause;
 use crate::error::{Error, ErrorKind, wording};
@@ -20,6 +21,7 @@ use llk_grammar_tables::bytecode::Address;
 
 /// A `try`, a fork or a look-ahead that has run out of text must begin again after a push. So that this stays linear, an
 /// item may read its text again so many times, and so many bytes more. Beyond that it waits until it has grown.
+/// A step of exploring counts as a byte.
 const REPEATS: usize = 16;
 const FREE_BYTES: usize = 1 << 22;
 
@@ -50,7 +52,7 @@ pub(super) struct Items {
     /// A survey of the present text has got to this offset and vouched for no item. Another would go over it in vain too.
     unsure_before: usize,
     waiting: Waiting,
-    buffers: Buffers,
+    leftovers: Leftovers,
 }
 
 /// An item that has been given out.
@@ -89,7 +91,7 @@ impl Items {
             whole_before: 0,
             unsure_before: 0,
             waiting: Waiting::default(),
-            buffers: Buffers::for_stream(),
+            leftovers: Leftovers { buffers: Buffers::for_stream(), findings: Findings::default() },
         }
     }
 
@@ -130,6 +132,7 @@ impl Items {
     pub fn text_has_changed(&mut self, dropped: usize) {
         self.notes_from = None;
         self.unsure_before = 0;
+        self.leftovers.findings = Findings::default();
         if dropped == 0 {
             return;
         }
@@ -197,8 +200,9 @@ impl Items {
         let may_be_marked = arrived.origin == 0
             && text.len() < BYTE_ORDER_MARK.len()
             && BYTE_ORDER_MARK.starts_with(text);
-        let is_spent =
-            self.waiting.repeated > pending.saturating_mul(REPEATS).saturating_add(FREE_BYTES);
+        let has_doubled = added >= pending / 2;
+        let allowed = pending.saturating_mul(REPEATS).saturating_add(FREE_BYTES);
+        let is_spent = self.waiting.repeated > allowed && !has_doubled;
         if !arrived.is_all
             && (may_be_marked
                 || is_within_limit && (added == 0 || is_spent || self.is_still_open(arrived)))
@@ -208,14 +212,24 @@ impl Items {
         self.waiting.seen = text.len();
         // A survey goes over the whole item again, so it pays only while the item grows quickly.
         let is_worth_surveying = if self.waiting.follower.is_some() {
-            added >= pending / 2
+            has_doubled || arrived.is_all
         } else {
-            self.waiting.surveyed <= 4 * pending && self.start() >= self.unsure_before
+            self.waiting.surveyed <= 4 * pending
         };
-        if is_worth_surveying && let Some(verdict) = self.survey(arrived, guards, is_within_limit) {
+        if is_worth_surveying
+            && self.start() >= self.unsure_before
+            && let Some(verdict) = self.survey(arrived, guards, is_within_limit)
+        {
             return verdict;
         }
         self.follow(arrived, guards)
+    }
+
+    /// A watch for the text from the offset `first` on. It sees as far as the next item and the one after it can reach,
+    /// so that a token which never ends is not read to the end of a large push for each error.
+    #[inline]
+    fn watch_from(&self, first: usize) -> Watch {
+        Watch::over(first..self.start().saturating_add(self.max_item.saturating_mul(2)))
     }
 
     /// Whether the token that was open at the last look still is.
@@ -223,8 +237,8 @@ impl Items {
     fn is_still_open<I: Input + ?Sized>(&mut self, arrived: &Arrived<'_, I>) -> bool {
         let Some(open) = self.waiting.open else { return false };
         self.waiting.open =
-            self.with_lexer(arrived, (self.next, open.at), None, |_, environment| {
-                Watch::from(open.at).follow(&environment.lexer, open, true)
+            self.with_lexer(arrived, (self.next, open.at), None, |this, environment| {
+                this.watch_from(open.at).follow(&environment.lexer, open, true)
             });
         let length = arrived.input.raw().len();
         self.waiting.repeated += self.waiting.open.map_or(0, |open| length - open.at);
@@ -255,7 +269,7 @@ impl Items {
                 Some(Verdict::Whole(None))
             }
             Survey::StuckAt(mut position) if !arrived.is_all && is_within_limit => {
-                let watch = Watch::from(position.offset);
+                let watch = self.watch_from(position.offset);
                 self.with_lexer(arrived, (self.next, start), Some(&watch), |_, environment| {
                     environment.lexer.read_significant(&mut position)
                 });
@@ -306,7 +320,7 @@ impl Items {
     ) -> Verdict {
         let limit = self.start().saturating_add(self.max_item);
         let first = self.waiting.follower.as_ref().map_or(self.start(), ItemFollower::first_needed);
-        let watch = (!arrived.is_all).then(|| Watch::from(first));
+        let watch = (!arrived.is_all).then(|| self.watch_from(first));
         let verdict =
             self.with_lexer(arrived, (self.next, first), watch.as_ref(), |this, environment| {
                 let Waiting { follower, repeated, .. } = &mut this.waiting;
@@ -314,7 +328,7 @@ impl Items {
                     follower.get_or_insert_with(|| ItemFollower::new(&this.stream, environment));
                 let verdict =
                     follower.advance(&this.stream, environment, guards, watch.as_ref(), limit);
-                *repeated += follower.bytes_to_repeat(&environment.lexer);
+                *repeated += follower.work_to_repeat(&environment.lexer);
                 verdict
             });
         self.waiting.open = watch.and_then(|watch| watch.open.get());
@@ -346,17 +360,25 @@ impl Items {
         let has_mistake = !matches!(verdict, Verdict::Whole(_));
         let result =
             self.with_lexer(arrived, (self.next, self.start()), None, |this, environment| {
-                rule.build(arrived.input, environment, &mut this.buffers, has_mistake)
+                rule.build(arrived.input, environment, &mut this.leftovers, has_mistake)
             });
         let (value, Place { stopped, looked_until }) =
             result.map_err(|error| self.with_earlier_items(arrived, rule, error))?;
         let start = self.next;
-        self.next = Some(if let Verdict::Whole(Some(next)) = verdict { next } else { stopped });
+        let mut waiting = Waiting::default();
+        if let Verdict::Whole(Some(next)) = verdict {
+            self.next = Some(next);
+            let lookahead = self.stream.grammar.tables.lookahead;
+            waiting.follower =
+                self.waiting.follower.take().and_then(|follower| follower.for_next_item(lookahead));
+        } else {
+            self.next = Some(stopped);
+        }
         while self.earlier.front().is_some_and(|item| item.looked_until < self.start()) {
             self.earlier.pop_front();
         }
         self.earlier.push_back(EarlierItem { start, looked_until });
-        self.waiting = Waiting::default();
+        self.waiting = waiting;
         Ok(value)
     }
 

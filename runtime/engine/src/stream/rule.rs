@@ -7,6 +7,7 @@ use super::item_starts::ItemStarts;
 use crate::builder::{Buffers, Builder, Parsed};
 use crate::common::guards::{Next, Question};
 use crate::common::input::Input;
+use crate::cursor::Findings;
 use crate::cursor::recognizer::{Grammar, Recognize};
 use crate::error::Error;
 use crate::interpreter::environment::Environment;
@@ -46,12 +47,18 @@ pub trait StreamRule<'input, I: ?Sized = str> {
         &mut self,
         input: &'input I,
         environment: &Environment<'_>,
-        buffers: &mut Buffers,
+        leftovers: &mut Leftovers,
         has_mistake: bool,
     ) -> Result<(Self::Value, Place), Error>;
 
     #[doc(hidden)]
     fn ask(&mut self, input: &'input I, question: Question<'_>) -> bool;
+}
+
+/// What the builder of one item leaves to that of the next.
+pub struct Leftovers {
+    pub(super) buffers: Buffers,
+    pub(super) findings: Findings,
 }
 
 /// Where an item has ended.
@@ -121,7 +128,7 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
         &mut self,
         input: &'input I,
         environment: &Environment<'_>,
-        buffers: &mut Buffers,
+        leftovers: &mut Leftovers,
         has_mistake: bool,
     ) -> Result<(Self::Value, Place), Error> {
         let (grammar, entry) = (self.entry.0, Address::new(self.entry.1));
@@ -136,12 +143,13 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
             parameters,
             self.guards.map(|guards| guards as _),
         );
-        core::mem::swap(&mut builder.buffers, buffers);
+        core::mem::swap(&mut builder.buffers, &mut leftovers.buffers);
+        builder.cursor.swap_findings(&mut leftovers.findings);
         (grammar.begin)(&mut builder.cursor);
         builder.cursor.begin_at(entry, None);
         let mut slot = None;
         (self.function)(&mut builder, environment.limits.max_depth, &mut self.arguments, &mut slot);
-        core::mem::swap(&mut builder.buffers, buffers);
+        core::mem::swap(&mut builder.buffers, &mut leftovers.buffers);
         if slot.is_some() {
             builder.forget_failure();
         }
@@ -150,7 +158,10 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
             looked_until: builder.cursor.look.until,
         };
         let result = match slot {
-            Some(value) if !has_mistake => Ok((value, place)),
+            Some(value) if !has_mistake => {
+                builder.cursor.swap_findings(&mut leftovers.findings);
+                Ok((value, place))
+            }
             _ => Err(builder.explain(grammar, entry)),
         };
         self.parameters = Some(builder.into_parameters());

@@ -52,9 +52,14 @@ pub(super) fn survey(
         let mut cursor = Cursor::new(environment, GuardUse::Ask);
         cursor.stop_at(breakpoint, usize::MAX, None);
         let entry = Address::new(stream.entry);
-        stream.grammar.recognize_entry(stream.recognize, entry, &mut cursor, &mut sink, guards);
-        // The empty tokens that `layout` makes at the end of the text do not show that the word before them has ended.
+        let matches =
+            stream.grammar.recognize_entry(stream.recognize, entry, &mut cursor, &mut sink, guards);
         let length = lexer.text.bytes.len();
+        let is_valid = is_all && matches && cursor.is_at_end();
+        if is_valid && length <= limit && !sink.starts.is_empty() {
+            return Survey::WholeBefore(length);
+        }
+        // The empty tokens that `layout` makes at the end of the text do not show that the word before them has ended.
         let first_piece =
             if is_all { usize::MAX } else { lexer.first_piece_bound(start).min(length) };
         if let Some(start) = sink.sure_starts(first_piece, limit).nth(spared) {

@@ -138,6 +138,9 @@ fn other_arms(
         if !own.is_empty() {
             let function = context.match_function(kind);
             let own = byte_pattern(&own);
+            if first_bytes.may_fail_late.contains(kind) {
+                arms.extend(quote!(#own if !p.may_lex_directly() => return p.skip_by_lexer(at),));
+            }
             arms.extend(quote!(#own => match #function(bytes, at) { Some(end) => at = end, None => break },));
         }
     }

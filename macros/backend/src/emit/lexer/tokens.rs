@@ -71,7 +71,14 @@ fn take_in_place(
     let advance = advance_function(mode);
     let mode = number(mode);
     let in_mode = first_bytes.has_modes().then(|| quote!(p.mode() == #mode &&));
-    let in_context = context.settled.map(|_| quote!(is_ordinary(p) &&));
+    // Where one of these conditions fails, the whole lexer must read the token.
+    let mut conditions = Vec::new();
+    if context.settled.is_some() {
+        conditions.push(quote!(is_ordinary(p)));
+    }
+    if first_bytes.may_fail_late.contains(kind) {
+        conditions.push(quote!(p.may_lex_directly()));
+    }
     let step = context.settled.map(|settled| match settled.constant_step(kind) {
         Some(ContextNumber(next)) => quote!(p.set_context(#next);),
         None => {
@@ -94,10 +101,10 @@ fn take_in_place(
     let is_alone = context.subject.accepted[usize::from(kind)].kinds().len() == 1;
     let otherwise = if !is_alone || *own_bytes != first_bytes.bytes_of(kind) {
         by_kind.clone()
-    } else if context.settled.is_some() {
-        quote!(!is_ordinary(p) && #by_kind)
-    } else {
+    } else if conditions.is_empty() {
         quote!(false)
+    } else {
+        quote!(!(#(#conditions)&&*) && #by_kind)
     };
     let (test, pass) = match context.subject.vocabulary[kind].layout {
         LayoutRole::Opener => (quote!(#test && p.open_pair()), quote!(#advance(p, #end))),
@@ -105,7 +112,7 @@ fn take_in_place(
         LayoutRole::Newline => (quote!(!p.is_in_pair() && #test), quote!(p.pass_newline(#end))),
         _ => (test, quote!(#advance(p, #end))),
     };
-    Some(quote!(if #in_mode #in_context #test { #step #pass; return true; } #otherwise))
+    Some(quote!(if #in_mode #(#conditions &&)* #test { #step #pass; return true; } #otherwise))
 }
 
 /// Returns the shared functions for a lexer that matches tokens in place, with those that skip text in each mode.

@@ -66,6 +66,7 @@ impl Script {
             reader.environment.count_steps(STEPS_PER_SET);
             let outcome = chart.close_set(reader, ChartInput::Real).map(|()| chart.accepted());
             thread.horizon = thread.horizon.max(chart.horizon);
+            self.work = chart.sets.work;
             let (target, is_last) = match outcome? {
                 Some(accepted) => (accepted, true),
                 None if !chart.scan() || chart.is_far_too_deep() => {
