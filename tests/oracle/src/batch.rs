@@ -134,7 +134,7 @@ fn compile(trials: &[Trial], folder: &Path) -> Result<PathBuf, Refusal> {
         let run = format!("|way, limits, text, log, flag| run(way, limits, {parser})");
         let stream = if trial.grammar.has_stream {
             let stream = format!("g{index}::Subject::r{STREAMED}_stream(log, flag)");
-            format!("Some(|pieces, log, flag| read({stream}, pieces))")
+            format!("Some(|feeding, log, flag| read({stream}, feeding))")
         } else {
             "None".into()
         };

@@ -14,7 +14,16 @@ pub struct Subject {
 /// Runs the entry point in some way, on a text.
 type Run = for<'input> fn(Way, Limits, &'input str, &mut Log, &mut bool) -> Outcome<'input>;
 /// Pushes some pieces of a text into the grammar's stream.
-type Read = fn(&[&[u8]], &mut Log, &mut bool) -> Outcome<'static>;
+type Read = fn(Feeding<'_>, &mut Log, &mut bool) -> Outcome<'static>;
+
+/// How a stream is used.
+#[derive(Clone, Copy, Default)]
+pub struct Feeding<'a> {
+    pub pieces: &'a [&'a [u8]],
+    pub max_item: Option<usize>,
+    /// The text to skip past after each error. Without one, the first error ends the stream.
+    pub delimiter: Option<&'a str>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Way {
@@ -134,20 +143,28 @@ pub fn run<'input, R: Rule<'input, Value: Show + Sync>>(
 }
 
 /// The body of every [`Subject::stream`].
-pub fn read<R>(mut stream: Stream<R>, pieces: &[&[u8]]) -> Outcome<'static>
+pub fn read<R>(mut stream: Stream<R>, feeding: Feeding<'_>) -> Outcome<'static>
 where
     R: for<'input> StreamRule<'input, str, Value: Show>,
 {
+    if let Some(bytes) = feeding.max_item {
+        stream = stream.max_item(bytes);
+    }
     let mut outcome = Outcome::default();
-    for piece in pieces.iter().map(Some).chain([None]) {
+    for piece in feeding.pieces.iter().map(Some).chain([None]) {
         match piece {
             Some(piece) => stream.push(piece),
             None => stream.finish(),
         }
-        while let Some(result) = stream.next() {
+        while let Some(result) = stream.next().map(|result| result.map(|value| value.show())) {
             match result {
-                Ok(value) => outcome.values.push(value.show()),
-                Err(error) => outcome.errors.push(error),
+                Ok(value) => outcome.values.push(value),
+                Err(error) => {
+                    outcome.errors.push(error);
+                    if let Some(delimiter) = feeding.delimiter {
+                        stream.skip_past(delimiter);
+                    }
+                }
             }
         }
     }

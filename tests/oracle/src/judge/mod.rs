@@ -2,6 +2,7 @@
 
 mod agreement;
 mod fields;
+mod interruptions;
 mod mistakes;
 mod parses;
 mod rejections;

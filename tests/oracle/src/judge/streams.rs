@@ -2,7 +2,7 @@
 
 use super::{Judge, ensure_equal};
 use crate::actions::{Log, shown_node};
-use crate::subject::{Outcome, Way, observe};
+use crate::subject::{Feeding, Outcome, Way, observe};
 use fastrand::Rng;
 use llk_grammar::ErrorKind;
 
@@ -25,7 +25,8 @@ impl Judge<'_> {
         for ((text, is_valid), longest, refuses) in runs {
             let pieces = pieces(text.as_bytes(), longest, &mut rng);
             let mut log = Log { entries: Vec::new(), refuses };
-            let streamed = read(&pieces, &mut log, &mut false);
+            let streamed =
+                read(Feeding { pieces: &pieces, ..Feeding::default() }, &mut log, &mut false);
             let streamed = Outcome { log: log.entries, ..streamed };
             let whole = observe(self.subject, Way::Parse, self.limits, text, refuses);
             self.judge_streamed(&streamed, whole, is_valid).map_err(|complaint| {
@@ -35,6 +36,7 @@ impl Judge<'_> {
                 )
             })?;
         }
+        self.judge_interruptions(text, &mut rng)?;
         self.tally.streamed += 1;
         Ok(())
     }
@@ -80,7 +82,7 @@ impl Judge<'_> {
 }
 
 /// Cuts `bytes` at random places, inside tokens and characters too.
-fn pieces<'a>(mut bytes: &'a [u8], longest: usize, rng: &mut Rng) -> Vec<&'a [u8]> {
+pub(super) fn pieces<'a>(mut bytes: &'a [u8], longest: usize, rng: &mut Rng) -> Vec<&'a [u8]> {
     let mut pieces = Vec::new();
     while !bytes.is_empty() {
         let (piece, rest) = bytes.split_at(rng.usize(1..=longest).min(bytes.len()));

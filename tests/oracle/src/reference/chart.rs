@@ -79,6 +79,9 @@ pub struct Chart {
     /// By position, the nonterminals with a true guard there. A caller that sees the guard may prefer it to
     /// any other way, so only a way that enters them all is sure.
     claims: FxHashMap<usize, u64>,
+    /// The positions at which the `try` of an operator may have failed. The chart then ends the operand, in case the
+    /// operator is a caller's. A parser knows that the caller would fail too, and so may fail at once.
+    failed_operators: FxHashSet<usize>,
 }
 
 /// One run of the reference over some tokens.
@@ -159,7 +162,11 @@ impl Run<'_> {
             match productions.all[item.production].symbols.get(item.dot).copied() {
                 Some(Symbol::Commit) if is_outermost => {
                     // A parser may look at the tokens after the commit, to know that it has got there.
-                    if reading != Reading::Sure || self.admits(item, self.k) == Answer::Yes {
+                    let mut recent = (item.at + 1).saturating_sub(self.k)..=item.at;
+                    if reading != Reading::Sure
+                        || self.admits(item, self.k) == Answer::Yes
+                            && !recent.any(|at| chart.failed_operators.contains(&at))
+                    {
                         chart.goals.push(item);
                     }
                     continue;
@@ -377,6 +384,9 @@ impl Run<'_> {
                 } else {
                     attempt.matches
                 };
+                if production.level > 0 && matches < Answer::Yes {
+                    chart.failed_operators.insert(call.start);
+                }
                 fits = fits.min(matches);
                 wins = wins.min(matches);
             }
