@@ -642,6 +642,20 @@ fn a_fork_that_fails_at_the_token_after_its_item_waits_for_all_of_that_token() {
 }
 
 #[test]
+fn the_end_of_a_push_that_one_item_has_seen_is_no_token_for_the_next() {
+    grammar! {
+        grammar Explored<k = 2>;
+        skip " +";
+        token NAME = "[a-z]+";
+        layout NEWLINE;
+        pub all -> Vec<()> = item*;
+        #[general] #[stream] pub item = !NAME line "c" NEWLINE | "(" line ")" line{3} | line;
+        line = "(" item{0,2} ")" NEWLINE | NAME line "(" line ")" NEWLINE | "a" ";" NEWLINE;
+    }
+    assert_as_whole!(Explored, ["a;\n(a;\n)(a ;"]);
+}
+
+#[test]
 fn a_word_at_the_end_of_a_push_may_still_become_the_keyword_that_goes_on_with_an_item() {
     grammar! {
         grammar Branches<k = 1>;

@@ -94,7 +94,7 @@ impl Sentences {
     ) -> Vec<Input> {
         let mut inputs = Vec::new();
         for size in SIZES {
-            let sentence = self.sentence(reference, size, rng);
+            let sentence = self.sentence(reference, size, most_damaged, rng);
             let lexer = &reference.lexer;
             inputs.push(written(&sentence, lexer, Style::random(rng), rng));
             let copies = match sentence.len() {
@@ -124,8 +124,14 @@ impl Sentences {
     }
 
     /// Derives a sentence of about `size` tokens. If the reference finds a mistake in it, the part from just before the
-    /// mistake is derived again, up to [`RETRIES`] times.
-    fn sentence(&self, reference: &mut Reference, size: usize, rng: &mut Rng) -> Vec<Token> {
+    /// mistake is derived again, up to [`RETRIES`] times. One that still has a mistake is cut to `most_damaged` tokens.
+    fn sentence(
+        &self,
+        reference: &mut Reference,
+        size: usize,
+        most_damaged: usize,
+        rng: &mut Rng,
+    ) -> Vec<Token> {
         let seed = rng.u64(..);
         let is_deep = rng.u8(..3) == 0;
         let mut turns = Vec::new();
@@ -144,7 +150,9 @@ impl Sentences {
             turns.retain(|&(earlier, _)| earlier < turn);
             turns.push((turn, rng.u64(..)));
         }
-        self.derive(&reference.productions, size, seed, &turns, is_deep)
+        let mut tokens = self.derive(&reference.productions, size, seed, &turns, is_deep);
+        tokens.truncate(most_damaged);
+        tokens
     }
 
     fn derive(

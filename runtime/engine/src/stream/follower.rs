@@ -128,7 +128,7 @@ impl ItemFollower {
             }
             may
         };
-        match stop {
+        let verdict = match stop {
             // If the token after the item is a mistake, a fork in generated code may fail at it before the item ends.
             Stop::Paused if lexer.tables.has_forks && may_quote_more(reader) => {
                 waiting_within(lexer, limit)
@@ -140,13 +140,7 @@ impl ItemFollower {
             ),
             Stop::Accepted => Verdict::Ended,
             Stop::PastLimit(Limit::Item, _) => Verdict::TooLong,
-            Stop::OutOfSight => {
-                let verdict = self.progress.while_waiting(reader, &self.thread, limit);
-                if let Some(watch) = watch {
-                    self.take_back_open_tokens(lexer, watch);
-                }
-                verdict
-            }
+            Stop::OutOfSight => self.progress.while_waiting(reader, &self.thread, limit),
             // A rejected alternative is an error whatever comes after it.
             _ if !stream.needs_next_token
                 && matches!(lexer.tables.code.op(self.thread.address), Op::Reject(_)) =>
@@ -156,7 +150,11 @@ impl ItemFollower {
             _ if may_quote_more(reader) => waiting_within(lexer, limit),
             _ if reader.token(furthest).span.end > limit => Verdict::TooLong,
             _ => Verdict::Mistaken,
+        };
+        if let Some(watch) = watch {
+            self.take_back_open_tokens(lexer, watch);
         }
+        verdict
     }
 
     /// The offset from which on the follower may read the text again.

@@ -169,11 +169,16 @@ pub fn judge_recovery(
             .any(|name| value.contains(name))
     };
     ensure("`recover` made up a token's text", !recover.values.iter().any(is_invented))?;
-    ensure_equal(
-        "`recover_with_tree` and `recover`",
-        &(&with_tree.values, &with_tree.errors, &with_tree.log),
-        &(&recover.values, &recover.errors, &recover.log),
-    )?;
+    if leeway.may_be_past_budget {
+        let what = "the first error of `recover_with_tree` and `recover`";
+        ensure_equal(what, &with_tree.errors.first(), &recover.errors.first())?;
+    } else {
+        ensure_equal(
+            "`recover_with_tree` and `recover`",
+            &(&with_tree.values, &with_tree.errors, &with_tree.log),
+            &(&recover.values, &recover.errors, &recover.log),
+        )?;
+    }
     ensure_lossless(with_tree, text)
 }
 
