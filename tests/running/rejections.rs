@@ -266,3 +266,14 @@ fn a_token_inside_a_shared_lr_state_is_left_out_if_this_caller_rejects_what_it_l
     }
     assert_eq!(expected(&Shared::s("c").unwrap_err()), ["`y`"]);
 }
+
+#[test]
+fn exploring_counts_the_rejections_of_the_callers_too() {
+    grammar! {
+        grammar Nested<k = 1>;
+        #[general] pub s = "x" "y" inner "a" | "x" "y" inner "b";
+        inner = #[reject = "no brackets"] "(" leaf? ")" | leaf;
+        leaf = "c" | "d" leaf;
+    }
+    assert_eq!(message(Nested::s("xy(")), "1:4: expected `)`, `c` or `d`, found end of input");
+}

@@ -70,7 +70,7 @@ pub(super) struct Chart<'a> {
     pub takers: Vec<ItemId>,
     accepted: Option<ItemId>,
     /// The calls that were made before it began, as far as it has returned.
-    outer: Vec<Caller>,
+    pub outer: Vec<Caller>,
     more_outer: &'a mut dyn Iterator<Item = Caller>,
     speculator: &'a mut Speculator,
     /// The thread at the fork where the chart began, without its stack.

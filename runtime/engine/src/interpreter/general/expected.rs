@@ -2,12 +2,14 @@
 //! threads there. This runs the chart up to the token, and then tries each kind in turn.
 
 use super::chart::{Chart, ChartInput};
+use crate::earley::items::CallId;
 use crate::interpreter::callers::CallerChain;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::speculator::Speculator;
 use crate::interpreter::taker::{Supposed, Taker, Visit};
 use crate::interpreter::thread::{Returns, Thread};
-use llk_grammar_tables::bytecode::Op;
+use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::{Address, Bytecode, Op};
 use llk_grammar_tables::tokens::Kind;
 
 /// Visits each way from `start` to consume the token at `index`.
@@ -28,6 +30,7 @@ pub(crate) fn takers(
     let (mut speculator, mut callers) =
         (Speculator::default(), start.callers(tables.code, returns));
     let mut chart = Chart::new(reader, &mut speculator, start, &mut callers, returns, Some(index));
+    let has_rejections = reader.strategies.has_rejections();
     let mut run_to = |chart: &mut Chart<'_>, end: usize, kind: Kind, closes: bool| {
         let input = ChartInput::Supposed { index, kind, is_real };
         (chart.at()..end).all(|_| chart.close_set(reader, input).is_ok() && chart.scan())
@@ -40,18 +43,63 @@ pub(crate) fn takers(
     let bookmark = chart.sets.bookmark();
     for kind in (0..tables.tokens.len() as Kind).filter(|&kind| supposed.includes(kind, found)) {
         if run_to(&mut chart, index, kind, true) {
+            let owed = has_rejections.then(|| Owed::new(&chart, tables.code, start));
             for &item in &chart.takers {
                 let state = chart.sets.items[item].state;
                 if let Op::Expect { kind, rejections, .. } = tables.code.op(state.address) {
                     let outer = start.calls(tables.code).map(|(address, _)| address);
                     let label = tables.names.get(state.label as usize).copied();
-                    // An item may have many callers, so only the rejections in its own function are sure.
-                    let rejections = rejections.into();
+                    let by_callers = owed.as_ref().map_or(0, |owed| owed.around(state.node));
+                    let rejections = by_callers.saturating_add(rejections.into());
                     let backtrace = &mut chart.backtrace(item, outer);
                     visit(Taker { kind, label, rejections, backtrace });
                 }
             }
         }
         chart.sets.go_back(bookmark);
+    }
+}
+
+/// For each call in a chart, the fewest rejected alternatives that the functions around it must still end.
+struct Owed {
+    by_node: Vec<u16>,
+    /// For the calls from before the chart began, the innermost first.
+    by_distance: Vec<u16>,
+}
+
+impl Owed {
+    fn new(chart: &Chart<'_>, code: Bytecode<'_>, start: &Thread) -> Self {
+        let after = |address: Address| match code.op(address) {
+            Op::Call(call) => u16::from(call.rejections),
+            _ => 0,
+        };
+        let mut by_distance = alloc::vec![start.registers.rejections];
+        for (distance, &(address, _)) in chart.outer.iter().enumerate() {
+            by_distance.push(by_distance[distance].saturating_sub(after(address)));
+        }
+        let nodes = &chart.sets.nodes;
+        let mut owed = Self { by_node: alloc::vec![u16::MAX; nodes.len()], by_distance };
+        // A node may have a caller in a later node of its own set, so one pass is not always enough.
+        let mut has_changed = true;
+        while core::mem::take(&mut has_changed) {
+            for (index, node) in nodes.iter().enumerate() {
+                for &caller in &node.callers {
+                    let state = chart.sets.items[caller].state;
+                    let count = owed.around(state.node).saturating_add(after(state.address));
+                    if count < owed.by_node[index] {
+                        owed.by_node[index] = count;
+                        has_changed = true;
+                    }
+                }
+            }
+        }
+        owed
+    }
+
+    fn around(&self, call: CallId) -> u16 {
+        match self.by_node.get(call.index()) {
+            Some(&count) => count,
+            None => self.by_distance[call.outer_distance()],
+        }
     }
 }
