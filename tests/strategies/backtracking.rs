@@ -181,3 +181,14 @@ fn an_error_lists_what_a_guard_in_a_failed_try_allowed_at_the_time() {
     let error = Flagged::s("b1", &mut false).unwrap_err();
     assert_eq!(error.message(), "expected `c`, found end of input");
 }
+
+#[test]
+fn a_try_that_can_fail_at_a_predicate_does_not_hide_a_later_alternative() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Guarded<k = 1>;
+        pub s -> u8 = which:inner ("-" | "+") => { which };
+        inner -> u8 = try "x" !"-" => { 1 } | "x" => { 2 };
+    }
+    assert_eq!(["x+", "x-"].map(Guarded::s), [Ok(1), Ok(2)]);
+}

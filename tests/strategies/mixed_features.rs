@@ -300,3 +300,15 @@ fn an_error_alternative_does_not_make_a_try_look_past_its_commit() {
     assert_eq!(message(Committed::s_parser("(())").check()), wanted);
     assert_eq!(Committed::s_parser("((;").recover().value, Some(()));
 }
+
+#[test]
+fn an_input_is_incomplete_if_more_text_could_make_another_try_win() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Retried<k = 1>;
+        pub s = "7" inner "-";
+        inner = try "x" !"-" | "x" !"7";
+    }
+    assert_eq!(Retried::s("7x-"), Ok(()));
+    assert!(Retried::s("7x").unwrap_err().is_incomplete());
+}

@@ -86,13 +86,17 @@ fn begins_with(
     fuel: &mut usize,
 ) -> bool {
     loop {
-        // Marks match nothing, so they are dropped. Only the commit stays, since the prefix ends there.
+        // Marks match nothing, so they are dropped. But the prefix ends at its commit, and may fail at a predicate.
         while whole.pop_if(|symbol| symbol.is_mark()).is_some() {}
-        while prefix
-            .pop_if(|symbol| symbol.is_mark() && *symbol != Symbol::Mark(Mark::Commit))
-            .is_some()
-        {}
-        let Some(&wanted) = prefix.last().filter(|symbol| !symbol.is_mark()) else { return true };
+        let wanted = match prefix.last() {
+            None | Some(Symbol::Mark(Mark::Commit)) => return true,
+            Some(Symbol::Mark(Mark::Predicate(_))) => return false,
+            Some(Symbol::Mark(_)) => {
+                prefix.pop();
+                continue;
+            }
+            Some(&wanted) => wanted,
+        };
         let found = whole.last().copied();
         if found.is_some_and(|found| {
             core.unified(found, wanted).is_some()
