@@ -237,3 +237,17 @@ fn an_error_knows_what_a_guard_said_where_another_guard_refused_the_token() {
     }
     assert_eq!(Two::s("a", &mut false).unwrap_err().to_string(), "1:1: expected `)`, found `a`");
 }
+
+#[test]
+fn actions_that_do_not_run_change_nothing_that_a_tree_expects() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Flagged<k = 1>(flag: &mut bool);
+        pub s = first "b" => { *flag = !*flag } | ();
+        first = "(" tried | if { *flag } "!" | () => { *flag = !*flag };
+        tried = try s !"-" ~ "q" | ();
+    }
+    let flag = &mut false;
+    let checked = Flagged::s_parser("(bb", flag).check().unwrap_err();
+    assert_eq!(Flagged::s_parser("(bb", flag).tree().errors()[0], checked);
+}

@@ -187,9 +187,7 @@ impl Policy for Deterministic {
     #[inline]
     fn call(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, call: Call) -> Flow {
         // An action may yet change what a stateful guard says, so with those the circles end only at `max_depth`.
-        let may_change = reader.tables.has_stateful_guards
-            && reader.environment.runs_actions
-            && reader.is_real();
+        let may_change = reader.environment.may_change_guards() && reader.is_real();
         let is_endless = || !may_change || thread.registers.depth_left == 0;
         if call.nests && is_endless() && self.is_going_in_circles(thread) {
             return Err(Stop::Stuck);

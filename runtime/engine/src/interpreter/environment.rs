@@ -34,6 +34,12 @@ impl Environment<'_> {
         self.steps.set(self.steps.get().saturating_add(steps));
     }
 
+    /// Whether an action may change what a guard answers.
+    #[inline]
+    pub(crate) fn may_change_guards(&self) -> bool {
+        self.runs_actions && self.lexer.tables.has_stateful_guards
+    }
+
     /// How many actions have really run, when the parse has `passed` so many.
     #[inline]
     pub(crate) fn actions_run(&self, passed: usize) -> usize {

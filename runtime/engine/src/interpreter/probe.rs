@@ -150,14 +150,10 @@ pub(crate) fn arrivals(reader: &mut Reader<'_>, starts: &[Thread], index: usize)
     threads
 }
 
-/// Whether threads must count the actions that they pass. The answers of stateful guards are looked up by that count.
-fn counts_actions(reader: &Reader<'_>) -> bool {
-    reader.tables.has_stateful_guards && reader.environment.runs_actions
-}
-
-/// How many actions `thread` has passed, or 0 if that makes no difference to where it goes.
+/// How many actions `thread` has passed, or 0 if that makes no difference to where it goes. The answers of stateful guards
+/// are looked up by that count.
 fn counted_actions(reader: &Reader<'_>, thread: &Thread) -> usize {
-    if counts_actions(reader) { thread.actions } else { 0 }
+    if reader.environment.may_change_guards() { thread.actions } else { 0 }
 }
 
 /// What a probe looks for.
@@ -480,7 +476,11 @@ impl Policy for Probe<'_, '_> {
                 // A return by shortcut passes over actions without counting them.
                 thread.execute_returning(
                     op,
-                    if counts_actions(reader) { Returns::OneByOne } else { Returns::ByShortcut },
+                    if reader.environment.may_change_guards() {
+                        Returns::OneByOne
+                    } else {
+                        Returns::ByShortcut
+                    },
                 );
                 *label = label.filter(|&(_, height)| height <= thread.registers.height);
                 self.unreturned.return_to(thread.registers.height);

@@ -103,10 +103,7 @@ impl Script {
             let span = reader.token(thread.at).span;
             let what = "an ambiguous input has only one parse when it is explored again";
             self.ambiguity = Some(found.unwrap_or_else(|| Cause::disagreement(span, what)));
-        } else if is_ambiguous_before_mistake
-            && reader.tables.has_stateful_guards
-            && environment.runs_actions
-        {
+        } else if is_ambiguous_before_mistake && environment.may_change_guards() {
             // The mistake may be none once the actions have run, so they must not be held back.
             self.is_doomed = false;
             let found = match environment.take_doubtful_ambiguity() {
