@@ -239,7 +239,7 @@ fn an_error_knows_what_a_guard_said_where_another_guard_refused_the_token() {
 }
 
 #[test]
-fn actions_that_do_not_run_change_nothing_that_a_tree_expects() {
+fn tree_and_check_expect_the_same_after_a_try_with_an_action_at_its_start() {
     grammar! {
         #[allow(grammar::lost_input)]
         grammar Flagged<k = 1>(flag: &mut bool);

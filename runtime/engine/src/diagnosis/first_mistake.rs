@@ -227,8 +227,12 @@ impl Policy for Rerun<'_> {
         self.tracker.choices.call(reader, thread, call)
     }
 
-    fn execute(&mut self, _: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
+    fn execute(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
         thread.execute(op);
+        // The driver makes these checkpoints too, and a mistake must be explained from the same one in every way of running.
+        if matches!(op, Op::Act { .. }) && reader.tables.has_stateful_guards {
+            self.tracker.trail.mark(thread, 0, reader.tables.lookahead);
+        }
         match op {
             Op::Act { .. } if self.is_failure_an_action() && thread.actions == self.actions => {}
             Op::Reject(_) if self.seeks_rejection && !self.has_met_rejection => {

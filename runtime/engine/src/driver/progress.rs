@@ -272,7 +272,7 @@ impl Policy for EventRecorder<'_> {
             self.history.push(event);
         }
         // `History::release_actions` needs a checkpoint after each action.
-        if matches!(op, Op::Act { .. }) && reader.environment.may_change_guards() {
+        if matches!(op, Op::Act { .. }) && reader.tables.has_stateful_guards {
             self.history.mark(thread, reader.tables.lookahead);
         }
         Ok(())
