@@ -79,9 +79,9 @@ pub struct Chart {
     /// By position, the nonterminals with a true guard there. A caller that sees the guard may prefer it to
     /// any other way, so only a way that enters them all is sure.
     claims: FxHashMap<usize, u64>,
-    /// The positions at which the `try` of an operator may have failed. The chart then ends the operand, in case the
-    /// operator is a caller's. A parser knows that the caller would fail too, and so may fail at once.
-    failed_operators: FxHashSet<usize>,
+    /// The positions at which a `try` is not sure to end, because its last operand could go on with an operator. The
+    /// chart also ends the operand there, for a caller to take the operator. A parser does not, even if the operator fails.
+    unsure_ends: FxHashSet<usize>,
 }
 
 /// One run of the reference over some tokens.
@@ -162,10 +162,9 @@ impl Run<'_> {
             match productions.all[item.production].symbols.get(item.dot).copied() {
                 Some(Symbol::Commit) if is_outermost => {
                     // A parser may look at the tokens after the commit, to know that it has got there.
-                    let mut recent = (item.at + 1).saturating_sub(self.k)..=item.at;
                     if reading != Reading::Sure
                         || self.admits(item, self.k) == Answer::Yes
-                            && !recent.any(|at| chart.failed_operators.contains(&at))
+                            && !chart.unsure_ends.contains(&item.at)
                     {
                         chart.goals.push(item);
                     }
@@ -364,6 +363,9 @@ impl Run<'_> {
             }
             let is_too_loose = (1..call.level).contains(&production.level);
             let is_open = !is_too_loose && production.level < call.registers.ceiling;
+            if production.level > 0 && is_open && admitted[index] > Answer::No {
+                chart.unsure_ends.insert(call.start);
+            }
             let has_rival = admitted[index + 1..]
                 .iter()
                 .any(|&later| later > Answer::No || reading == Reading::Lenient);
@@ -385,7 +387,7 @@ impl Run<'_> {
                     attempt.matches
                 };
                 if production.level > 0 && matches < Answer::Yes {
-                    chart.failed_operators.insert(call.start);
+                    chart.unsure_ends.extend(call.start..call.start + self.k);
                 }
                 fits = fits.min(matches);
                 wins = wins.min(matches);
