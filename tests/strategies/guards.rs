@@ -251,3 +251,14 @@ fn tree_and_check_expect_the_same_after_a_try_with_an_action_at_its_start() {
     let checked = Flagged::s_parser("(bb", flag).check().unwrap_err();
     assert_eq!(Flagged::s_parser("(bb", flag).tree().errors()[0], checked);
 }
+
+#[test]
+fn a_guard_behind_one_that_reads_the_next_token_is_asked_before_later_actions() {
+    grammar! {
+        grammar Behind<k = 1>(flag: &mut bool);
+        pub s = "a" (if |next| { next.text(0) != "(" } inner)* { *flag = true } ";";
+        inner = "(" | if { *flag } "of";
+    }
+    let error = Behind::s("a(", &mut false).unwrap_err();
+    assert!(!error.message().contains("`of`"), "{error}");
+}

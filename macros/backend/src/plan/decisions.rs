@@ -96,10 +96,11 @@ impl Polling {
             }
         }
         // If one guard refuses the next token, the parse may go on without having asked the others.
-        if guards.len() > 1 {
-            let flat = &self.flat;
-            let starts = leading.iter().flat_map(|&part| &flat.starts[part]);
-            for &start in starts.filter(|&&start| flat.has_gate[start]) {
+        let flat = &self.flat;
+        let starts = leading.iter().flat_map(|&part| &flat.starts[part]);
+        let gated = Vec::from_iter(starts.filter(|&&start| flat.has_gate[start]));
+        if gated.len() > 1 {
+            for &start in gated {
                 unless.retain(|kind| !flat.first_from[start].contains(kind));
             }
         }
