@@ -256,9 +256,9 @@ fn tree_and_check_expect_the_same_after_a_try_with_an_action_at_its_start() {
 fn a_guard_behind_one_that_reads_the_next_token_is_asked_before_later_actions() {
     grammar! {
         grammar Behind<k = 1>(flag: &mut bool);
-        pub s = "a" (if |next| { next.text(0) != "(" } inner)* { *flag = true } ";";
+        pub s = "[" s{0,2} "]" | "(" (if |next| { next.text(0) != "(" } inner)* { *flag = true };
         inner = "(" | if { *flag } "of";
     }
-    let error = Behind::s("a(", &mut false).unwrap_err();
+    let error = Behind::s("((", &mut false).unwrap_err();
     assert!(!error.message().contains("`of`"), "{error}");
 }
