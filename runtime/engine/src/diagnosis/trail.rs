@@ -58,7 +58,7 @@ impl Trail {
     fn thin_out(&mut self, index: usize) {
         let horizon =
             |slot: usize| self.checkpoints.get(slot).map(|checkpoint| checkpoint.thread.horizon);
-        let old = self.checkpoints.iter().rposition(|checkpoint| checkpoint.thread.at < index);
+        let old = self.checkpoints.partition_point(|one| one.thread.at < index).checked_sub(1);
         if let Some(slot) = old.filter(|&slot| slot > 0 && horizon(slot) == horizon(slot + 1)) {
             self.checkpoints.remove(slot);
         }

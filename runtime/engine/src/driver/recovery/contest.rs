@@ -21,6 +21,7 @@ use crate::interpreter::thread::Thread;
 use crate::interpreter::window::{Edit, Window};
 use crate::interpreter::{self, Stop};
 use crate::lexer::{LineState, Position, Token};
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use llk_grammar_tables::bytecode::Address;
 use llk_grammar_tables::tokens::{END, INVALID, Kind};
@@ -40,7 +41,8 @@ const MAX_INDENTATION_CHECKS: usize = 12;
 
 /// A remedy that has passed its first trial, and the state of its parse.
 pub(super) struct RemedyCandidate {
-    pub remedy: Remedy,
+    /// Boxed, since a debug build copies a candidate many times in each frame, and recovery must fit into the stack's margin.
+    pub remedy: Box<Remedy>,
     thread: Thread,
     /// The edited tokens.
     window: Window,
@@ -99,7 +101,7 @@ impl Contest {
             return None;
         }
         let mut candidate = RemedyCandidate {
-            remedy,
+            remedy: Box::new(remedy),
             thread,
             window,
             stop: Stop::OutOfSight,

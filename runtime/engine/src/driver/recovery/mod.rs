@@ -162,7 +162,7 @@ impl ParseProgress<'_> {
                 (&from, &sync_points),
                 Vec::new(),
             );
-            return self.carry_out(reader, winner.map(|winner| winner.remedy), taken);
+            return self.carry_out(reader, winner.map(|winner| *winner.remedy), taken);
         }
 
         if !contest.is_open_ended
@@ -226,7 +226,7 @@ impl ParseProgress<'_> {
             candidates.extend(self.closing_candidates(reader, contest));
             best = self.winner_or_opening(reader, contest, candidates)?;
         }
-        Some(best.remedy)
+        Some(*best.remedy)
     }
 
     /// Stages 2 and 3: returns the remedy for a mistake that no plain repair mends. `candidates` have been tried
@@ -250,13 +250,13 @@ impl ParseProgress<'_> {
             if !sure.is_empty() {
                 sure.extend(contest.enter(reader, error.clone()));
             }
-            return Some(contest.winner(reader, self, sure).map_or(error, |winner| winner.remedy));
+            return Some(contest.winner(reader, self, sure).map_or(error, |winner| *winner.remedy));
         }
         candidates.extend(closers);
         candidates.extend(self.guessing_candidates(reader, contest, sync_points.between_elements));
         let best = self.winner_or_opening(reader, contest, candidates);
         self.skip(reader, contest, (&from, &sync_points), best.into_iter().collect())
-            .map(|winner| winner.remedy)
+            .map(|winner| *winner.remedy)
     }
 
     /// Returns the winner among `candidates` and the remedies that supply an opener. There are many of those, so they

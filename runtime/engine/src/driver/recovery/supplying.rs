@@ -158,7 +158,7 @@ impl ParseProgress<'_> {
             if let Some(candidate) = contest.enter(reader, remedy)
                 && closing.loss().is_none()
             {
-                return Some(candidate.remedy);
+                return Some(*candidate.remedy);
             }
         }
         // Without a value to save, the tree is better with all that was typed.
@@ -200,7 +200,7 @@ impl ParseProgress<'_> {
                 Edit { remove: contest.bad - at, ..Edit::at(at) },
                 closing.tokens.len(),
             );
-            Some((contest.enter(reader, remedy)?.remedy, closing.loss()))
+            Some((*contest.enter(reader, remedy)?.remedy, closing.loss()))
         })
     }
 }
