@@ -18,9 +18,10 @@ use std::fmt::Debug;
 
 /// Recovery has at least so many steps in any grammar of the generator.
 const LEAST_RECOVERY_BUDGET: usize = 60_000;
-/// Limits so high that no input which the reference can judge comes near them.
+/// No input that the reference can judge comes near these limits. Stateful guards can lead round a left-recursive cycle
+/// until `max_depth`, so a much higher one would take too long.
 const LIMITS: Limits =
-    Limits { start: 0, max_depth: 100_000, max_work: 1 << 24, is_stack_small: false };
+    Limits { start: 0, max_depth: 4000, max_work: 1 << 24, is_stack_small: false };
 
 /// Counts of the inputs that have been judged, which show that a run was not trivial.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
