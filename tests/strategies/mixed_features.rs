@@ -312,3 +312,22 @@ fn an_input_is_incomplete_if_more_text_could_make_another_try_win() {
     assert_eq!(Retried::s("7x-"), Ok(()));
     assert!(Retried::s("7x").unwrap_err().is_incomplete());
 }
+
+#[test]
+fn greedy_is_fair_to_each_caller_among_many_words_of_lookahead() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Many<k = 3>;
+        pub s = outer ",";
+        #[greedy] outer = precedence {
+            right { outer "-" outer }
+            prefix { "!" outer "," outer }
+            atom { "(" outer ")" | () | inner }
+        };
+        #[greedy] #[general] inner = precedence {
+            left { inner "(" inner ")" inner | inner "*" inner }
+            atom { "x" outer? "x" | () }
+        };
+    }
+    assert_eq!(Many::s("xxx-x,"), Ok(()));
+}

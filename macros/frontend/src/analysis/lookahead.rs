@@ -10,7 +10,7 @@ use crate::util::{Budget, Exhausted, Kind, TokenSet};
 /// How many clashes of the same alternatives to collect, so that the one with the shortest example can be shown.
 const MAX_ALIKE_CLASHES: usize = 4;
 /// The most entries in [`TrieOutcome::context_dependent`].
-const MAX_CONTEXT_DEPENDENT: usize = 32;
+const MAX_CONTEXT_DEPENDENT: usize = 1024;
 /// The most `match` arms that one decision may become.
 const MAX_ARMS: usize = 20_000;
 

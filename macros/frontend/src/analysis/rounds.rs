@@ -19,6 +19,11 @@ const GENERAL_DECISION_BUDGET: usize = 300_000;
 /// The steps allowed for finding an input that a `#[general]` decision can read in two ways.
 const AMBIGUITY_BUDGET: usize = 60_000;
 
+/// Checking that an annotation is fair to all callers takes a pass over the nonterminals for each word of lookahead. One
+/// decision may pass over so many in all, but checks at least [`LEAST_FAIRNESS_CHECKS`] words.
+const FAIRNESS_WORK: usize = 32_000;
+const LEAST_FAIRNESS_CHECKS: usize = 32;
+
 /// After so many findings, a conflict is shown by the witness of its first clash, and not by the best of several.
 const CAREFUL_WITNESSES: usize = 12;
 
@@ -325,7 +330,8 @@ impl<'a> LlRound<'a> {
         context_dependent: Vec<(usize, Clash)>,
         budget: &Budget,
     ) -> Result<Option<Vec<Kind>>, Exhausted> {
-        for (winner, Clash { word, alternatives }) in context_dependent {
+        let most = LEAST_FAIRNESS_CHECKS.max(FAIRNESS_WORK / self.core.nonterminals.len());
+        for (winner, Clash { word, alternatives }) in context_dependent.into_iter().take(most) {
             let contexts = CallerContexts::new(self.core, self.flat, id, word.clone());
             let viable_sets = contexts.viable_sets(&alternatives, budget)?;
             if viable_sets.iter().any(|viable| !viable.is_empty() && !viable.contains(&winner)) {
