@@ -277,3 +277,18 @@ fn exploring_counts_the_rejections_of_the_callers_too() {
     }
     assert_eq!(message(Nested::s("xy(")), "1:4: expected `)`, `c` or `d`, found end of input");
 }
+
+#[test]
+fn a_rejection_begins_after_a_line_break_that_a_supplied_bracket_hides() {
+    grammar! {
+        grammar Hidden<k = 1>;
+        skip " +";
+        layout NEWLINE except "(" ")";
+        pub s = "a" "a" "a" old "b" "b" "b" NEWLINE;
+        old = #[reject = "no"] "(" "c" "c" "c" ")";
+    }
+    let text = "aaa\nccc)bbb";
+    let errors = Hidden::s_parser(text).recover().errors;
+    assert_eq!(errors.last().map(|error| error.span().range()), Some(4..8));
+    assert_eq!(Hidden::s_parser(text).tree().errors(), errors);
+}

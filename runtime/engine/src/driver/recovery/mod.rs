@@ -301,24 +301,31 @@ impl ParseProgress<'_> {
         }
         self.recovery.guesses.extend(guesses);
         self.recovery.guesses.sort_unstable();
-        if edit.remove > 0 {
-            let [start, end] =
-                [edit.at, edit.at + edit.remove].map(|at| reader.token(at).span.start);
-            self.recovery.removed.push(start..end);
-        }
         if let Some(sync_point) = sync_point {
             self.history.rewind(from);
             if !only_skips {
-                reader.window.apply(&reader.environment.lexer, &edit);
+                self.apply(reader, &edit);
             }
             self.abort_to(reader, &sync_point, bad.min(edit.at), edit.at);
         } else {
             self.report_bad_text(reader, edit.at..edit.at + edit.remove);
-            reader.window.apply(&reader.environment.lexer, &edit);
+            self.apply(reader, &edit);
             self.recovery.settled = edit.at + edit.insert.len().max(1);
             self.go_back(reader, from);
         }
         true
+    }
+
+    /// Makes `edit` in the real tokens, and notes the text that it removes. That includes text which is skipped only
+    /// after the edit, as a line break is after an opening bracket.
+    #[inline]
+    fn apply(&mut self, reader: &mut Reader<'_>, edit: &Edit) {
+        let start = reader.token(edit.at).span.start;
+        reader.window.apply(&reader.environment.lexer, edit);
+        let end = reader.token(edit.at + edit.insert.len()).span.start;
+        if start < end {
+            self.recovery.removed.push(start..end);
+        }
     }
 
     /// Reports bad characters among the `skipped` tokens as mistakes of their own: at most one for each line, and none
