@@ -331,3 +331,16 @@ fn greedy_is_fair_to_each_caller_among_many_words_of_lookahead() {
     }
     assert_eq!(Many::s("xxx-x,"), Ok(()));
 }
+
+#[test]
+fn an_input_is_incomplete_if_a_longer_last_word_could_make_another_try_win() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Retried<k = 1>;
+        token NAME = "[a-z]+";
+        pub s = inner "of";
+        inner = try "1" &NAME | "1";
+    }
+    assert_eq!(Retried::s("1of"), Ok(()));
+    assert!(Retried::s("1o").unwrap_err().is_incomplete());
+}

@@ -102,11 +102,14 @@ impl Tracker {
             unclosed.and_then(|unclosed| unclosed.place(reader, stuck.at..furthest, &self.openers));
         // More text can mend the input if it only ends too early, or if it ends in the middle of a token.
         // Under `layout`, it can also take the place of a newline that only the end of the input has made.
-        // A `try` that has looked at the end may come out otherwise, and lead to tokens that are not expected now.
+        // If a predicate in a `try` lets nothing stand here, another last token may make another alternative win.
         let lexer = &reader.environment.lexer;
-        let is_try_open = self.choices.speculator.horizon > furthest;
-        let is_incomplete = lexer.has_ended_at(found)
-            && (!expected.is_empty() || is_try_open || self.ends_inside_line(reader, furthest))
+        let has_ended = lexer.has_ended_at(found);
+        let may_try_otherwise = expected.is_empty()
+            && self.choices.speculator.horizon > furthest
+            && (has_ended || !lexer.extensions_of(found).is_empty());
+        let is_incomplete = may_try_otherwise
+            || has_ended && (!expected.is_empty() || self.ends_inside_line(reader, furthest))
             || self.ends_inside_token(reader, stuck.at, furthest);
         // The lexer is asked now, since a repair may read the text in another way, and so find other tokens unclosed.
         let unclosed_token =
