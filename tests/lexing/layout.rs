@@ -500,3 +500,15 @@ fn a_repair_that_reads_a_string_anew_does_not_change_the_first_error() {
     assert_eq!(Quotes::s(text).unwrap_err().related().count(), 0);
     assert_eq!(Quotes::s_parser(text).recover().errors[0].related().count(), 0);
 }
+
+#[test]
+fn wrong_indentation_before_text_that_is_no_token_spans_one_character() {
+    grammar! {
+        grammar Quoted;
+        skip " +";
+        token STRING = "'[a-z]*'";
+        layout NEWLINE, INDENT, DEDENT;
+        pub s = STRING NEWLINE (INDENT s DEDENT)?;
+    }
+    assert_eq!(Quoted::s(" 'abc d").unwrap_err().span().range(), 1..2);
+}

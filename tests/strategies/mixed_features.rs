@@ -339,8 +339,8 @@ fn an_input_is_incomplete_if_a_longer_last_word_could_make_another_try_win() {
         grammar Retried<k = 1>;
         token NAME = "[a-z]+";
         pub s = inner "of";
-        inner = try "1" &NAME | "1";
+        inner = try "1" "2" &NAME | "1" "2";
     }
-    assert_eq!(Retried::s("1of"), Ok(()));
-    assert!(Retried::s("1o").unwrap_err().is_incomplete());
+    assert_eq!(Retried::s("12of"), Ok(()));
+    assert!(Retried::s("12o").unwrap_err().is_incomplete());
 }

@@ -192,11 +192,11 @@ impl<'input> Wording<'_, 'input> {
             }
             Flaw::TooManyModes => (ErrorKind::TooDeep, found.span, too_deep(Limit::Depth)),
             Flaw::Misaligned => invalid(
-                self.lexer.first_token_of_line(found).span.end,
+                self.start_of_line(found).end,
                 "this line's indentation matches that of no block around it".into(),
             ),
             Flaw::MixedTabs => invalid(
-                self.lexer.first_token_of_line(found).span.end,
+                self.start_of_line(found).end,
                 "this line's indentation mixes tabs and spaces, so that its level depends on the width of a tab".into(),
             ),
             Flaw::None if self.tables.token(found.kind).layout.is_declared() => self.describe_layout(found, expected),
@@ -220,7 +220,7 @@ impl<'input> Wording<'_, 'input> {
     fn describe_layout(&self, found: Token, expected: &[Expected]) -> (ErrorKind, Span, String) {
         let role = self.tables.token(found.kind).layout;
         if role == LayoutRole::Indent {
-            let span = self.lexer.first_token_of_line(found).span;
+            let span = self.start_of_line(found);
             let message = "unexpected indentation: no block can begin here".into();
             return (ErrorKind::UnexpectedToken, span, message);
         }
@@ -235,6 +235,18 @@ impl<'input> Wording<'_, 'input> {
             mismatch(expected, &"end of input")
         };
         (ErrorKind::UnexpectedEnd, found.span, message)
+    }
+
+    /// The span for an error about the indentation `found`: the line's first token, or its first character if no token
+    /// matches there.
+    fn start_of_line(&self, found: Token) -> Span {
+        let Token { span, flaw, .. } = self.lexer.first_token_of_line(found);
+        match flaw {
+            Flaw::NoMatch(_) | Flaw::Unfinished(_) => {
+                Span { end: span.start + self.character_at(span.start).len(), ..span }
+            }
+            _ => span,
+        }
     }
 
     /// How to show text that is no token. The lexer's automaton got through `reach` bytes of it.
