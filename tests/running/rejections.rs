@@ -292,3 +292,18 @@ fn a_rejection_begins_after_a_line_break_that_a_supplied_bracket_hides() {
     assert_eq!(errors.last().map(|error| error.span().range()), Some(4..8));
     assert_eq!(Hidden::s_parser(text).tree().errors(), errors);
 }
+
+#[test]
+fn recovery_from_a_failed_try_does_not_take_back_the_rejection_before_it() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Juxtaposed<k = 1>;
+        pub e = precedence {
+            left { try e e }
+            atom { "(" e ")" (try e)* | "c" list }
+        };
+        list = #[reject = "no"] try (try "c")* % "," | "(" list ")" "x" | "!";
+    }
+    let error = first_error("c(,cc,(", || Juxtaposed::e_parser("c(,cc,("));
+    assert_eq!(error.map(|error| error.kind()), Some(ErrorKind::Rejected));
+}

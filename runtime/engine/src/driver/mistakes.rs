@@ -49,9 +49,9 @@ impl Mistakes {
         self.0.len()
     }
 
-    /// If there is exactly one mistake so far, returns the actions that were due before it. Otherwise returns none.
-    pub(super) fn actions_before_only(&self) -> &[ActionRun] {
-        if let [only] = &self.0[..] { &only.earlier_actions } else { &[] }
+    /// Returns the actions that were due before the first mistake.
+    pub(super) fn actions_before_first(&self) -> &[ActionRun] {
+        self.0.first().map_or(&[], |first| &first.earlier_actions)
     }
 
     /// Whether the last mistake is that the input ends too early.

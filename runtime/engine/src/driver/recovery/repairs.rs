@@ -66,7 +66,7 @@ impl ParseProgress<'_> {
     ) -> impl Iterator<Item = usize> + use<> {
         // The first error must be the one that `parse` gives, which may be the failure of an action that has not run
         // yet. So no token that such an action depends on may change.
-        let actions = self.mistakes.actions_before_only();
+        let actions = self.mistakes.actions_before_first();
         let pending = self
             .history
             .pending_fallible_actions()
