@@ -307,3 +307,13 @@ fn recovery_from_a_failed_try_does_not_take_back_the_rejection_before_it() {
     let error = first_error("c(,cc,(", || Juxtaposed::e_parser("c(,cc,("));
     assert_eq!(error.map(|error| error.kind()), Some(ErrorKind::Rejected));
 }
+
+#[test]
+fn exploring_counts_a_rejection_that_has_just_ended() {
+    grammar! {
+        grammar Ended<k = 1>;
+        #[general] pub s = old "-" | "x" "y" "+";
+        old = #[reject = "no"] "x" "y";
+    }
+    assert_eq!(message(Ended::s("xy")), "1:3: expected `+`, found end of input");
+}

@@ -63,6 +63,8 @@ pub(crate) struct ItemState {
     pub node: CallId,
     /// While looking for what is expected: the outermost labelled rule that begins at that token.
     pub label: u32,
+    /// While looking for what is expected: how many rejected alternatives have ended right before that token.
+    pub rejections: u8,
     /// The loosest operator level that may be taken.
     pub level: u8,
     /// The level of a `nonassoc` operator that may not come next, or 0.
@@ -142,7 +144,15 @@ impl ItemState {
     /// A state with no label, and no limit on its operators.
     #[inline]
     pub fn new(address: Address, node: CallId) -> Self {
-        Self { address, node, label: NONE, level: 0, excluded: 0, ceiling: Ceiling::NONE }
+        Self {
+            address,
+            node,
+            label: NONE,
+            rejections: 0,
+            level: 0,
+            excluded: 0,
+            ceiling: Ceiling::NONE,
+        }
     }
 
     fn hash(&self) -> usize {

@@ -136,7 +136,7 @@ impl<P: Program> Sets<P> {
     /// The state in which `caller` goes on, once `callee` has got to its return.
     pub fn after_call(&self, caller: ItemState, callee: ItemState) -> ItemState {
         let address = self.program.return_address(caller.address, callee.address);
-        ItemState { address, ceiling: callee.ceiling, ..caller }
+        ItemState { address, ceiling: callee.ceiling, rejections: callee.rejections, ..caller }
     }
 
     /// The state after the token that `taker` stands at.

@@ -24,6 +24,8 @@ use llk_grammar_tables::tokens::Kind;
 const WORK_PER_TOKEN: usize = 256;
 /// Recovery tries dozens of repairs for one mistake, so a repair's exploring stops after so many steps.
 const MAX_TRIAL_WORK: usize = 1 << 11;
+/// The most rejected alternatives that an item counts. A cycle of empty ones would make an item for each count.
+const MAX_ENDED: u8 = 8;
 /// See [`Chart::is_far_too_deep`].
 const DEPTH_MARGIN: usize = 1024;
 
@@ -43,7 +45,7 @@ pub(super) enum ChartInput {
 /// The bytecode, as Earley's algorithm follows it.
 pub(super) struct ForkProgram {
     bytecode: Bytecode<'static>,
-    /// The number of the set in which labels count.
+    /// The number of the set in which labels and rejected alternatives count.
     labelled_set: Option<u32>,
 }
 
@@ -53,6 +55,7 @@ impl Program for ForkProgram {
         state.address = run_straight(self.bytecode, state.address, |op| match op {
             Op::Exclude(level) => state.excluded = level,
             Op::Label(name) if is_labelled && state.label == NONE => state.label = name,
+            Op::Reject(_) if is_labelled && state.rejections < MAX_ENDED => state.rejections += 1,
             _ => {}
         });
     }

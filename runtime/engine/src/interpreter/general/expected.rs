@@ -50,7 +50,8 @@ pub(crate) fn takers(
                     let outer = start.calls(tables.code).map(|(address, _)| address);
                     let label = tables.names.get(state.label as usize).copied();
                     let by_callers = owed.as_ref().map_or(0, |owed| owed.around(state.node));
-                    let rejections = by_callers.saturating_add(rejections.into());
+                    let own = u16::from(rejections) + u16::from(state.rejections);
+                    let rejections = by_callers.saturating_add(own);
                     let backtrace = &mut chart.backtrace(item, outer);
                     visit(Taker { kind, label, rejections, backtrace });
                 }
