@@ -304,7 +304,7 @@ fn an_error_alternative_does_not_make_a_try_look_past_its_commit() {
 #[test]
 fn an_input_is_incomplete_if_more_text_could_make_another_try_win() {
     grammar! {
-        #[allow(grammar::lost_input)]
+        #[allow(grammar::lost_input, grammar::unused)]
         grammar Retried<k = 1>;
         pub s = "7" inner "-";
         inner = try "x" !"-" | "x" !"7";
@@ -335,7 +335,7 @@ fn greedy_is_fair_to_each_caller_among_many_words_of_lookahead() {
 #[test]
 fn an_input_is_incomplete_if_a_longer_last_word_could_make_another_try_win() {
     grammar! {
-        #[allow(grammar::lost_input)]
+        #[allow(grammar::lost_input, grammar::unused)]
         grammar Retried<k = 1>;
         token NAME = "[a-z]+";
         pub s = inner "of";
