@@ -512,3 +512,15 @@ fn wrong_indentation_before_text_that_is_no_token_spans_one_character() {
     }
     assert_eq!(Quoted::s(" 'abc d").unwrap_err().span().range(), 1..2);
 }
+
+#[test]
+fn closing_a_bracket_for_recovery_does_not_change_what_a_guard_says_for_the_first_error() {
+    grammar! {
+        grammar Guarded<k = 1>;
+        skip " +";
+        layout NEWLINE except "(" ")";
+        pub s = if |next| { next.text(1) != "c" } "(" ("c" "d")? ")" NEWLINE | "(" "e";
+    }
+    let error = Guarded::s("(\nc").unwrap_err();
+    assert_eq!(Guarded::s_parser("(\nc").recover().errors[0], error);
+}

@@ -172,7 +172,10 @@ impl Judge<'_> {
         for end in ends.filter(|&end| input.text.is_char_boundary(end)) {
             let errors = self.run(Way::Parse, &input.text[..end]).errors;
             let is_fine = |error: &Error| {
+                // A `try` with a predicate is not decided again for each token that the last one could grow into.
+                let may_be_cut_token = error.kind() != ErrorKind::UnexpectedEnd;
                 error.is_incomplete()
+                    || may_be_cut_token && self.reference.tries_predicates
                     || matches!(error.kind(), ErrorKind::Ambiguous | ErrorKind::Rejected)
             };
             let complaint = format!(

@@ -47,7 +47,7 @@ pub struct Reference {
     /// or to fail, even if it would have to do one for an operand and the other for the expression around that.
     pub tries_operators: bool,
     /// Whether a `try` may end at a predicate. An error does not try it again with each token that it lists.
-    tries_predicates: bool,
+    pub tries_predicates: bool,
     has_dead_end: bool,
     /// Whether the reference cannot tell which tokens lead only into a rejected alternative, which an error does not list.
     /// A way can be left out of a chart only where that cannot change which other way wins.

@@ -120,7 +120,8 @@ impl ParseProgress<'_> {
         if !is_cut || opener < self.recovery.read_without_cuts {
             return Some(cause);
         }
-        let thread = self.history.latest(|thread| thread.horizon <= bad).thread;
+        // A guard may have read the cut too, which no horizon shows. So go back as far as the history reaches.
+        let thread = self.history.latest(|_| false).thread;
         let mut window = reader.window.edited(lexer, thread.at, &Edit::at(bad));
         let openers = self.history.tracker.openers.clone();
         let uncut = &mut reader.for_trial(&mut window, usize::MAX);
