@@ -16,6 +16,9 @@ pub struct Leeway {
     /// Which bracket is open may depend on the reading, under `#[general]` or after a `try` that has failed.
     pub is_general: bool,
     pub has_tries: bool,
+    /// Whether a `try` meets operators or predicates, so that the list of expected tokens depends on where the search
+    /// for them begins. Inside a pair that is never closed, recovery begins it elsewhere than `parse` does.
+    pub has_inexact_tries: bool,
     pub may_take_back_actions: bool,
     /// Whether the error of `parse` may rest on a guard that is asked only after later actions have changed its answer.
     pub has_late_guards: bool,
@@ -39,7 +42,7 @@ impl Leeway {
         if self.has_late_guards && error.kind() != ErrorKind::Action {
             return "a syntax error".into();
         }
-        if self.has_stateful_guards {
+        if self.has_stateful_guards || self.has_inexact_tries && self.has_unclosed_pair {
             format!("{:?} at {:?}", error.kind(), error.span())
         } else {
             format!("{error:?}")

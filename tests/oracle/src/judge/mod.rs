@@ -115,6 +115,7 @@ impl<'a> Judge<'a> {
             may_be_past_budget: false,
             has_unclosed_pair: false,
             has_late_guards: reference.has_late_guards(),
+            has_inexact_tries: reference.tries_operators || reference.tries_predicates,
             may_take_back_actions: grammar.has_alternative(|one| {
                 one.items.contains(&Item::Error)
                     || one.guard.is_some_and(|guard| guard.refuses.is_some())
