@@ -230,7 +230,11 @@ impl Judge<'_> {
             length = input.spans[..length].iter().take_while(is_inside).count();
         }
         // The choices before a guard stand once it has been asked, since their actions have run.
-        if self.leeway.has_late_guards && !ways.parse.errors.is_empty() {
+        let may_stand = self.leeway.has_late_guards
+            || self.leeway.has_stateful_guards
+                && self.reference.has_guard_on_empty_match()
+                && !ways.prefix.errors.is_empty();
+        if may_stand && !ways.parse.errors.is_empty() {
             return Ok(());
         }
         let prefix = &ways.prefix;

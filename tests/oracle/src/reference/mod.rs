@@ -139,6 +139,17 @@ impl Reference {
         guards.any(|guard| guard.refuses.is_some_and(|(ahead, _)| ahead > 0))
     }
 
+    /// Whether a guard can choose an empty match. It may do so for a token that follows only another caller.
+    pub fn has_guard_on_empty_match(&self) -> bool {
+        let can_be_empty = |symbol: &Symbol| match *symbol {
+            Symbol::Token(_) => false,
+            Symbol::Call(callee, _) => self.lookahead.is_nullable(callee),
+            _ => true,
+        };
+        let mut guarded = self.productions.all.iter().filter(|one| one.guard.is_some());
+        guarded.any(|one| one.symbols.iter().all(can_be_empty))
+    }
+
     /// Whether a guard stands before a call that leads back to it without a token. If it is true once, it is for ever.
     pub fn has_guard_before_left_recursion(&self) -> bool {
         let Self { productions, lookahead, .. } = self;
