@@ -317,3 +317,19 @@ fn exploring_counts_a_rejection_that_has_just_ended() {
     }
     assert_eq!(message(Ended::s("xy")), "1:3: expected `+`, found end of input");
 }
+
+#[test]
+fn tokens_supplied_before_a_failed_try_do_not_replace_the_rejection_there() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Supplied<k = 1>;
+        pub e = precedence {
+            left { try e "(" e ")" e }
+            left { e "+" e }
+            atom { try "!" ~ e (try tail)+ | #[reject = "no"] () | "q" "b" "b" }
+        };
+        tail = #[reject = "no"] "(" tail ")" | "!" "c";
+    }
+    let error = first_error("(((qbbqbb?", || Supplied::e_parser("(((qbbqbb?"));
+    assert_eq!(error.map(|error| error.kind()), Some(ErrorKind::Rejected));
+}

@@ -282,8 +282,7 @@ impl ParseProgress<'_> {
     /// it belongs in.
     #[inline]
     fn sync_points_at(&self, reader: &mut Reader<'_>, bad: usize) -> (Checkpoint, SyncPoints) {
-        // After a failed `try`, `bad` may come before the mistake, and an action that must still run may depend on it.
-        let may_go_back = self.changeable_tokens(bad, 0).next().is_some();
+        let may_go_back = bad >= self.horizon_of_due_actions();
         let earliest = if may_go_back { self.history.earliest_at(bad) } else { None };
         let from = earliest.unwrap_or_else(|| self.history.now(&self.thread));
         let sync_points = SyncPoints::find(reader, from.thread.clone(), self.goal == Goal::Tree);

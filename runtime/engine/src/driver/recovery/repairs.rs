@@ -64,16 +64,19 @@ impl ParseProgress<'_> {
         bad: usize,
         lookback: usize,
     ) -> impl Iterator<Item = usize> + use<> {
-        // The first error must be the one that `parse` gives, which may be the failure of an action that has not run
-        // yet. So no token that such an action depends on may change.
-        let actions = self.mistakes.actions_before_first();
-        let pending = self
-            .history
-            .pending_fallible_actions()
-            .take_while(|action| actions.contains(&ActionRun::of(action)));
-        let first =
-            pending.fold(self.recovery.settled.min(bad), |first, action| first.max(action.horizon));
+        let first = self.recovery.settled.min(bad).max(self.horizon_of_due_actions());
         (first.max(bad.saturating_sub(lookback))..=bad).rev()
+    }
+
+    /// Returns the index after the tokens that no remedy may change. The first error must be the one that `parse` gives,
+    /// which may be the failure of an action that has not run yet, and these are the tokens that such actions depend on.
+    /// After a failed `try` they may include the token at which the thread is stuck, since the mistake is further on.
+    #[inline]
+    pub(super) fn horizon_of_due_actions(&self) -> usize {
+        let actions = self.mistakes.actions_before_first();
+        let pending = self.history.pending_fallible_actions();
+        let due = pending.take_while(|action| actions.contains(&ActionRun::of(action)));
+        due.map(|action| action.horizon).max().unwrap_or(0)
     }
 
     /// Returns the candidates that delete or replace one token at the mistake or shortly before it, or insert one
@@ -138,6 +141,9 @@ impl ParseProgress<'_> {
         reader: &mut Reader<'_>,
         at: usize,
     ) -> Option<Checkpoint> {
+        if at < self.horizon_of_due_actions() {
+            return None;
+        }
         let lookahead = reader.tables.lookahead;
         let earned = reader.token(self.thread.at).span.start / BYTES_PER_RETRACED_TOKEN;
         let near = self.history.before_deciding_on(at, lookahead);
