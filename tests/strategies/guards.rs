@@ -262,3 +262,14 @@ fn a_guard_behind_one_that_reads_the_next_token_is_asked_before_later_actions() 
     let error = Behind::s("((", &mut false).unwrap_err();
     assert!(!error.message().contains("`of`"), "{error}");
 }
+
+#[test]
+fn the_token_after_a_prefix_does_not_rule_out_the_way_that_a_guard_prefers() {
+    grammar! {
+        grammar Dashes<k = 3>;
+        pub all -> Vec<u8> = item*;
+        item -> u8 = if { true } "-" => { 1 } | "-" "-" => { 2 } | "(" item ")" => { 3 };
+    }
+    assert_eq!(Dashes::all("--"), Ok(vec![1, 1]));
+    assert_eq!(Dashes::all_parser("--)").prefix(), Ok((vec![1, 1], 2)));
+}

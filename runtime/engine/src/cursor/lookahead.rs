@@ -67,15 +67,17 @@ impl Cursor<'_> {
     }
 
     /// Whether a decision or a `try` has looked past the next token.
-    ///
-    /// Under `#[general]`, a look at the next token counts too. That token may have ruled out a second parse of the text
-    /// before it, which the end of the input would not.
     pub(crate) fn has_looked_further(&self) -> bool {
+        self.look.until > self.position.offset
+    }
+
+    /// Whether the parse so far might have gone another way if the input ended before the next token. An earlier decision
+    /// that saw that token may have ruled out a way for it: a second parse under `#[general]`, or one that a guard prefers.
+    pub(crate) fn may_depend_on_next_token(&self) -> bool {
         let Look { from, until } = self.look;
-        let offset = self.position.offset;
-        let may_hide_parse =
-            self.environment.lexer.tables.has_forks && from < offset && offset < self.bytes.len();
-        until > offset || until == offset && may_hide_parse
+        let (offset, tables) = (self.position.offset, self.environment.lexer.tables);
+        let was_seen_early = until == offset && from < offset && offset < self.bytes.len();
+        self.has_looked_further() || was_seen_early && (tables.has_forks || tables.lookahead > 1)
     }
 
     /// Asks a guard.

@@ -306,7 +306,7 @@ where
                 let ask =
                     &mut |question: Question<'_>| question.ask(guards, &mut parameters, input);
                 grammar.recognize_entry(grammar.recognize, entry, &mut cursor, &mut (), ask)
-                    && !cursor.has_looked_further()
+                    && !cursor.may_depend_on_next_token()
             };
         if !is_plain {
             let mut builder = Builder::new(&environment, input, &source, parameters, guards);
