@@ -99,3 +99,18 @@ fn juxtaposition_is_an_operator() {
     }
     assert_eq!(Lambda::e(r"\f. f a (g b) \x. x y").unwrap(), "(λf (((f a) (g b)) (λx (x y))))");
 }
+
+#[test]
+fn a_guard_at_the_start_of_an_adjacent_operand_is_first_asked_before_the_operator_before_it_acts() {
+    grammar! {
+        grammar Adjacent(log: &std::cell::RefCell<String>);
+        pub e -> () = precedence {
+            left { e e => { log.borrow_mut().push('.') } }
+            postfix { e "!" => {} }
+            atom { "a" => {} | if { log.borrow_mut().push('?'); true } "!" => {} }
+        };
+    }
+    let log = std::cell::RefCell::default();
+    assert_eq!(Adjacent::e("aa!", &log), Ok(()));
+    assert!(log.borrow().starts_with("?."), "{log:?}");
+}

@@ -114,7 +114,10 @@ fn is_within_the_manual(grammar: &Grammar) -> bool {
     // An operand asks the guard of the operator after it, before the actions of the operators that end there.
     let asks_early = |rule: &Rule| {
         let is_asked = |one: &Alternative| {
-            one.guard.is_some_and(|guard| guard.flag.is_some())
+            // Where no token comes after the left operand, the guard may be inside what does.
+            let may_reach_guard =
+                grammar.has_stateful_guards() && !matches!(one.items.get(1), Some(Item::Token(_)));
+            (may_reach_guard || one.guard.is_some_and(|guard| guard.flag.is_some()))
                 && !matches!(rule.levels[one.level], Fixity::Prefix | Fixity::Atom)
         };
         let flips = |one: &Alternative| {

@@ -220,6 +220,10 @@ impl Run<'_> {
                     if is_overruled || !rest.first().is_some_and(|&found| wanted.accepts(found)) {
                         continue;
                     }
+                    // Lookahead may see that a predicate refuses all that can follow it for this caller.
+                    if reading == Reading::Sure && self.is_dead_end(item) {
+                        continue;
+                    }
                     if !taken.insert(item.at) {
                         contested.insert(item.at);
                     }
@@ -449,6 +453,16 @@ impl Run<'_> {
         let context =
             self.lookahead.before(self.productions, item.production, item.dot, item.call.context);
         self.lookahead.admits(self.productions, context, depth, &self.tokens[item.at..])
+    }
+
+    /// Whether predicates refuse each `k` tokens that could come next, in what remains of an item and after its call.
+    fn is_dead_end(&mut self, item: Item) -> bool {
+        if self.productions.predicates.is_empty() {
+            return false;
+        }
+        let context =
+            self.lookahead.before(self.productions, item.production, item.dot, item.call.context);
+        self.lookahead.is_dead_end(self.productions, context)
     }
 
     fn ask(&self, guard: Guard, call: Call) -> Answer {

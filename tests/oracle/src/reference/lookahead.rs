@@ -54,6 +54,17 @@ struct Beginning {
     predicates: Vec<(usize, usize)>,
 }
 
+impl Beginning {
+    /// Whether one of its predicates refuses its own tokens.
+    fn is_refused(&self, productions: &Productions) -> bool {
+        let tokens: Vec<Token> = self.tokens.iter().flatten().copied().collect();
+        let refuses = |&(place, id): &(usize, usize)| {
+            holds(&productions.predicates[id], &tokens[place..]) == Answer::No
+        };
+        self.predicates.iter().any(refuses)
+    }
+}
+
 /// Names a set of the ways in which the rest of the input may begin.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Context(usize);
@@ -98,16 +109,15 @@ impl Lookahead {
 
     /// Whether a predicate among `symbols` refuses all that the rest of them can begin with.
     pub fn has_dead_end(&self, productions: &Productions, symbols: &[Symbol]) -> bool {
-        let is_refused = |beginning: &Beginning| {
-            let tokens: Vec<Token> = beginning.tokens.iter().flatten().copied().collect();
-            beginning.predicates.iter().any(|&(place, id)| {
-                holds(&productions.predicates[id], &tokens[place..]) == Answer::No
-            })
-        };
         (0..symbols.len()).any(|dot| {
             matches!(symbols[dot], Symbol::Predicate(_))
-                && self.first_of(&symbols[dot..]).iter().all(is_refused)
+                && self.first_of(&symbols[dot..]).iter().all(|one| one.is_refused(productions))
         })
+    }
+
+    /// Whether predicates refuse every way in which the context can begin.
+    pub fn is_dead_end(&self, productions: &Productions, context: Context) -> bool {
+        self.sets[context.0].iter().all(|one| one.is_refused(productions))
     }
 
     fn first_of(&self, symbols: &[Symbol]) -> Vec<Beginning> {
