@@ -493,8 +493,10 @@ fn a_repair_that_reads_a_string_anew_does_not_change_the_first_error() {
         skip " +";
         token NAME = "[a-z]+";
         token QUOTED = "'(?s:.+?)'";
+        token NUMBER = "[0-9]+";
         layout NEWLINE;
-        pub s = QUOTED NEWLINE NAME "1" NEWLINE;
+        pub s = line+ NAME NUMBER NEWLINE;
+        line = QUOTED NEWLINE;
     }
     let text = "'\n'\ns";
     assert_eq!(Quotes::s(text).unwrap_err().related().count(), 0);
@@ -523,4 +525,22 @@ fn closing_a_bracket_for_recovery_does_not_change_what_a_guard_says_for_the_firs
     }
     let error = Guarded::s("(\nc").unwrap_err();
     assert_eq!(Guarded::s_parser("(\nc").recover().errors[0], error);
+}
+
+#[test]
+fn the_error_behind_an_unclosed_bracket_is_explored_as_fully_as_by_parse() {
+    grammar! {
+        #[allow(grammar::ambiguous)]
+        grammar Sums;
+        skip " +";
+        layout NEWLINE except "(" ")";
+        pub s = "(" sum ")" NEWLINE;
+        #[general] sum = sum "+" sum | "x";
+    }
+    for count in [1, 10, 20, 60] {
+        let text = format!("(\n{}x", "x + ".repeat(count));
+        let error = Sums::s(&text).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::UnexpectedEnd);
+        assert_eq!(Sums::s_parser(&text).recover().errors[0], error);
+    }
 }

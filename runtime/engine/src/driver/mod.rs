@@ -268,8 +268,7 @@ impl<'a> Driver<'a> {
             search(reader, self.progress.thread.clone())
         };
         let syntax_error = |reader: &mut Reader<'_>, thread| {
-            let mistake = first_mistake::next_after(reader, thread, Openers::default());
-            mistake.filter(|mistake| !matches!(mistake, Cause::Ambiguous(..)))
+            first_mistake::next_after(reader, thread, Openers::default())
         };
         // If the grammar can end a line inside the bracket, the parse gets past the cut, and finds another error or none.
         if from_beginning(syntax_error).is_none_or(|mistake| mistake.start() > first.end) {

@@ -124,7 +124,9 @@ impl ParseProgress<'_> {
         let thread = self.history.latest(|_| false).thread;
         let mut window = reader.window.edited(lexer, thread.at, &Edit::at(bad));
         let openers = self.history.tracker.openers.clone();
-        let uncut = &mut reader.for_trial(&mut window, usize::MAX);
+        // The error must be that of `parse`, so this is no trial, which would be allowed less work.
+        let uncut =
+            &mut Reader::new(reader.environment, reader.strategies, &mut window, reader.guards);
         let later = lexer.without_cuts(|| first_mistake::next_after(uncut, thread, openers));
         self.recovery.read_without_cuts = later.as_ref().map_or(usize::MAX, Cause::start);
         later.or(Some(cause))
