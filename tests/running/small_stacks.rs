@@ -136,3 +136,27 @@ fn a_try_that_is_too_deep_for_the_stack_leaves_later_ones_their_own_tokens() {
     let text = format!("{0};()!{0};(())!", nested("(", "", ")", 900));
     assert_eq!(Brackets::items_parser(&text).stack_room(64 << 10).parse(), Ok(vec![2, 1, 2, 1]));
 }
+
+#[test]
+#[cfg(all(target_os = "linux", not(feature = "stacker")))]
+fn recovery_at_any_depth_fits_into_the_least_stack_that_the_manual_asks_for() {
+    grammar! {
+        grammar Blocks;
+        skip " +";
+        token NAME = "[a-z]+";
+        #[contextual] token "of";
+        layout NEWLINE, INDENT, DEDENT except "(" ")";
+        pub block -> usize = lines:line* => { lines.len() };
+        line = sum NEWLINE (INDENT block DEDENT)?;
+        sum = precedence { left { sum "+" sum } atom { NAME | "(" sum ")" | "[" sum "of" sum "]" } };
+    }
+    for kibibytes in [80, 84, 96] {
+        on_stack(kibibytes << 10, || {
+            for depth in (0..60).step_by(3) {
+                let text = nested("[a of ", "b\n  + + c\n d (\n", "]", depth);
+                assert!(!Blocks::block_parser(&text).recover().errors.is_empty());
+                assert!(!Blocks::block_parser(&text).recover_with_tree().0.errors.is_empty());
+            }
+        });
+    }
+}

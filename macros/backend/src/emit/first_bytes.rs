@@ -51,12 +51,15 @@ pub struct FirstBytes {
 
 /// Returns, for each state, whether it lies in or after a loop that accepts nothing and comes after a match. With the
 /// tokens `"/"` and `/* … */`, the inside of the comment is such a loop. A lexer that fell back from there to the
-/// shorter match, again and again, would take quadratic time.
-pub fn overrun_states(automaton: &LexerAutomaton, graph: &graph::Graph<LexerStateId>) -> Vec<bool> {
+/// shorter match, again and again, would take quadratic time. `unfinished` is [`LexerAutomaton::unfinished_loops`].
+pub fn overrun_states(
+    automaton: &LexerAutomaton,
+    graph: &graph::Graph<LexerStateId>,
+    unfinished: &[bool],
+) -> Vec<bool> {
     let states = automaton.states();
     let after_match =
         graph::reachable(graph, states.clone().filter(|&state| automaton.accepts[state].is_some()));
-    let unfinished = automaton.unfinished_loops(graph);
     graph::reachable(graph, states.filter(|&state| after_match[state] && unfinished[state]))
 }
 
@@ -92,7 +95,8 @@ impl FirstBytes {
         let starts = if has_modes { &automaton.starts[..] } else { &automaton.starts[..1] };
         let graph = automaton.graph();
         let outcomes = automaton.outcomes(&graph);
-        let overruns = overrun_states(automaton, &graph);
+        let unfinished = automaton.unfinished_loops(&graph);
+        let overruns = overrun_states(automaton, &graph, &unfinished);
         // The function for one token has no way to hand over to the table, as an overrun or a look-ahead may have to.
         let looks_ahead = |state| {
             automaton.test(state).is_some_and(|test| matches!(test.condition, Condition::Ahead(_)))
@@ -103,7 +107,6 @@ impl FirstBytes {
         );
         let mut may_fail_late = TokenSet::default();
         if subject.grammar.has_streams() {
-            let unfinished = automaton.unfinished_loops(&graph);
             for state in automaton.states().filter(|&state| unfinished[state]) {
                 may_fail_late.add_all(&outcomes[state]);
             }

@@ -1,8 +1,8 @@
 //! Explains why generated code has failed, by running the parse again without actions. The recogniser runs up to near
 //! the place, and the interpreter from there.
 
-use super::Tracker;
 use super::handover::Handover;
+use super::{Tracker, trail};
 use crate::common::guards::Guards;
 use crate::common::limits::Limit;
 use crate::common::openers::Openers;
@@ -100,7 +100,8 @@ fn first_rejection(
     search(reader, Thread::new(entry, environment.limits.max_depth))
 }
 
-/// The next mistake, other than a rejected alternative, that `thread` meets if it runs on, with the brackets of `openers` open.
+/// The next mistake that `thread` meets if it runs on, with the brackets of `openers` open. A rejected alternative or an
+/// ambiguity does not count.
 #[inline]
 pub(crate) fn next_after(
     reader: &mut Reader<'_>,
@@ -116,7 +117,9 @@ pub(crate) fn next_after(
         seeks_rejection: false,
         has_met_rejection: false,
     };
-    rerun.find_mistake(reader, thread, false)
+    rerun
+        .find_mistake(reader, thread, false)
+        .filter(|mistake| !matches!(mistake, Cause::Ambiguous(..)))
 }
 
 /// The policy that parses the input again, to find its first mistake.
@@ -229,8 +232,7 @@ impl Policy for Rerun<'_> {
 
     fn execute(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, op: Op) -> Flow {
         thread.execute(op);
-        // The driver makes these checkpoints too, and a mistake must be explained from the same one in every way of running.
-        if matches!(op, Op::Act { .. }) && reader.tables.has_stateful_guards {
+        if trail::needs_checkpoint_after(op, reader) {
             self.tracker.trail.mark(thread, 0, reader.tables.lookahead);
         }
         match op {

@@ -8,6 +8,7 @@ use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::Thread;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
+use llk_grammar_tables::bytecode::Op;
 
 /// A trail of up to so many checkpoints is not worth thinning out.
 const SHORT_TRAIL: usize = 256;
@@ -79,6 +80,14 @@ impl Trail {
     }
 }
 
+/// Whether to make a checkpoint after `op`, as is done after each token. One is needed after an action that may change
+/// what a guard says, since the driver runs that action before it asks the guard, and cannot go back past it. The other
+/// ways of running make the same checkpoints, so that all explain a mistake from the same one.
+#[inline]
+pub(crate) fn needs_checkpoint_after(op: Op, reader: &Reader<'_>) -> bool {
+    matches!(op, Op::Act { .. }) && reader.tables.has_stateful_guards
+}
+
 /// The ways that the parse has gone lately: the one that it took, and those of the `try`s that failed.
 #[derive(Clone, Copy)]
 pub(crate) struct Past<'a> {
@@ -143,5 +152,17 @@ mod tests {
         assert_eq!(trail.before_looking_at(length).map(|thread| thread.at), Some(0));
         let latest = trail.threads().take(lookback).map(|thread| thread.at);
         assert!(latest.eq((length - lookback..length).rev()));
+    }
+
+    /// A cycle of guards and actions makes such checkpoints. A scan of them at each mark would take minutes.
+    #[test]
+    fn many_checkpoints_at_one_token_take_linear_time() {
+        const COUNT: usize = 300_000;
+        let start = Thread::new(Address::new(0), 0);
+        let mut trail = Trail::new(&start, 1);
+        for actions in 1..=COUNT {
+            trail.mark(&Thread { actions, ..start.clone() }, actions, 1);
+        }
+        assert!(trail.threads().map(|thread| thread.actions).eq((0..=COUNT).rev()));
     }
 }

@@ -8,7 +8,7 @@ use super::mistakes::{ActionRun, Mistakes};
 use super::repairs_made::RepairsMade;
 use super::scout::Scout;
 use crate::diagnosis::Diagnosis;
-use crate::diagnosis::trail::Checkpoint;
+use crate::diagnosis::trail::{self, Checkpoint};
 use crate::error::cause::Cause;
 use crate::interpreter::deterministic::{self, Deterministic};
 use crate::interpreter::reader::Reader;
@@ -135,10 +135,9 @@ impl<'a> ParseProgress<'a> {
             return false;
         }
         self.put_off_scouting();
-        // A `try` that has looked further may yet decide what the next error is.
         let at = self.thread.at;
         // A `try` that has looked beyond the ordinary lookahead may yet decide what the next error is.
-        self.thread.horizon <= at + reader.tables.lookahead
+        !self.thread.has_looked_far(reader.tables.lookahead)
             && reader.token(at).position.offset >= self.scout.obstacle
             && self.cut.is_none()
             && self.history.tracker.choices.match_try_at.is_none_or(|mistake| mistake < at)
@@ -271,8 +270,7 @@ impl Policy for EventRecorder<'_> {
         if let Some(event) = Event::after(op, thread, self.with_tree) {
             self.history.push(event);
         }
-        // `History::release_actions` needs a checkpoint after each action.
-        if matches!(op, Op::Act { .. }) && reader.tables.has_stateful_guards {
+        if trail::needs_checkpoint_after(op, reader) {
             self.history.mark(thread, reader.tables.lookahead);
         }
         Ok(())

@@ -169,7 +169,7 @@ impl<'input> Wording<'_, 'input> {
         match found.flaw {
             Flaw::NoMatch(reach) | Flaw::Unfinished(reach) => {
                 let shown = self.text_of_no_token(found, reach, expected);
-                invalid(start + self.character_at(start).len(), mismatch(expected, &shown))
+                invalid(self.first_character(found).end, mismatch(expected, &shown))
             }
             Flaw::Unterminated(kind, opening) => {
                 let end = start + opening as usize;
@@ -240,13 +240,17 @@ impl<'input> Wording<'_, 'input> {
     /// The span for an error about the indentation `found`: the line's first token, or its first character if no token
     /// matches there.
     fn start_of_line(&self, found: Token) -> Span {
-        let Token { span, flaw, .. } = self.lexer.first_token_of_line(found);
-        match flaw {
-            Flaw::NoMatch(_) | Flaw::Unfinished(_) => {
-                Span { end: span.start + self.character_at(span.start).len(), ..span }
-            }
-            _ => span,
+        let first = self.lexer.first_token_of_line(found);
+        match first.flaw {
+            Flaw::NoMatch(_) | Flaw::Unfinished(_) => self.first_character(first),
+            _ => first.span,
         }
+    }
+
+    /// The span for an error about text that is no token. Where such text ends is only recovery's guess.
+    fn first_character(&self, found: Token) -> Span {
+        let start = found.span.start;
+        Span { start, end: start + self.character_at(start).len() }
     }
 
     /// How to show text that is no token. The lexer's automaton got through `reach` bytes of it.

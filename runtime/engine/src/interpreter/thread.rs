@@ -94,6 +94,12 @@ impl Thread {
         Self { address, registers, stack: None, at: 0, horizon: 0, matched: 0, actions: 0 }
     }
 
+    /// Whether a `try` or a fork has looked further ahead than the grammar's `lookahead`.
+    #[inline]
+    pub(crate) fn has_looked_far(&self, lookahead: usize) -> bool {
+        self.horizon > self.at + lookahead
+    }
+
     /// The thread's frames, the innermost first.
     #[inline]
     pub(crate) fn frames(&self) -> impl Iterator<Item = &Frame> {

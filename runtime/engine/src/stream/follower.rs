@@ -75,13 +75,7 @@ impl ItemFollower {
     #[inline]
     pub fn for_next_item(mut self, lookahead: usize) -> Option<Self> {
         self.progress.is_past_item = false;
-        self.has_looked_far(lookahead).then_some(self)
-    }
-
-    /// Whether a `try` or a fork has looked further than the grammar's `lookahead`.
-    #[inline]
-    fn has_looked_far(&self, lookahead: usize) -> bool {
-        self.thread.horizon > self.thread.at + lookahead
+        self.thread.has_looked_far(lookahead).then_some(self)
     }
 
     /// Goes on through the text that has arrived. The item must end by the offset `limit`. If more text may come, the
@@ -167,7 +161,7 @@ impl ItemFollower {
     /// How much of the work of the last [`Self::advance`] may have to be done again, in bytes or in steps of exploring.
     #[inline]
     pub fn work_to_repeat(&self, lexer: &Lexer<'_>) -> usize {
-        if !self.has_looked_far(lexer.tables.lookahead) {
+        if !self.thread.has_looked_far(lexer.tables.lookahead) {
             return 0;
         }
         let consumed =

@@ -155,7 +155,7 @@ impl<'a> Scanner<'a> {
             sets,
             automaton,
             predecessors: graph::reversed(&graph),
-            overruns: overrun_states(automaton, &graph),
+            overruns: overrun_states(automaton, &graph, &automaton.unfinished_loops(&graph)),
             graph,
             byte_classes: (0..if vocabulary.bytes { 256 } else { 128 })
                 .map(|byte| automaton.alphabet.class_of(byte))
