@@ -280,3 +280,25 @@ fn a_closing_that_makes_up_a_value_loses_to_a_repair_that_makes_up_none() {
     let kept = Statements::program_parser("{a=g([x]);}a=f(x,)a=f(x)y);").recover().value;
     assert_eq!(kept.unwrap(), ["{a=g([x]);}", "a=f(x,)a=f(x)y);"]);
 }
+
+#[test]
+fn a_repair_far_back_is_found_wherever_generated_code_hands_over() {
+    grammar! {
+        grammar Calls<k = 3>;
+        skip " +";
+        pub calls -> Vec<usize> = call*;
+        call -> usize
+            = "f" "f" "(" all:"x"* ")" "y"* ";" => { all.len() }
+            | "f" "f" all:"x"* ";" => { 100 + all.len() };
+    }
+    for count in 16..=20 {
+        let broken = format!("ff{})yyyyyyyy;", "x".repeat(count));
+        // The place of the handover is counted in bytes, so wider gaps bring it nearer to the mistake.
+        for gap in 0..32 {
+            let tokens = format!("{}{broken}", "ffx;".repeat(30));
+            let text: String = tokens.chars().map(|token| format!("{token}{:gap$}", "")).collect();
+            let value = Calls::calls_parser(&text).recover().value.unwrap();
+            assert_eq!(value[30..], [count], "{count} tokens, {gap} apart");
+        }
+    }
+}

@@ -84,7 +84,7 @@ pub(crate) fn takers(
     kinds: &[Kind],
 ) -> Vec<(Kind, Vec<Address>)> {
     let (tables, mut starts, mut takers) = (reader.tables, past.starts(reader, index), Vec::new());
-    drop_left_behind(reader, &mut starts, index);
+    drop_left_behind(&mut starts, index, reader.tables.lookahead);
     // The speculator keeps only the `try`s that got furthest. One that wanted the whole token has failed at its first
     // piece, so it must be run again from before it began.
     if past.furthest_try() > index {

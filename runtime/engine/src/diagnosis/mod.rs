@@ -84,7 +84,7 @@ impl Tracker {
         let mut furthest = taken;
         if self.past().furthest_try() + reader.tables.lookahead > taken {
             let from = self.past().furthest_try().max(taken);
-            trail::drop_left_behind(reader, &mut starts, from);
+            trail::drop_left_behind(&mut starts, from, reader.tables.lookahead);
             furthest = probe::first_bad_token(reader, &starts, from, horizon);
         } else {
             starts.truncate(1);

@@ -130,15 +130,16 @@ impl Past<'_> {
 /// Drops the first of the [`Past::starts`], which is the way that the parse took, if that is far behind the token at
 /// `index`. Only `try`s that failed got near the token then. A probe from the first start would go through them all
 /// again, in exponentially many ways if they nest.
-pub(crate) fn drop_left_behind(reader: &Reader<'_>, starts: &mut Vec<Thread>, index: usize) {
-    if starts.len() > 1 && starts[0].at + 2 * reader.tables.lookahead <= index {
+pub(crate) fn drop_left_behind(starts: &mut Vec<Thread>, index: usize, lookahead: usize) {
+    // The start may be a whole lookahead before the place where its way is stuck, and the bad token nearly another after it.
+    if starts.len() > 1 && starts[0].at + 2 * lookahead <= index {
         starts.remove(0);
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{SHORT_TRAIL, Thread, Trail};
+    use super::{SHORT_TRAIL, Thread, Trail, drop_left_behind};
     use llk_grammar_tables::bytecode::Address;
 
     #[test]
@@ -152,6 +153,19 @@ mod tests {
         assert_eq!(trail.before_looking_at(length).map(|thread| thread.at), Some(0));
         let latest = trail.threads().take(lookback).map(|thread| thread.at);
         assert!(latest.eq((length - lookback..length).rev()));
+    }
+
+    #[test]
+    fn the_way_taken_is_kept_for_each_token_that_its_last_decision_can_have_seen() {
+        let at = |at| Thread { at, ..Thread::new(Address::new(0), 0) };
+        let stuck = 10;
+        for lookahead in 1..=4 {
+            for index in stuck..stuck + 8 {
+                let mut starts = alloc::vec![at(stuck - lookahead), at(index)];
+                drop_left_behind(&mut starts, index, lookahead);
+                assert_eq!(starts.len() == 2, index < stuck + lookahead);
+            }
+        }
     }
 
     /// A cycle of guards and actions makes such checkpoints. A scan of them at each mark would take minutes.
