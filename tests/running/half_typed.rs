@@ -411,3 +411,18 @@ fn an_error_inside_a_comment_that_is_never_closed_points_at_its_opening() {
     let related = Vec::from_iter(error.related().map(|(span, words)| (span.start, words)));
     assert_eq!(related, [(2, "what begins here is never closed")]);
 }
+
+#[test]
+fn a_look_ahead_at_the_end_may_yet_make_a_token_that_loses_its_tie() {
+    grammar! {
+        #[contextual]
+        grammar Calls;
+        skip " +";
+        token WORD = "[a-z]+";
+        token CALL = r"[a-z]+(?= *\()";
+        pub s = "(" CALL "(" ")" | WORD;
+    }
+    assert_eq!(Calls::s("( f ()"), Ok(()));
+    assert!(Calls::s("( f ").unwrap_err().is_incomplete());
+    assert!(!Calls::s("( f )").unwrap_err().is_incomplete());
+}

@@ -7,7 +7,6 @@ use super::notes::Notes;
 use super::{Flaw, Layout, Lexer, Position, Token};
 use crate::Span;
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 use llk_grammar_tables::automaton::{DEAD, LexerState};
 use llk_grammar_tables::tokens::{END, Kind};
 
@@ -98,18 +97,28 @@ impl Lexer<'_> {
             && let Some(test) = self.attempt(position).provisional
         {
             for other in automaton.after_tests(test.otherwise) {
-                // If the other answer leaves no match there, the token is the longest before it.
-                let shorter = Token::new(END, position, self.text.floor(test.at - 1));
-                let fallback = || {
-                    self.shorter_matches(shorter).max_by_key(|&(kind, end)| (end, Reverse(kind)))
-                };
-                kinds.extend(automaton.accepted(other).or_else(|| Some(fallback()?.0)));
+                if automaton.accepted(other).is_some() {
+                    kinds.extend(self.readable(automaton.all_accepted(other)));
+                } else {
+                    // The other answer leaves no match there, so the token would be the longest before it.
+                    let before = Token::new(END, position, self.text.floor(test.at - 1));
+                    let longest = self.shorter_matches(before).last().map(|(_, end)| end);
+                    let tied =
+                        self.shorter_matches(before).filter(|&(_, end)| Some(end) == longest);
+                    kinds.extend(self.readable(tied.map(|(kind, _)| kind)));
+                }
                 if test.at == self.text.bytes.len() {
                     kinds.extend(self.kinds_after(other, &|_| true));
                 }
             }
         }
         kinds
+    }
+
+    /// Those of the kinds that are `tied` for a text, the winner first, that the lexer may read it as. Only a contextual
+    /// lexer can read a loser.
+    fn readable(&self, tied: impl Iterator<Item = Kind>) -> impl Iterator<Item = Kind> {
+        tied.take(if self.is_contextual() { usize::MAX } else { 1 })
     }
 
     fn state_after_pieces(&self, token: Token) -> Option<LexerState> {
@@ -195,14 +204,12 @@ impl Lexer<'_> {
     fn kinds_after(&self, state: LexerState, may_begin: &dyn Fn(usize) -> bool) -> Vec<Kind> {
         let automaton = &self.tables.automaton;
         let (mut is_seen, mut kinds) = (alloc::vec![false; automaton.state_count()], Vec::new());
-        // Only a contextual lexer can read a text as a token that loses the tie for it.
-        let most = if self.is_contextual() { usize::MAX } else { 1 };
         let mut pending = alloc::vec![(state, true)];
         while let Some((state, is_first)) = pending.pop() {
             for class in (0..automaton.class_count).filter(|&class| !is_first || may_begin(class)) {
                 let next = automaton.next_state(state, class);
                 if next != DEAD && !core::mem::replace(&mut is_seen[next.index()], true) {
-                    kinds.extend(automaton.all_accepted(next).take(most));
+                    kinds.extend(self.readable(automaton.all_accepted(next)));
                     pending.push((next, false));
                 }
             }
