@@ -273,3 +273,16 @@ fn the_token_after_a_prefix_does_not_rule_out_the_way_that_a_guard_prefers() {
     assert_eq!(Dashes::all("--"), Ok(vec![1, 1]));
     assert_eq!(Dashes::all_parser("--)").prefix(), Ok((vec![1, 1], 2)));
 }
+
+#[test]
+fn a_guard_behind_one_that_chooses_an_empty_match_is_asked_before_later_actions() {
+    grammar! {
+        grammar Empty<k = 1>(flag: &mut bool);
+        token N = "[0-9]+";
+        pub s = if { !*flag } part { *flag = true } "c" | "(" part N;
+        part = if |next| { next.text(0) != "a" } () | if { !*flag } () | N "a";
+    }
+    let parsed = Empty::s("2", &mut false).unwrap_err();
+    let recovered = Empty::s_parser("2", &mut false).recover();
+    assert_eq!(recovered.errors[0].is_incomplete(), parsed.is_incomplete());
+}

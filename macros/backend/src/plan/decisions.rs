@@ -99,6 +99,10 @@ impl Polling {
         let flat = &self.flat;
         let starts = leading.iter().flat_map(|&part| &flat.starts[part]);
         let gated = Vec::from_iter(starts.filter(|&&start| flat.has_gate[start]));
+        // A guard may choose an empty match for a token that follows only another caller, even if `id` has a use for it.
+        if gated.iter().any(|&&start| flat.is_nullable_from(start)) {
+            unless.retain(|kind| self.sure_to_follow[id].contains(kind));
+        }
         if gated.len() > 1 {
             for &start in gated {
                 unless.retain(|kind| !flat.first_from[start].contains(kind));
