@@ -78,3 +78,10 @@ fn expansion_is_deterministic_and_has_no_unsafe_code() {
     let [first, second] = [(); 2].map(|()| expand(grammar.parse().unwrap()).tokens.to_string());
     assert!(first == second && first.contains("fn funcbody") && !first.contains("unsafe"));
 }
+
+#[test]
+fn the_search_for_the_end_of_a_try_ends_in_a_loop_that_is_in_error() {
+    let reports =
+        reports(r#"grammar G; pub s = (if { true } (if { true } "p" | ())* | error "n")+ "n";"#);
+    assert!(reports.iter().any(|report| report.to_string().contains("can match nothing")));
+}

@@ -513,24 +513,34 @@ impl Core {
         index: usize,
     ) -> Option<Vec<ProductionPrefix>> {
         self[id].productions[index].tries?;
-        self.prefixes_to_commit(id, index)
+        self.prefixes_to_commit(id, index, &mut Vec::new())
     }
 
     /// The prefixes that lead from the start of a production to its `Commit` mark, which need not be in the production
     /// that has the `try`. In `(try a b)*` it is in the repetition's element. And `try a b | a error` becomes
     /// `try a (b ~ | error)`, so there it is in the last group.
-    fn prefixes_to_commit(&self, id: NonterminalId, index: usize) -> Option<Vec<ProductionPrefix>> {
+    ///
+    /// `searched` gathers the helpers that have been entered, since one that is a loop leads back to itself.
+    fn prefixes_to_commit(
+        &self,
+        id: NonterminalId,
+        index: usize,
+        searched: &mut Vec<NonterminalId>,
+    ) -> Option<Vec<ProductionPrefix>> {
         let symbols = &self[id].productions[index].symbols;
         let prefix = |length| ProductionPrefix { id, index, length };
         if let Some(length) = symbols.iter().position(|&one| one == Symbol::Mark(Mark::Commit)) {
             return Some(vec![prefix(length)]);
         }
         // A helper with a `try` of its own is not searched, since a commit in it belongs to that `try`.
-        let inside = |helper: NonterminalId| match self[helper].productions.first()?.tries {
-            None => self.prefixes_to_commit(helper, 0),
-            Some(_) => None,
+        let mut inside = |helper: NonterminalId| {
+            if self[helper].productions.first()?.tries.is_some() || searched.contains(&helper) {
+                return None;
+            }
+            searched.push(helper);
+            self.prefixes_to_commit(helper, 0, searched)
         };
-        if let Some(prefixes) = self.helper(*symbols.first()?).and_then(inside) {
+        if let Some(prefixes) = self.helper(*symbols.first()?).and_then(&mut inside) {
             return Some(prefixes);
         }
         let last = self.helper(*symbols.last()?).filter(|&last| self[last].has_fallback())?;
@@ -541,7 +551,7 @@ impl Core {
     pub fn ends_try_of_caller(&self, id: NonterminalId) -> bool {
         self[id].choices().count() == 1
             && !self[id].productions[0].is_gated()
-            && self.prefixes_to_commit(id, 0).is_some()
+            && self.prefixes_to_commit(id, 0, &mut Vec::new()).is_some()
     }
 
     /// The symbols of all the [`Self::speculative_prefixes`], in one list.
