@@ -267,7 +267,7 @@ impl<'a> LookaheadRound<'a> {
     ) -> Result<(), Exhausted> {
         let is_unfair = |viable: &Vec<usize>| !viable.is_empty() && !viable.contains(&winner);
         let sets = self.viable_sets(copy, &clash.word, &clash.alternatives)?;
-        if sets.len() > 1 && sets.iter().any(is_unfair) {
+        if sets.iter().any(is_unfair) {
             self.request_split(ActionClash { copy, word: clash.word, rivals: clash.alternatives });
         }
         Ok(())
