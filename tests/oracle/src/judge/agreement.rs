@@ -17,7 +17,8 @@ pub struct Leeway {
     pub is_general: bool,
     pub has_tries: bool,
     /// Whether a `try` meets operators or predicates, so that the list of expected tokens depends on where the search
-    /// for them begins. Inside a pair that is never closed, recovery begins it elsewhere than `parse` does.
+    /// for them begins. Recovery begins it elsewhere than `parse` does inside a pair that is never closed, and after a
+    /// fork that generated code can settle without exploring.
     pub has_inexact_tries: bool,
     pub may_take_back_actions: bool,
     /// Whether the error of `parse` may rest on a guard that is asked only after later actions have changed its answer.
@@ -42,7 +43,8 @@ impl Leeway {
         if self.has_late_guards && error.kind() != ErrorKind::Action {
             return "a syntax error".into();
         }
-        if self.has_stateful_guards || self.has_inexact_tries && self.has_unclosed_pair {
+        let may_search_elsewhere = self.has_unclosed_pair || self.is_general;
+        if self.has_stateful_guards || self.has_inexact_tries && may_search_elsewhere {
             format!("{:?} at {:?}", error.kind(), error.span())
         } else {
             format!("{error:?}")
