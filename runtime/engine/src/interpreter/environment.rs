@@ -34,6 +34,12 @@ impl Environment<'_> {
         self.steps.set(self.steps.get().saturating_add(steps));
     }
 
+    /// The steps that the interpreter and a contextual lexer have taken so far.
+    #[inline]
+    pub(crate) fn work(&self) -> usize {
+        self.steps.get().saturating_add(self.lexer.contextual_work())
+    }
+
     /// Whether an action may change what a guard answers.
     #[inline]
     pub(crate) fn may_change_guards(&self) -> bool {

@@ -76,7 +76,7 @@ pub trait Rule<'input, I: ?Sized = str> {
         Self: Sized;
     #[doc(hidden)]
     fn prefix(self, input: &'input I, limits: Limits) -> Result<(Self::Value, usize), Error>;
-    /// Returns the value, the errors, and the number of steps that the interpreter took.
+    /// Returns the value, the errors, and the number of steps that the interpreter and a contextual lexer took.
     #[doc(hidden)]
     fn recover(self, input: &'input I, limits: Limits) -> (Option<Self::Value>, Vec<Error>, usize);
     #[doc(hidden)]
@@ -345,7 +345,7 @@ where
         let driver = Driver::new(grammar, &environment, entry, Goal::Recover);
         let (value, errors) = Builder::new(&environment, input, &source, parameters, guards)
             .replay(grammar, driver, rule);
-        (value, errors, environment.steps.get())
+        (value, errors, environment.work())
     }
 
     fn recover_with_tree(self, input: &'input I, limits: Limits) -> (Option<T>, Tree<'input, I>) {

@@ -268,7 +268,7 @@ impl<'input, I: Input + ?Sized, R: Rule<'input, I>, E> Parser<'input, R, I, E> {
     }
 }
 
-/// Returns how many steps [`Parser::recover`] takes in the interpreter. Tests check that this is linear in the input.
+/// Returns how many steps [`Parser::recover`] takes, as its budget counts them. Tests check that this is linear in the input.
 pub fn recovery_steps<'input, I: ?Sized, R: Rule<'input, I>, E>(
     parser: Parser<'input, R, I, E>,
 ) -> usize {

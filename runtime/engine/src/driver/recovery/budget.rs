@@ -21,11 +21,7 @@ impl ParseProgress<'_> {
     #[inline]
     pub(super) fn can_afford(&mut self, reader: &mut Reader<'_>, index: usize) -> bool {
         let token = reader.token(index);
-        let steps = reader
-            .environment
-            .steps
-            .get()
-            .saturating_add(reader.environment.lexer.contextual_work());
+        let steps = reader.environment.work();
         let spent = steps - *self.recovery.steps_before.get_or_insert(steps);
         token.kind == END
             || spent <= allowance(self.mistakes.len(), reader.tables.tokens.len(), token.span.start)
