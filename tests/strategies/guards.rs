@@ -1,6 +1,6 @@
 //! Guards that read what actions have done.
 
-use crate::support::{expected, on_small_stack};
+use crate::support::{expected, message, on_small_stack};
 use llk_grammar::grammar;
 use std::cell::{Cell, RefCell};
 
@@ -285,4 +285,29 @@ fn a_guard_behind_one_that_chooses_an_empty_match_is_asked_before_later_actions(
     let parsed = Empty::s("2", &mut false).unwrap_err();
     let recovered = Empty::s_parser("2", &mut false).recover();
     assert_eq!(recovered.errors[0].is_incomplete(), parsed.is_incomplete());
+}
+
+#[test]
+fn a_guard_is_asked_in_time_for_an_error_at_a_token_that_could_follow_but_is_refused() {
+    grammar! {
+        grammar Refused<k = 1>(flag: &mut bool);
+        pub guarded = word (if { !*flag } "!")? ";";
+        pub forbidden = word !"!" ("!" | ";");
+        word = "a" (if { *flag } "b")? { *flag = true };
+    }
+    assert_eq!(message(Refused::guarded("a!", &mut false)), "1:2: expected `;`, found `!`");
+    assert_eq!(message(Refused::forbidden("a!", &mut false)), "1:2: expected `;`, found `!`");
+}
+
+#[test]
+fn a_guard_is_asked_in_time_for_an_error_at_a_chained_operator() {
+    grammar! {
+        grammar Chained<k = 1>(flag: &mut bool);
+        pub e = precedence {
+            nonassoc { e "<" e }
+            atom { "a" (if { *flag } "b")? { *flag = !*flag } }
+        };
+    }
+    let error = Chained::e("a<a<", &mut true).unwrap_err();
+    assert_eq!(error.message().contains("`b`"), Chained::e("a<ab", &mut true).is_ok(), "{error}");
 }

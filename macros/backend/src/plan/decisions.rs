@@ -42,8 +42,10 @@ pub struct Polling {
     left_graph: graph::Graph<NonterminalId>,
     /// For each nonterminal, the guards of its own productions that may need polling.
     own_guards: Vec<Vec<Guard>>,
-    /// For each nonterminal, the tokens that fit after it wherever it is called.
+    /// For each nonterminal, the tokens that fit after it wherever it is called, and that no guard or predicate can refuse.
     sure_to_follow: Vec<TokenSet>,
+    /// The tokens that begin a `nonassoc` operator, which is a mistake right after another.
+    nonassoc: TokenSet,
     has_try: bool,
 }
 
@@ -64,12 +66,21 @@ impl Polling {
             .collect()
         });
         let flat = Flat::new(core, accepted);
+        let mut refusable = TokenSet::default();
+        for &position in flat.gates.keys() {
+            refusable.add_all(&flat.next_kinds(position, &flat.follow));
+        }
+        let mut sure_to_follow = flat.sure_to_follow();
+        for set in &mut sure_to_follow {
+            set.retain(|kind| !refusable.contains(kind));
+        }
         let mut productions = core.nonterminals.iter().flat_map(|one| &one.productions);
         Some(Self {
             has_try: productions.any(|production| production.tries.is_some()),
             left_graph: flat.left_graph(),
             own_guards: own_guards.collect(),
-            sure_to_follow: flat.sure_to_follow(),
+            sure_to_follow,
+            nonassoc: nonassoc_tokens(core, &flat),
             flat,
         })
     }
@@ -94,20 +105,35 @@ impl Polling {
             if is_nullable {
                 unless.add_all(&self.sure_to_follow[id]);
             }
+            unless.retain(|kind| !self.nonassoc.contains(kind));
         }
         // If one guard refuses the next token, the parse may go on without having asked the others.
         let flat = &self.flat;
         let starts = leading.iter().flat_map(|&part| &flat.starts[part]);
-        let gated = Vec::from_iter(starts.filter(|&&start| flat.has_gate[start]));
+        let positions = starts.flat_map(|&start| flat.leading(start));
+        let gated = Vec::from_iter(positions.filter(|&position| flat.has_gate[position]));
         // A guard may choose an empty match for a token that follows only another caller, even if `id` has a use for it.
-        if gated.iter().any(|&&start| flat.is_nullable_from(start)) {
+        if gated.iter().any(|&position| flat.is_nullable_from(position)) {
             unless.retain(|kind| self.sure_to_follow[id].contains(kind));
         }
         if gated.len() > 1 {
-            for &start in gated {
-                unless.retain(|kind| !flat.first_from[start].contains(kind));
+            for position in gated {
+                unless.retain(|kind| !flat.first_from[position].contains(kind));
             }
         }
         if guards.is_empty() { None } else { Some(Polls { guards, unless }) }
     }
+}
+
+/// Returns the tokens that can begin a `nonassoc` operator.
+fn nonassoc_tokens(core: &Core, flat: &Flat) -> TokenSet {
+    let mut tokens = TokenSet::default();
+    for id in core.ids() {
+        for (production, &start) in core[id].productions.iter().zip(&flat.starts[id]) {
+            if production.symbols.iter().any(|one| matches!(one, Symbol::Mark(Mark::Exclude(_)))) {
+                tokens.add_all(&flat.first_from[start]);
+            }
+        }
+    }
+    tokens
 }
