@@ -359,3 +359,17 @@ fn the_next_line_never_becomes_a_value() {
         [&["a"][..], &["b", "c"], &["d"]]
     );
 }
+
+#[test]
+fn a_predicate_on_a_name_does_not_make_its_soft_keywords_win_a_tie() {
+    grammar! {
+        #[contextual]
+        grammar Words;
+        token WORD = "[a-z]+[0-9]?";
+        token NAME = "[a-z]+";
+        #[soft(NAME)] token "as";
+        pub s = "!" ("c"? !NAME ";" | WORD) | "?" NAME "as";
+    }
+    assert_eq!(Words::s("!x"), Ok(()));
+    assert_eq!(Words::s("!as"), Ok(()));
+}

@@ -111,7 +111,10 @@ fn production(flat: &Flat, start: Dot, contextual: &[Kind]) -> Vec<Symbol> {
                     .iter()
                     .filter(|&&kind| predicate.after(kind) == PredicateResult::Fails);
                 symbols.extend(refused.map(|&kind| Symbol::Bar(kind)));
-                let named = predicate.sequences.iter().flat_map(|sequence| sequence[0].kinds());
+                let named = predicate
+                    .sequences
+                    .iter()
+                    .flat_map(|sequence| written_kinds(flat, &sequence[0]));
                 symbols.extend(named.map(Symbol::Mention));
             }
         }
@@ -122,4 +125,12 @@ fn production(flat: &Flat, start: Dot, contextual: &[Kind]) -> Vec<Symbol> {
         });
     }
     symbols
+}
+
+/// Returns those of the `matching` kinds that do not just stand in for another, as a soft keyword does for its name.
+fn written_kinds(flat: &Flat, matching: &TokenSet) -> Vec<Kind> {
+    let all = matching.kinds();
+    let stands_in =
+        |kind: Kind| all.iter().any(|&other| other != kind && flat.matches(other, kind));
+    all.iter().copied().filter(|&kind| !stands_in(kind)).collect()
 }
