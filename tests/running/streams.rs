@@ -666,3 +666,17 @@ fn a_word_at_the_end_of_a_push_may_still_become_the_keyword_that_goes_on_with_an
     }
     assert_as_whole!(Branches, ["a\nelse\nb\nelsewhere\nelse\n"]);
 }
+
+#[test]
+fn an_item_right_before_a_mistake_has_the_value_that_it_has_elsewhere() {
+    grammar! {
+        grammar Tied<k = 1>;
+        pub all -> Vec<u8> = item*;
+        #[general] #[greedy] #[stream] pub item -> u8 = "x"+ "y" => { 1 } | "x"+ ("y" | "z") => { 2 };
+    }
+    let error = Tied::all("xzxyxy?").unwrap_err();
+    let wanted = [Ok("2".into()), Ok("1".into()), Ok("1".into()), Err(error)];
+    for size in [1, 100] {
+        assert_eq!(read(Tied::item_stream(), b"xzxyxy?", size), wanted);
+    }
+}

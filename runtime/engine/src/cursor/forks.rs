@@ -59,6 +59,12 @@ impl Cursor<'_> {
         self.entry.is_some() && self.environment.lexer.tables.has_forks
     }
 
+    /// Has the cursor explore each fork, without trying its ways first.
+    #[inline]
+    pub(crate) fn explore_each_fork(&mut self) {
+        self.forks.get_or_insert_default().undecided_until = usize::MAX;
+    }
+
     pub(crate) fn take_picks(&mut self) -> Picks {
         self.forks.as_mut().and_then(|forks| forks.script.picks.take()).unwrap_or_default()
     }

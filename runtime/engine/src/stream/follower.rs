@@ -10,7 +10,7 @@ use crate::interpreter::environment::Environment;
 use crate::interpreter::reader::Reader;
 use crate::interpreter::thread::{Returns, Thread};
 use crate::interpreter::window::Window;
-use crate::interpreter::{Flow, Policy, Stop, finishing, run};
+use crate::interpreter::{Flow, Policy, Stop, finishing, probe, run};
 use crate::lexer::resuming::{Resumption, Watch};
 use crate::lexer::{Lexer, Position, Token};
 use llk_grammar_tables::bytecode::{Address, Call, Op};
@@ -22,6 +22,8 @@ use llk_grammar_tables::tokens::Kind;
 pub(super) enum Verdict {
     /// It is whole. The next one begins here, or else where the builder stops.
     Whole(Option<Resumption>),
+    /// It is [whole](Self::Whole), but the next token cannot follow it. Only a grammar with forks gets this verdict.
+    BeforeMistake(Option<Resumption>),
     /// It has a mistake, which more text cannot change.
     Mistaken,
     /// It goes on past `max_item`.
@@ -127,11 +129,9 @@ impl ItemFollower {
             Stop::Paused if lexer.tables.has_forks && may_quote_more(reader) => {
                 waiting_within(lexer, limit)
             }
-            Stop::Paused if self.progress.is_past_item => Verdict::Whole(
-                self.progress
-                    .last_token
-                    .map(|last| Resumption { position: after(lexer, last), end: last.span.end }),
-            ),
+            Stop::Paused if self.progress.is_past_item => {
+                self.progress.after_item(reader, &self.thread)
+            }
             Stop::Accepted => Verdict::Ended,
             Stop::PastLimit(Limit::Item, _) => Verdict::TooLong,
             Stop::OutOfSight => self.progress.while_waiting(reader, &self.thread, limit),
@@ -208,6 +208,22 @@ fn waiting_within(lexer: &Lexer<'_>, limit: usize) -> Verdict {
 }
 
 impl Progress {
+    /// The verdict when `thread` has got to the end of the item.
+    #[inline]
+    fn after_item(&self, reader: &mut Reader<'_>, thread: &Thread) -> Verdict {
+        let lexer = &reader.environment.lexer;
+        let next = self
+            .last_token
+            .map(|last| Resumption { position: after(lexer, last), end: last.span.end });
+        if lexer.tables.has_forks
+            && !probe::admits(reader, core::slice::from_ref(thread), thread.at)
+        {
+            Verdict::BeforeMistake(next)
+        } else {
+            Verdict::Whole(next)
+        }
+    }
+
     /// The verdict when `thread` cannot go on without more text.
     #[inline]
     fn while_waiting(&self, reader: &mut Reader<'_>, thread: &Thread, limit: usize) -> Verdict {

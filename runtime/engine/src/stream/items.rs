@@ -1,7 +1,7 @@
 //! Keeps a stream's place from one item to the next, and finds out when the next is whole.
 
 use super::follower::{ItemFollower, Verdict};
-use super::rule::{Leftovers, Place, StreamGrammar, StreamRule};
+use super::rule::{Leftovers, Mistake, Place, StreamGrammar, StreamRule};
 use super::spot_check;
 use super::survey::{RANGE, Survey, survey};
 use crate::Span;
@@ -357,16 +357,20 @@ impl Items {
         rule: &mut R,
         verdict: Verdict,
     ) -> Result<R::Value, Error> {
-        let has_mistake = !matches!(verdict, Verdict::Whole(_));
+        let mistake = match verdict {
+            Verdict::Whole(_) => None,
+            Verdict::BeforeMistake(_) => Some(Mistake::RightAfter),
+            _ => Some(Mistake::Inside),
+        };
         let result =
             self.with_lexer(arrived, (self.next, self.start()), None, |this, environment| {
-                rule.build(arrived.input, environment, &mut this.leftovers, has_mistake)
+                rule.build(arrived.input, environment, &mut this.leftovers, mistake)
             });
         let (value, Place { stopped, looked_until }) =
             result.map_err(|error| self.with_earlier_items(arrived, rule, error))?;
         let start = self.next;
         let mut waiting = Waiting::default();
-        if let Verdict::Whole(Some(next)) = verdict {
+        if let Verdict::Whole(Some(next)) | Verdict::BeforeMistake(Some(next)) = verdict {
             self.next = Some(next);
             let lookahead = self.stream.grammar.tables.lookahead;
             waiting.follower =

@@ -151,7 +151,7 @@ impl<I: Input + ?Sized, R: for<'input> StreamRule<'input, I>> Stream<R, I> {
         let arrived = &Arrived { input, origin: buffer.origin.offset, landmark, is_all };
         let result =
             match items.judge(arrived, &mut |question: Question<'_>| rule.ask(input, question)) {
-                verdict @ (Verdict::Whole(_) | Verdict::Mistaken) => {
+                verdict @ (Verdict::Whole(_) | Verdict::BeforeMistake(_) | Verdict::Mistaken) => {
                     items.build(arrived, rule, verdict)
                 }
                 Verdict::TooLong => Err(items.too_long(arrived)),

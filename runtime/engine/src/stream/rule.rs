@@ -40,19 +40,28 @@ pub trait StreamRule<'input, I: ?Sized = str> {
     /// The rule's value, which may borrow from the stream.
     type Value;
 
-    /// Builds the item at which the lexer of `environment` begins, and returns it with the place after it. If the item
-    /// `has_mistake`, it returns the error even if the generated function overlooks that.
+    /// Builds the item at which the lexer of `environment` begins, and returns it with the place after it.
     #[doc(hidden)]
     fn build(
         &mut self,
         input: &'input I,
         environment: &Environment<'_>,
         leftovers: &mut Leftovers,
-        has_mistake: bool,
+        mistake: Option<Mistake>,
     ) -> Result<(Self::Value, Place), Error>;
 
     #[doc(hidden)]
     fn ask(&mut self, input: &'input I, question: Question<'_>) -> bool;
+}
+
+/// Where an item is known to have a mistake near it, which the generated function would not allow for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mistake {
+    /// In the item, or in what its decisions look at. The result is the error, even if the function overlooks it.
+    Inside,
+    /// At the token after the item. The function tries each way of a fork up to and including that token, and guesses the
+    /// last way if all fail, so it must explore instead.
+    RightAfter,
 }
 
 /// What the builder of one item leaves to that of the next.
@@ -129,7 +138,7 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
         input: &'input I,
         environment: &Environment<'_>,
         leftovers: &mut Leftovers,
-        has_mistake: bool,
+        mistake: Option<Mistake>,
     ) -> Result<(Self::Value, Place), Error> {
         let (grammar, entry) = (self.entry.0, Address::new(self.entry.1));
         let parameters = self
@@ -147,6 +156,9 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
         builder.cursor.swap_findings(&mut leftovers.findings);
         (grammar.begin)(&mut builder.cursor);
         builder.cursor.begin_at(entry, None);
+        if mistake == Some(Mistake::RightAfter) {
+            builder.cursor.explore_each_fork();
+        }
         let mut slot = None;
         (self.function)(&mut builder, environment.limits.max_depth, &mut self.arguments, &mut slot);
         core::mem::swap(&mut builder.buffers, &mut leftovers.buffers);
@@ -158,7 +170,7 @@ impl<'input, I: Input + ?Sized, A, X, G: for<'any> Gives<'any> + ?Sized> StreamR
             looked_until: builder.cursor.look.until,
         };
         let result = match slot {
-            Some(value) if !has_mistake => {
+            Some(value) if mistake != Some(Mistake::Inside) => {
                 builder.cursor.swap_findings(&mut leftovers.findings);
                 Ok((value, place))
             }
