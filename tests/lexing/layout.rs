@@ -544,3 +544,19 @@ fn the_error_behind_an_unclosed_bracket_is_explored_as_fully_as_by_parse() {
         assert_eq!(Sums::s_parser(&text).recover().errors[0], error);
     }
 }
+
+#[test]
+fn a_guard_that_reads_past_the_line_of_an_unclosed_bracket_does_not_change_the_first_error() {
+    grammar! {
+        grammar Peeking(is_open: &mut bool);
+        token NAME = "[a-z]+";
+        layout NEWLINE except "(" ")";
+        pub refusing = (if |next| { next.text(1) != "x" && *is_open } "(" "1" ")" | NAME) NEWLINE;
+        pub wanting = (if |next| { next.text(1) == "x" } "(" NAME "1" ")" | NAME) NEWLINE;
+    }
+    let is_open = &mut true;
+    let error = Peeking::refusing("(\nx", is_open).unwrap_err();
+    assert_eq!(Peeking::refusing_parser("(\nx", is_open).tree().errors()[0], error);
+    let error = Peeking::wanting("(\nx", is_open).unwrap_err();
+    assert_eq!(Peeking::wanting_parser("(\nx", is_open).tree().errors()[0], error);
+}

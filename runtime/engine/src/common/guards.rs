@@ -5,6 +5,7 @@ use crate::common::input::Input;
 use alloc::boxed::Box;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
+use core::cell::Cell;
 use core::cell::RefCell;
 use core::fmt;
 use llk_grammar_tables::decisions::Guard;
@@ -105,6 +106,17 @@ impl Question<'_> {
         let Self { guard, first_gap, origin, span_of, supposed_text, .. } = self;
         let next = Next { input, span_of: RefCell::new(span_of), first_gap, origin, supposed_text };
         guards.is_some_and(|guards| guards(guard.id, parameters, &next))
+    }
+
+    /// Passes the question on to `guards`, and raises `furthest` to the offset of each token that the guard reads.
+    #[inline]
+    pub(crate) fn noting_reads(self, guards: &mut Guards<'_>, furthest: &Cell<usize>) -> bool {
+        let span_of = &mut |index| {
+            let span = (self.span_of)(index);
+            furthest.set(furthest.get().max(span.start));
+            span
+        };
+        guards(Question { span_of, ..self })
     }
 
     #[inline]

@@ -62,7 +62,7 @@ pub(crate) use event::{Catcher, Event, Listener};
 pub(crate) use fast_forward::{FastForward, RunOutcome, Snapshot, ValidStretch};
 pub use progress::Goal;
 
-use crate::common::guards::Guards;
+use crate::common::guards::{Guards, Question};
 use crate::common::openers::Openers;
 use crate::cursor::GuardUse;
 use crate::cursor::recognizer::Grammar;
@@ -75,7 +75,7 @@ use crate::interpreter::window::Window;
 use crate::lexer::Position;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::ops::Range;
 use history::{OPENER_LOOKBACK, REPAIR_LOOKBACK};
 use llk_grammar_tables::bytecode::Address;
@@ -262,6 +262,8 @@ impl<'a> Driver<'a> {
     fn would_change_first_error(&self, guards: &mut Guards<'_>, first: &Range<usize>) -> bool {
         let lexer = &self.environment.lexer;
         let strategies = self.progress.scout.grammar.strategies;
+        let read_by_guards = Cell::new(0);
+        let guards = &mut |question: Question<'_>| question.noting_reads(guards, &read_by_guards);
         let mut from_beginning = |search: fn(&mut Reader<'_>, Thread) -> Option<Cause>| {
             let mut window = Window::at_beginning(lexer);
             let reader = &mut Reader::new(self.environment, strategies, &mut window, guards);
@@ -271,7 +273,14 @@ impl<'a> Driver<'a> {
             first_mistake::next_after(reader, thread, Openers::default())
         };
         // If the grammar can end a line inside the bracket, the parse gets past the cut, and finds another error or none.
-        if from_beginning(syntax_error).is_none_or(|mistake| mistake.start() > first.end) {
+        let mistake = from_beginning(syntax_error).map_or(usize::MAX, |mistake| mistake.start());
+        if mistake > first.end {
+            return true;
+        }
+        // A guard that has read the cut may have chosen another way for it. Recovery asks it again if the mistake is the
+        // cut itself, but it cannot go back that far if actions must run before guards.
+        let can_ask_again = mistake == first.end && !lexer.tables.has_stateful_guards;
+        if read_by_guards.get() >= first.end && !can_ask_again {
             return true;
         }
         // The recogniser gives up at some forks and at a rejected alternative, so the input may be valid after all.

@@ -40,14 +40,7 @@ pub(super) fn survey(
     loop {
         let mut sink = ItemStarts::default();
         let read_by_guards = sink.read_by_guards.clone();
-        let guards = &mut |question: Question<'_>| {
-            let span_of = &mut |index| {
-                let span = (question.span_of)(index);
-                read_by_guards.set(read_by_guards.get().max(span.start));
-                span
-            };
-            guards(Question { span_of, ..question })
-        };
+        let guards = &mut |question: Question<'_>| question.noting_reads(guards, &read_by_guards);
         let breakpoint = start.saturating_add(range).min(limit.saturating_add(1));
         let mut cursor = Cursor::new(environment, GuardUse::Ask);
         cursor.stop_at(breakpoint, usize::MAX, None);
