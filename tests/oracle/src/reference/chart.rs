@@ -390,6 +390,12 @@ impl Run<'_> {
                 } else {
                     attempt.matches
                 };
+                // The left operand is no part of the `try` either, so its last choice sees a guard after it even if the `try` fails.
+                if strategy.is_left_recursive {
+                    for (&at, &claims) in &attempt.lenient.claims {
+                        *chart.claims.entry(at).or_default() |= claims;
+                    }
+                }
                 if production.level > 0 && matches < Answer::Yes {
                     chart.unsure_ends.extend(call.start..call.start + self.k);
                 }
