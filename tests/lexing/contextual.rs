@@ -373,3 +373,17 @@ fn a_predicate_on_a_name_does_not_make_its_soft_keywords_win_a_tie() {
     assert_eq!(Words::s("!x"), Ok(()));
     assert_eq!(Words::s("!as"), Ok(()));
 }
+
+#[test]
+fn a_token_that_a_predicate_names_wins_its_tie_in_each_mode() {
+    grammar! {
+        #[contextual]
+        grammar Words;
+        token "end";
+        mode inner { token "end"; token WORD = "[a-z]+"; }
+        #[mode(inner)] pub word = !"end" WORD;
+        pub end = "end";
+    }
+    assert_eq!(Words::word("ends"), Ok(()));
+    assert!(Words::word("end").is_err());
+}

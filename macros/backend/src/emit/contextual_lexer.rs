@@ -6,6 +6,7 @@ use super::context::EmitContext;
 use super::snippets::number;
 use crate::derivation::{Dot, Flat, FlatItem};
 use crate::ir::NonterminalId;
+use crate::lexer::Vocabulary;
 use crate::predicate::PredicateResult;
 use crate::util::{Kind, TokenSet};
 use llk_grammar_tables::bytecode::Address;
@@ -25,7 +26,7 @@ pub fn lexer(context: &EmitContext<'_>, flat: &Flat, entries: &[NonterminalId]) 
     let (contextual, plain): (Vec<Kind>, _) =
         vocabulary.kinds().map(|(kind, _)| kind).partition(|&kind| vocabulary[kind].is_contextual);
     let productions_of = |starts: &Vec<Dot>| {
-        starts.iter().map(|&start| production(flat, start, &contextual)).collect()
+        starts.iter().map(|&start| production(flat, vocabulary, start, &contextual)).collect()
     };
     // With settled contexts, the runtime needs no productions.
     let followed = if context.settled.is_some() { &[][..] } else { &flat.starts };
@@ -102,7 +103,12 @@ pub fn settled(context: &EmitContext<'_>) -> Option<TokenStream> {
 
 /// Returns the production that begins at position `start`, in the form that the runtime follows. A predicate becomes
 /// the `contextual` kinds that it refuses, and the kinds that it names first.
-fn production(flat: &Flat, start: Dot, contextual: &[Kind]) -> Vec<Symbol> {
+fn production(
+    flat: &Flat,
+    vocabulary: &Vocabulary,
+    start: Dot,
+    contextual: &[Kind],
+) -> Vec<Symbol> {
     let mut symbols = Vec::new();
     for position in start.until(flat.end_of(start) + 1) {
         if flat.has_gate[position] {
@@ -114,7 +120,7 @@ fn production(flat: &Flat, start: Dot, contextual: &[Kind]) -> Vec<Symbol> {
                 let named = predicate
                     .sequences
                     .iter()
-                    .flat_map(|sequence| written_kinds(flat, &sequence[0]));
+                    .flat_map(|sequence| written_kinds(flat, vocabulary, &sequence[0]));
                 symbols.extend(named.map(Symbol::Mention));
             }
         }
@@ -127,10 +133,14 @@ fn production(flat: &Flat, start: Dot, contextual: &[Kind]) -> Vec<Symbol> {
     symbols
 }
 
-/// Returns those of the `matching` kinds that do not just stand in for another, as a soft keyword does for its name.
-fn written_kinds(flat: &Flat, matching: &TokenSet) -> Vec<Kind> {
-    let all = matching.kinds();
-    let stands_in =
-        |kind: Kind| all.iter().any(|&other| other != kind && flat.matches(other, kind));
-    all.iter().copied().filter(|&kind| !stands_in(kind)).collect()
+/// Of the kinds `matching` one token of a predicate, returns the one that is written and its copies in other modes. The
+/// rest are its soft keywords.
+fn written_kinds(flat: &Flat, vocabulary: &Vocabulary, matching: &TokenSet) -> Vec<Kind> {
+    let mut kinds = matching.kinds();
+    if let Some(&written) =
+        kinds.iter().find(|&&kind| flat.accepted[usize::from(kind)] == *matching)
+    {
+        kinds.retain(|&kind| vocabulary[kind].is_same_as(&vocabulary[written]));
+    }
+    kinds
 }
