@@ -477,3 +477,18 @@ fn pascal_as_printed_gets_every_cause_and_needs_no_general_rule() {
     assert_eq!(cures.count(), 1);
     assert!(!followed(source).contains("#[general]"));
 }
+
+#[test]
+fn guards_that_two_ways_share_are_warned_of_until_the_rule_is_factored() {
+    let topics = |rules: &str| {
+        let source = format!(
+            r#"grammar G<k = 1>(x: bool); r = if {{ x }} "n" | if {{ !x }} "n" "n"; {rules}"#
+        );
+        let reports = llk_grammar_compiler::check(source.parse().unwrap());
+        Vec::from_iter(reports.into_iter().map(|report| report.topic))
+    };
+    assert_eq!(topics(r#"pub s = r "a" | r "b";"#), [Topic::SharedGuards]);
+    assert_eq!(topics(r#"#[allow(grammar::lost_input)] pub s = r "a" | r "b";"#), []);
+    assert_eq!(topics(r#"#[factor] pub s = r "a" | r "b";"#), []);
+    assert_eq!(topics(r#"pub s = r "a" | "n" "b";"#), []);
+}

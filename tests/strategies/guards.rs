@@ -311,3 +311,15 @@ fn a_guard_is_asked_in_time_for_an_error_at_a_chained_operator() {
     let error = Chained::e("a<a<", &mut true).unwrap_err();
     assert_eq!(error.message().contains("`b`"), Chained::e("a<ab", &mut true).is_ok(), "{error}");
 }
+
+#[test]
+fn factoring_goes_on_until_no_two_ways_lead_to_the_same_guards() {
+    grammar! {
+        grammar Shared<k = 1>(is_long: bool);
+        #[factor] pub s = part? "a" | part "b";
+        part = if { is_long } "n" "n" | if { !is_long } "n";
+    }
+    for (text, is_long) in [("a", true), ("nna", true), ("nnb", true), ("nb", false)] {
+        assert_eq!(Shared::s(text, is_long), Ok(()));
+    }
+}

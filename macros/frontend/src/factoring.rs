@@ -22,12 +22,15 @@ pub fn decide(core: Core, semantics: &Semantics<'_>, scope: Scope<'_>) -> Analys
     easiest_to_explain(&core, semantics, Scope { budget: &unspent, ..scope })
 }
 
-/// The rules that ask for factoring, and have a conflict in `analysis`.
+/// The rules that ask for factoring, and have a conflict in `analysis`, or a choice that guards only seem to settle.
 fn rules_in_conflict(core: &Core, analysis: &Analysis) -> Vec<InstanceId> {
     let factored = core.nonterminals.iter().filter(|one| one.factors).map(|one| one.instance);
     let mut rules: Vec<InstanceId> = factored.collect();
     rules.dedup();
-    rules.retain(|&rule| analysis.findings.iter().any(|finding| finding.is_conflict_in(rule)));
+    rules.retain(|&rule| {
+        analysis.findings.iter().any(|finding| finding.is_conflict_in(rule))
+            || analysis.overruled().any(|(instance, _)| instance == rule)
+    });
     rules
 }
 

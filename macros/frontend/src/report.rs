@@ -71,6 +71,8 @@ pub enum Topic {
     LateAction,
     /// A warning: an annotation makes the parser refuse the input with these tokens.
     LostInput(Vec<String>),
+    /// A warning: two alternatives lead to the same guards, which always choose the first.
+    SharedGuards,
     /// A warning: a guard may be asked before an action that it depends on.
     StaleGuard,
     /// A warning: the lexer does not read this input as the rules mean it.
@@ -242,7 +244,7 @@ impl Report {
             Topic::Unneeded => Some(needless),
             Topic::Ambiguous(_) => Some(ambiguous),
             Topic::LateAction => Some(late_action),
-            Topic::LostInput(_) => Some(lost_input),
+            Topic::LostInput(_) | Topic::SharedGuards => Some(lost_input),
             Topic::StolenToken(_) => Some(stolen_token),
             Topic::StaleGuard => Some(stale_guard),
             Topic::SuspectPattern => Some(suspect_pattern),

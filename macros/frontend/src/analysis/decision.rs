@@ -63,6 +63,8 @@ pub struct Decision {
     pub root: TrieNodeId,
     /// The sets of alternatives that something other than lookahead has settled.
     pub overlaps: Vec<Overlap>,
+    /// The first two alternatives that [`Ways::overruled`](super::Ways::overruled) has found at a leaf.
+    pub overruled: Option<[usize; 2]>,
     /// The tokens that can come after its nonterminal, unless that is left-recursive. A fork needs them.
     pub follow: Option<TokenSet>,
     /// Whether it tests a `!x` or `&x`. See [`Self::of_predicate`].

@@ -119,6 +119,9 @@ impl TrieBuilder<'_, '_> {
             }
             return None;
         };
+        let decision = &mut self.outcome.decision;
+        decision.overruled =
+            decision.overruled.or_else(|| self.ways.overruled(&candidates, &guards));
         self.note_dependence_on_caller(paths, &alternatives, &candidates);
         let winners = match self.ways.settle(&alternatives) {
             Ok(taken) => taken.len(),

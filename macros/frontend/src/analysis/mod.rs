@@ -125,7 +125,7 @@ pub use rounds::decide;
 pub use settling::Ways;
 pub use word::{Offsets, Word};
 
-use crate::ir::{Core, InstanceId};
+use crate::ir::{Core, InstanceId, Origin};
 use crate::util::{Budget, TokenSet};
 use std::rc::Rc;
 
@@ -178,6 +178,14 @@ impl Analysis {
             findings: Vec::new(),
             before_ascent: None,
         }
+    }
+
+    /// The two alternatives of each [`Decision::overruled`], with the rule that has the decision.
+    pub fn overruled(&self) -> impl Iterator<Item = (InstanceId, [&Origin; 2])> {
+        self.core.nonterminals.iter().zip(&self.decisions).filter_map(|(nonterminal, decision)| {
+            let sides = decision.as_ref()?.overruled?;
+            Some((nonterminal.instance, sides.map(|side| &*nonterminal.productions[side].origin)))
+        })
     }
 
     /// Drops the nonterminals that no entry uses, with their decisions.

@@ -109,6 +109,30 @@ impl<'a> Ways<'a> {
         }
     }
 
+    /// Finds two of the `candidates` of a leaf such that the guards which let the second be taken always choose the first.
+    /// That is so for `r "a" | r "b"` with `r = if { x } N | if { y } N N`. It ought to be a conflict, but a grammar that
+    /// has compiled must go on doing so.
+    pub fn overruled(
+        &self,
+        candidates: &[TrieCandidate],
+        guards: GuardsOnPaths<'_>,
+    ) -> Option<[usize; 2]> {
+        let mut by_guards = candidates.iter().enumerate().filter(|(_, candidate)| {
+            let production = &self.productions[candidate.alternative];
+            !candidate.guards.is_empty() && !production.is_gated() && production.greedy.is_none()
+        });
+        by_guards.find_map(|(index, candidate)| {
+            let winner = candidate.alternative;
+            let own = guards(winner);
+            let opens_winner = |path: &Vec<InnerGuard>| {
+                own.iter().any(|needed| needed.iter().all(|guard| path.contains(guard)))
+            };
+            let mut later = candidates[index..].iter().map(|candidate| candidate.alternative);
+            let loser = later.find(|&way| way != winner && guards(way).iter().all(opens_winner))?;
+            Some([winner, loser])
+        })
+    }
+
     /// The candidates that take `way` when the guards on one of its paths are true.
     ///
     /// Returns `None` if guards cannot tell `way` from the other `rivals`: if it has a path with no guard, or one with

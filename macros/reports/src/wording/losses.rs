@@ -1,10 +1,10 @@
-//! Warns of annotations that lose input, and of guards that are asked too early.
+//! Warns of annotations and guards that lose input, and of guards that are asked too early.
 
 use super::{Report, Reporter, Topic, annotation_name, clipped};
 use crate::advice::Adviser;
 use crate::allowances;
 use crate::derivation::Sentence;
-use crate::ir::{Annotation, AnnotationId};
+use crate::ir::{Annotation, AnnotationId, Origin};
 use crate::loss::{self, Loss, LossFinder};
 use crate::stale_guards::{self, StaleGuard, StaleReason};
 use crate::util::Budget;
@@ -79,6 +79,26 @@ impl Reporter<'_> {
             Some(offer) => self.with_offer(report, &offer, None),
             None => report,
         }
+    }
+
+    /// Returns a warning for each alternative that loses to an earlier one whenever its guards are true.
+    pub(super) fn shared_guards(&self) -> Vec<Report> {
+        let mut pairs: Vec<_> = self.checked.analysis.overruled().map(|(_, sides)| sides).collect();
+        // A rule has a copy for each caller that it must tell apart.
+        pairs.sort_by_key(|[_, loser]| loser.node);
+        pairs.dedup_by_key(|[_, loser]| loser.node);
+        let report = |[winner, loser]: [&Origin; 2]| {
+            let line = self.subject.grammar.line_of(winner.place.first);
+            let headline = format!(
+                "guards cannot choose between `{}` on {line} and this way, since both lead to the same ones",
+                clipped(&winner.text)
+            );
+            Report::new(Topic::SharedGuards, loser.place, headline)
+                .note("where the tokens ahead fit both, the first is always taken, even if only this one lets the input parse")
+                .help("put `#[factor]` on the rule, so that what the two begin with is parsed once; if that \
+                     is not enough, use `#[lr]` or `#[general]`")
+        };
+        pairs.into_iter().map(report).collect()
     }
 
     /// Returns a warning for each guard that may be asked before an action that it depends on has run.

@@ -28,6 +28,7 @@ impl Reporter<'_> {
             reports.extend(self.duplicate_error_alternatives());
 
             reports.extend(self.lost_inputs());
+            reports.extend(self.shared_guards());
             reports.extend(self.stale_guards());
             match self.blind_spot() {
                 Some(error) => reports.push(error),

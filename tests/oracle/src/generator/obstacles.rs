@@ -56,6 +56,10 @@ pub fn find(grammar: &Grammar) -> Option<Vec<Obstacle>> {
     if reports.iter().chain(&checked.lowered.reports).any(|report| report.is_error()) {
         return None;
     }
+    // The macro warns that guards which two ways share lose input.
+    if checked.analysis.overruled().next().is_some() {
+        return None;
+    }
     let obstacle = |finding: &Finding| match finding {
         Finding::LeftRecursion(cycle) => {
             let index =
