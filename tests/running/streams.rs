@@ -680,3 +680,16 @@ fn an_item_right_before_a_mistake_has_the_value_that_it_has_elsewhere() {
         assert_eq!(read(Tied::item_stream(), b"xzxyxy?", size), wanted);
     }
 }
+
+#[test]
+fn a_failed_action_stands_if_an_earlier_try_has_stopped_just_short_of_the_mistake() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Short<k = 1>;
+        pub all -> Vec<()> = item*;
+        #[stream] pub item -> () = "(" (try chain)? => {} | "b" =>? { Err("no") } | "<" => {};
+        chain = precedence { nonassoc { try chain "<" ~ chain } atom { "b" } };
+    }
+    let error = Short::all("(b<b<?").unwrap_err();
+    assert_eq!(read(Short::item_stream(), b"(b<b<?", 100).pop(), Some(Err(error)));
+}

@@ -73,6 +73,27 @@ impl ItemFollower {
         }
     }
 
+    /// Follows `count` whole items, and returns the offset of the furthest token after them that they have looked at, or 0.
+    #[inline]
+    pub fn furthest_seen_by(
+        count: usize,
+        stream: &StreamGrammar,
+        environment: &Environment<'_>,
+        guards: &mut Guards<'_>,
+    ) -> usize {
+        let mut follower = Self::new(stream, environment);
+        for _ in 0..count {
+            follower.progress.is_past_item = false;
+            follower.advance(stream, environment, guards, None, usize::MAX);
+        }
+        let Thread { at, horizon, .. } = follower.thread;
+        if horizon > at {
+            follower.window.get(&environment.lexer, horizon - 1).span.start
+        } else {
+            0
+        }
+    }
+
     /// The follower for the item after this whole one, if what it has found out about the text ahead is worth keeping.
     #[inline]
     pub fn for_next_item(mut self, lookahead: usize) -> Option<Self> {

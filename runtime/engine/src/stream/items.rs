@@ -396,27 +396,35 @@ impl Items {
         error: Error,
     ) -> Error {
         let Some(&EarlierItem { start, .. }) = self.earlier.front() else { return error };
-        // A failed action comes after a mistake that an earlier decision has seen.
-        let seen = self.seen_by_earlier_items();
-        let latest = match error.kind() {
+        let is_action = match error.kind() {
             ErrorKind::UnexpectedToken
             | ErrorKind::UnexpectedEnd
             | ErrorKind::InvalidToken
-            | ErrorKind::Rejected => usize::MAX,
-            ErrorKind::Action if seen >= error.span().end => seen,
+            | ErrorKind::Rejected => false,
+            ErrorKind::Action if self.seen_by_earlier_items() >= error.span().end => true,
             _ => return error,
         };
         let guards = &mut |question: Question<'_>| rule.ask(arrived.input, question);
-        let checked =
-            self.with_lexer(arrived, (start, self.first_needed()), None, |this, environment| {
-                first_mistake::check(
-                    this.stream.grammar,
-                    Address::new(this.stream.entry),
-                    environment,
-                    guards,
-                )
-            });
-        checked.err().filter(|mistake| mistake.span().start <= latest).unwrap_or(error)
+        self.with_lexer(arrived, (start, self.first_needed()), None, |this, environment| {
+            let StreamGrammar { grammar, entry, .. } = this.stream;
+            let Err(mistake) =
+                first_mistake::check(grammar, Address::new(entry), environment, guards)
+            else {
+                return error;
+            };
+            if !is_action {
+                return mistake;
+            }
+            // A failed action comes after a mistake that an earlier decision has seen. Generated code counts the token at
+            // which a `try` stops as seen even if it was not, so the interpreter is asked.
+            let seen = ItemFollower::furthest_seen_by(
+                this.earlier.len(),
+                &this.stream,
+                environment,
+                guards,
+            );
+            if mistake.span().start <= seen { mistake } else { error }
+        })
     }
 
     /// The error for an item that is too long. It points at the first byte too many.
