@@ -323,3 +323,13 @@ fn factoring_goes_on_until_no_two_ways_lead_to_the_same_guards() {
         assert_eq!(Shared::s(text, is_long), Ok(()));
     }
 }
+
+#[test]
+fn a_guard_that_settles_whether_a_list_ends_is_asked_in_time_for_an_error() {
+    grammar! {
+        grammar Runs<k = 1>(flag: &mut bool);
+        pub s = (if { *flag } ("a" { *flag = !*flag })+ { let _ = flag; } | "("){2,};
+    }
+    let error = Runs::s("a", &mut true).unwrap_err();
+    assert_eq!(expected(&error), ["`(`", "`a`"]);
+}

@@ -40,6 +40,8 @@ pub struct Polling {
     flat: Flat,
     /// For each nonterminal, those that it can call before it has consumed a token.
     left_graph: graph::Graph<NonterminalId>,
+    /// The guards that may need polling.
+    polled: Vec<Guard>,
     /// For each nonterminal, the guards of its own productions that may need polling.
     own_guards: Vec<Vec<Guard>>,
     /// For each nonterminal, the tokens that fit after it wherever it is called, and that no guard or predicate can refuse.
@@ -79,6 +81,7 @@ impl Polling {
             has_try: productions.any(|production| production.tries.is_some()),
             left_graph: flat.left_graph(),
             own_guards: own_guards.collect(),
+            polled,
             sure_to_follow,
             nonassoc: nonassoc_tokens(core, &flat),
             flat,
@@ -96,6 +99,11 @@ impl Polling {
         let leading = graph::postorder(&self.left_graph, [id]);
         let mut guards: Vec<Guard> =
             leading.iter().flat_map(|&part| &self.own_guards[part]).copied().collect();
+        // A guard in what follows `id` may settle whether `id` ends here.
+        let inner = trie.candidates().flat_map(|candidate| &candidate.guards);
+        for inner in inner.filter(|inner| inner.distance == 0) {
+            guards.extend(self.polled.iter().find(|guard| guard.id as usize == inner.code.index()));
+        }
         guards.sort_by_key(|guard| guard.id);
         guards.dedup();
         let mut unless = TokenSet::default();
