@@ -149,3 +149,15 @@ fn a_trait_is_derived_once_however_it_is_asked_for() {
     }
     assert_eq!([Derives::first("a").map(size), Derives::second("b").map(size)], [Ok(2), Ok(2)]);
 }
+
+#[test]
+fn an_absent_option_of_a_boxed_tuple_has_its_type_where_left_recursion_parts_it_from_the_present_one()
+ {
+    grammar! {
+        grammar Pairs;
+        #[left_recursive] pub pair -> enum Pair = before:(pair other)? "!" => Bang;
+        other -> u8 = "?" => { 1 };
+    }
+    let Ok(Pair::Bang { before: Some((first, 1)) }) = Pairs::pair("!?!") else { panic!() };
+    assert!(matches!(*first, Pair::Bang { before: None }));
+}

@@ -31,6 +31,11 @@ impl Types<'_> {
                 let converted = self.with_text_converted(quote!(__text), matched);
                 value = quote!(({ let __text: #matched_type = #value; #converted }));
             }
+            if needs_box(ty, &tree.boxed) && !matches!(ty.shape(), Ty::Declared(_)) {
+                // Boxing takes the value apart, for which rustc must know what an absent option is of.
+                let unboxed_type = self.render(ty);
+                value = quote!(({ let __unboxed: #unboxed_type = #value; __unboxed }));
+            }
             let value = with_boxes(value, ty, &tree.boxed);
             Some(quote!(#field: #value))
         });
