@@ -6,7 +6,7 @@ use crate::reference::Reference;
 use llk_grammar_compiler::Topic;
 use llk_grammar_frontend::analysis::Finding;
 use llk_grammar_frontend::check::Subject;
-use llk_grammar_frontend::ir::{InstanceId, OriginKind};
+use llk_grammar_frontend::ir::{InstanceId, NonterminalId, OriginKind, Role};
 use llk_grammar_frontend::lexer::Vocabulary;
 use llk_grammar_frontend::syntax;
 use llk_grammar_frontend::util::Budget;
@@ -56,6 +56,17 @@ pub fn find(grammar: &Grammar) -> Option<Vec<Obstacle>> {
     if reports.iter().chain(&checked.lowered.reports).any(|report| report.is_error()) {
         return None;
     }
+    // A guard in a right operand that settles whether its operator applies is asked as early as the operator's own.
+    let asks_early = |id: NonterminalId| {
+        let nonterminal = &checked.analysis.core[id];
+        let mut candidates = checked.analysis.decisions[id].iter().flat_map(|one| one.candidates());
+        nonterminal.role == Role::Operators
+            && candidates.any(|candidate| !candidate.guards.is_empty())
+            && has_operator_that_flips(&grammar.rules[nonterminal.productions[0].origin.rule])
+    };
+    if grammar.has_stateful_guards() && checked.analysis.core.ids().any(asks_early) {
+        return None;
+    }
     // The macro warns that guards which two ways share lose input.
     if checked.analysis.overruled().next().is_some() {
         return None;
@@ -98,6 +109,12 @@ fn has_plain_operators(index: usize, rule: &Rule) -> bool {
         || rule.alternatives.iter().all(|one| fits(&one.items, rule.levels[one.level]))
 }
 
+fn has_operator_that_flips(rule: &Rule) -> bool {
+    let flips =
+        |one: &Alternative| one.action == Action::Toggles && rule.levels[one.level] != Fixity::Atom;
+    !rule.levels.is_empty() && rule.alternatives.iter().any(flips)
+}
+
 /// Whether the manual defines what the grammar does. A few grammars compile although no sensible parser exists for
 /// them.
 fn is_within_the_manual(grammar: &Grammar) -> bool {
@@ -118,18 +135,10 @@ fn is_within_the_manual(grammar: &Grammar) -> bool {
     // An operand asks the guard of the operator after it, before the actions of the operators that end there.
     let asks_early = |rule: &Rule| {
         let is_asked = |one: &Alternative| {
-            // Where no token comes after the left operand, the guard may be inside what does.
-            let may_reach_guard =
-                grammar.has_stateful_guards() && !matches!(one.items.get(1), Some(Item::Token(_)));
-            (may_reach_guard || one.guard.is_some_and(|guard| guard.flag.is_some()))
+            one.guard.is_some_and(|guard| guard.flag.is_some())
                 && !matches!(rule.levels[one.level], Fixity::Prefix | Fixity::Atom)
         };
-        let flips = |one: &Alternative| {
-            one.action == Action::Toggles && rule.levels[one.level] != Fixity::Atom
-        };
-        !rule.levels.is_empty()
-            && rule.alternatives.iter().any(is_asked)
-            && rule.alternatives.iter().any(flips)
+        has_operator_that_flips(rule) && rule.alternatives.iter().any(is_asked)
     };
     let is_blind = is_blind || grammar.rules.iter().any(asks_early);
     let never_ends = reference.has_guard_before_left_recursion();
