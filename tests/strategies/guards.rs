@@ -290,6 +290,7 @@ fn a_guard_behind_one_that_chooses_an_empty_match_is_asked_before_later_actions(
 #[test]
 fn a_guard_is_asked_in_time_for_an_error_at_a_token_that_could_follow_but_is_refused() {
     grammar! {
+        #[allow(grammar::unused)]
         grammar Refused<k = 1>(flag: &mut bool);
         pub guarded = word (if { !*flag } "!")? ";";
         pub forbidden = word !"!" ("!" | ";");
@@ -327,6 +328,7 @@ fn factoring_goes_on_until_no_two_ways_lead_to_the_same_guards() {
 #[test]
 fn a_guard_that_settles_whether_a_list_ends_is_asked_in_time_for_an_error() {
     grammar! {
+        #[allow(grammar::stale_guard)]
         grammar Runs<k = 1>(flag: &mut bool);
         pub s = (if { *flag } ("a" { *flag = !*flag })+ { let _ = flag; } | "("){2,};
     }
