@@ -59,3 +59,15 @@ fn a_guard_sees_the_end_where_the_prefix_is_cut_off() {
     assert_eq!(Peeking::short("1-c").unwrap_err().span().start, 2);
     assert_eq!(Peeking::short_parser("1-c").prefix(), Ok(((), 1)));
 }
+
+#[test]
+fn a_guard_after_a_failed_try_does_not_shorten_the_prefix() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Guarded<k = 1>(flag: &mut bool);
+        pub s = first { *flag = false } (if { *flag } "x")?;
+        first = try "x" "y" | ();
+    }
+    let error = Guarded::s("x?", &mut false).unwrap_err();
+    assert_eq!(Guarded::s_parser("x?", &mut false).prefix().unwrap_err().span(), error.span());
+}

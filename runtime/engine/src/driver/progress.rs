@@ -195,11 +195,17 @@ impl<'a> ParseProgress<'a> {
         let (diagnosis, cause) = self.history.tracker.diagnose(reader, &self.thread);
         let is_fatal = cause.is_fatal();
         if self.goal == Goal::Prefix && !is_fatal && reader.token(diagnosis.furthest).kind != END {
-            // Make the input end at the bad token, and decide anew all that had seen it.
-            self.cut.get_or_insert(cause);
-            reader.window.end_at(diagnosis.furthest);
             let checkpoint = self.history.latest(|thread| thread.horizon <= diagnosis.furthest);
-            return self.go_back(reader, checkpoint);
+            // If only a `try` has got to the bad token, the prefix depends on making that `try` again. The parse cannot go
+            // back to it if the actions since have run for the sake of a guard.
+            let is_past_help = diagnosis.furthest > diagnosis.taken
+                && checkpoint.thread.horizon > diagnosis.furthest;
+            if !is_past_help {
+                // Make the input end at the bad token, and decide anew all that had seen it.
+                self.cut.get_or_insert(cause);
+                reader.window.end_at(diagnosis.furthest);
+                return self.go_back(reader, checkpoint);
+            }
         }
         let matched = self.thread.matched + (diagnosis.furthest - self.thread.at);
         let cause = self.cut.take().unwrap_or(cause);
