@@ -27,9 +27,10 @@ fn rules_in_conflict(core: &Core, analysis: &Analysis) -> Vec<InstanceId> {
     let factored = core.nonterminals.iter().filter(|one| one.factors).map(|one| one.instance);
     let mut rules: Vec<InstanceId> = factored.collect();
     rules.dedup();
+    let overruled = Vec::from_iter(analysis.overruled().map(|(instance, _)| instance));
     rules.retain(|&rule| {
-        analysis.findings.iter().any(|finding| finding.is_conflict_in(rule))
-            || analysis.overruled().any(|(instance, _)| instance == rule)
+        overruled.contains(&rule)
+            || analysis.findings.iter().any(|finding| finding.is_conflict_in(rule))
     });
     rules
 }

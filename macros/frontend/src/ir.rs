@@ -331,6 +331,11 @@ impl Symbol {
         }
     }
 
+    /// Whether the symbol is the mark of a `nonassoc` operator, which keeps the others of its level from following it.
+    pub fn is_exclusion(self) -> bool {
+        matches!(self, Self::Mark(Mark::Exclude(_)))
+    }
+
     pub fn is_mark(self) -> bool {
         matches!(self, Self::Mark(_))
     }

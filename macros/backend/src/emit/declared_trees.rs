@@ -26,21 +26,25 @@ impl Types<'_> {
         let fields = variant.fields.iter().filter_map(|Field { name: field, ty, .. }| {
             let mut value = values.iter().find(|(name, _)| *name == field)?.1.clone();
             if let Some((_, matched)) = texts.iter().find(|(name, _)| name == field) {
-                // The type is spelled out, since nothing else says what an absent option or an empty list is of.
-                let matched_type = self.render(matched);
-                let converted = self.with_text_converted(quote!(__text), matched);
-                value = quote!(({ let __text: #matched_type = #value; #converted }));
+                let converted = self.with_text_converted(quote!(__whole), matched);
+                value = self.taken_apart(value, matched, converted);
             }
-            if needs_box(ty, &tree.boxed) && !matches!(ty.shape(), Ty::Declared(_)) {
-                // Boxing takes the value apart, for which rustc must know what an absent option is of.
-                let unboxed_type = self.render(ty);
-                value = quote!(({ let __unboxed: #unboxed_type = #value; __unboxed }));
-            }
-            let value = with_boxes(value, ty, &tree.boxed);
+            let value = if needs_box(ty, &tree.boxed) && !matches!(ty.shape(), Ty::Declared(_)) {
+                self.taken_apart(value, ty, with_boxes(quote!(__whole), ty, &tree.boxed))
+            } else {
+                with_boxes(value, ty, &tree.boxed)
+            };
             Some(quote!(#field: #value))
         });
         let path = variant_path(tree, variant);
         quote!(#path { #(#fields),* })
+    }
+
+    /// Returns an expression that evaluates `conversion` with `__whole` bound to `value`. The type `ty` of the value is
+    /// spelled out, since nothing else tells rustc what an absent option or an empty list is of.
+    fn taken_apart(&self, value: TokenStream, ty: &Ty, conversion: TokenStream) -> TokenStream {
+        let ty = self.render(ty);
+        quote!(({ let __whole: #ty = #value; #conversion }))
     }
 
     /// Returns an expression that converts each text in `value`, of type `ty`, to the type that `#[text]` names.

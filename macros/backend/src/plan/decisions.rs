@@ -4,7 +4,7 @@ use super::calls::Calls;
 use super::form::{DecisionPurpose, Polls};
 use crate::analysis::Decision;
 use crate::derivation::Flat;
-use crate::ir::{Core, Mark, NonterminalId, Role, Symbol};
+use crate::ir::{CodeId, Core, NonterminalId, Role};
 use crate::util::{TokenSet, graph};
 use llk_grammar_tables::decisions::Guard;
 
@@ -22,8 +22,8 @@ pub fn purpose(
         Role::More => DecisionPurpose::Repetition,
         Role::Growth => DecisionPurpose::Growth,
         Role::Operators => {
-            let excludes = |&(_, symbol): &_| matches!(symbol, Symbol::Mark(Mark::Exclude(_)));
-            DecisionPurpose::Operator { has_nonassoc: calls.symbols(id).iter().any(excludes) }
+            let has_nonassoc = calls.symbols(id).iter().any(|(_, symbol)| symbol.is_exclusion());
+            DecisionPurpose::Operator { has_nonassoc }
         }
         _ => DecisionPurpose::Choice,
     }
@@ -42,8 +42,8 @@ pub struct Polling {
     left_graph: graph::Graph<NonterminalId>,
     /// The guards that may need polling.
     polled: Vec<Guard>,
-    /// For each nonterminal, the guards of its own productions that may need polling.
-    own_guards: Vec<Vec<Guard>>,
+    /// For each nonterminal, the guards of its own productions.
+    own_guards: Vec<Vec<CodeId>>,
     /// For each nonterminal, the tokens that fit after it wherever it is called, and that no guard or predicate can refuse.
     sure_to_follow: Vec<TokenSet>,
     /// The tokens that begin a `nonassoc` operator, which is a mistake right after another.
@@ -61,11 +61,7 @@ impl Polling {
             return None;
         }
         let own_guards = core.nonterminals.iter().map(|nonterminal| {
-            let ids = nonterminal.productions.iter().filter_map(|production| production.guard);
-            ids.filter_map(|id| {
-                polled.iter().copied().find(|guard| guard.id as usize == id.index())
-            })
-            .collect()
+            nonterminal.productions.iter().filter_map(|production| production.guard).collect()
         });
         let flat = Flat::new(core, accepted);
         let mut refusable = TokenSet::default();
@@ -91,45 +87,50 @@ impl Polling {
     /// Returns the guards that the decision of nonterminal `id` must poll, or `None` if there are none. The parse goes
     /// on past a token that `id` has no use for only if `id` can match nothing, or if it fails inside a `try`.
     pub fn polls(&self, id: NonterminalId, trie: &Decision) -> Option<Polls> {
-        let is_nullable = self.flat.is_nullable(id);
         let may_fail_in_try = self.has_try && trie.depth() == 1;
-        if !is_nullable && !may_fail_in_try {
+        if !self.flat.is_nullable(id) && !may_fail_in_try {
             return None;
         }
         let leading = graph::postorder(&self.left_graph, [id]);
-        let mut guards: Vec<Guard> =
+        let mut codes: Vec<CodeId> =
             leading.iter().flat_map(|&part| &self.own_guards[part]).copied().collect();
         // A guard in what follows `id` may settle whether `id` ends here.
         let inner = trie.candidates().flat_map(|candidate| &candidate.guards);
-        for inner in inner.filter(|inner| inner.distance == 0) {
-            guards.extend(self.polled.iter().find(|guard| guard.id as usize == inner.code.index()));
+        codes.extend(inner.filter(|inner| inner.distance == 0).map(|inner| inner.code));
+        let is_met = |guard: &Guard| codes.iter().any(|code| code.index() == guard.id as usize);
+        let guards: Vec<Guard> = self.polled.iter().copied().filter(is_met).collect();
+        if guards.is_empty() {
+            return None;
         }
-        guards.sort_by_key(|guard| guard.id);
-        guards.dedup();
-        let mut unless = TokenSet::default();
         // A decision that looks further can pass over a guard even if the next token fits.
-        if trie.depth() == 1 {
-            unless.add_all(&self.flat.first[id]);
-            if is_nullable {
-                unless.add_all(&self.sure_to_follow[id]);
-            }
-            unless.retain(|kind| !self.nonassoc.contains(kind));
-        }
-        // If one guard refuses the next token, the parse may go on without having asked the others.
+        let unless =
+            if trie.depth() == 1 { self.sure_to_fit(id, &leading) } else { TokenSet::default() };
+        Some(Polls { guards, unless })
+    }
+
+    /// Returns the tokens before which nonterminal `id` need not poll, since no error at such a token can depend on a
+    /// guard that was not asked. `leading` are the nonterminals that `id` can begin with.
+    fn sure_to_fit(&self, id: NonterminalId, leading: &[NonterminalId]) -> TokenSet {
         let flat = &self.flat;
+        let mut tokens = flat.first[id].clone();
+        if flat.is_nullable(id) {
+            tokens.add_all(&self.sure_to_follow[id]);
+        }
+        tokens.retain(|kind| !self.nonassoc.contains(kind));
         let starts = leading.iter().flat_map(|&part| &flat.starts[part]);
         let positions = starts.flat_map(|&start| flat.leading(start));
         let gated = Vec::from_iter(positions.filter(|&position| flat.has_gate[position]));
         // A guard may choose an empty match for a token that follows only another caller, even if `id` has a use for it.
         if gated.iter().any(|&position| flat.is_nullable_from(position)) {
-            unless.retain(|kind| self.sure_to_follow[id].contains(kind));
+            tokens.retain(|kind| self.sure_to_follow[id].contains(kind));
         }
+        // If one guard refuses the next token, the parse may go on without having asked the others.
         if gated.len() > 1 {
             for position in gated {
-                unless.retain(|kind| !flat.first_from[position].contains(kind));
+                tokens.retain(|kind| !flat.first_from[position].contains(kind));
             }
         }
-        if guards.is_empty() { None } else { Some(Polls { guards, unless }) }
+        tokens
     }
 }
 
@@ -138,7 +139,7 @@ fn nonassoc_tokens(core: &Core, flat: &Flat) -> TokenSet {
     let mut tokens = TokenSet::default();
     for id in core.ids() {
         for (production, &start) in core[id].productions.iter().zip(&flat.starts[id]) {
-            if production.symbols.iter().any(|one| matches!(one, Symbol::Mark(Mark::Exclude(_)))) {
+            if production.symbols.iter().any(|one| one.is_exclusion()) {
                 tokens.add_all(&flat.first_from[start]);
             }
         }

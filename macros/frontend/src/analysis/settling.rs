@@ -124,9 +124,7 @@ impl<'a> Ways<'a> {
         by_guards.find_map(|(index, candidate)| {
             let winner = candidate.alternative;
             let own = guards(winner);
-            let opens_winner = |path: &Vec<InnerGuard>| {
-                own.iter().any(|needed| needed.iter().all(|guard| path.contains(guard)))
-            };
+            let opens_winner = |path: &Vec<_>| own.iter().any(|needed| implies(path, needed));
             let mut later = candidates[index..].iter().map(|candidate| candidate.alternative);
             let loser = later.find(|&way| way != winner && guards(way).iter().all(opens_winner))?;
             Some([winner, loser])
@@ -158,10 +156,7 @@ impl<'a> Ways<'a> {
         // Guards that open a rival's way as well say nothing about the rest of the input, which `#[general]` can
         // explore.
         let opens_rival = |path: &Vec<InnerGuard>| {
-            of_rivals
-                .iter()
-                .flatten()
-                .any(|other| !other.is_empty() && other.iter().all(|guard| path.contains(guard)))
+            of_rivals.iter().flatten().any(|other| !other.is_empty() && implies(path, other))
         };
         if self.is_general && paths.iter().any(opens_rival) {
             return None;
@@ -175,11 +170,15 @@ impl<'a> Ways<'a> {
         paths.sort_by(|left, right| (left.len(), left).cmp(&(right.len(), right)));
         let mut candidates: Vec<TrieCandidate> = Vec::new();
         for path in paths {
-            if !candidates.iter().any(|known| known.guards.iter().all(|guard| path.contains(guard)))
-            {
+            if !candidates.iter().any(|known| implies(&path, &known.guards)) {
                 candidates.push(TrieCandidate { guards: path, ..TrieCandidate::plain(way) });
             }
         }
         Some(candidates)
     }
+}
+
+/// Whether the guards `needed` are all true whenever those on `path` are.
+fn implies(path: &[InnerGuard], needed: &[InnerGuard]) -> bool {
+    needed.iter().all(|guard| path.contains(guard))
 }

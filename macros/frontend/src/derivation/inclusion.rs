@@ -14,7 +14,7 @@
 //!    derivations there are smaller. So `("," ID)*` is covered by `("," expr)*`.
 
 use super::flat::{Dot, Flat, FlatItem};
-use crate::ir::{Core, Mark, NonterminalId, Role, Symbol};
+use crate::ir::{Core, NonterminalId, Role};
 use crate::util::hash::{Map, Set};
 use crate::util::{Budget, Kind};
 
@@ -225,9 +225,8 @@ impl<'a> InclusionProver<'a> {
         let start = flat.start_of(position);
         let productions = &self.core[flat.owners[start].0].productions;
         let mut operators = productions.iter().filter(|production| production.level > 0);
-        let is_exclusion = |symbol: &Symbol| matches!(symbol, Symbol::Mark(Mark::Exclude(_)));
         !start.until(flat.end_of(start) + 1).any(|position| flat.has_gate[position])
-            && !operators.any(|operator| operator.symbols.iter().any(is_exclusion))
+            && !operators.any(|operator| operator.symbols.iter().any(|one| one.is_exclusion()))
     }
 
     fn ends_of_item(

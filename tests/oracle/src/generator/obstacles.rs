@@ -57,14 +57,14 @@ pub fn find(grammar: &Grammar) -> Option<Vec<Obstacle>> {
         return None;
     }
     // A guard in a right operand that settles whether its operator applies is asked as early as the operator's own.
-    let asks_early = |id: NonterminalId| {
+    let asks_operand_early = |id: NonterminalId| {
         let nonterminal = &checked.analysis.core[id];
         let mut candidates = checked.analysis.decisions[id].iter().flat_map(|one| one.candidates());
         nonterminal.role == Role::Operators
             && candidates.any(|candidate| !candidate.guards.is_empty())
             && has_operator_that_flips(&grammar.rules[nonterminal.productions[0].origin.rule])
     };
-    if grammar.has_stateful_guards() && checked.analysis.core.ids().any(asks_early) {
+    if grammar.has_stateful_guards() && checked.analysis.core.ids().any(asks_operand_early) {
         return None;
     }
     // The macro warns that guards which two ways share lose input.
@@ -133,14 +133,14 @@ fn is_within_the_manual(grammar: &Grammar) -> bool {
     let is_blind =
         grammar.has_stateful_guards() && explored.any(|rule| grammar.rules[rule].has(toggles));
     // An operand asks the guard of the operator after it, before the actions of the operators that end there.
-    let asks_early = |rule: &Rule| {
+    let asks_operator_early = |rule: &Rule| {
         let is_asked = |one: &Alternative| {
             one.guard.is_some_and(|guard| guard.flag.is_some())
                 && !matches!(rule.levels[one.level], Fixity::Prefix | Fixity::Atom)
         };
         has_operator_that_flips(rule) && rule.alternatives.iter().any(is_asked)
     };
-    let is_blind = is_blind || grammar.rules.iter().any(asks_early);
+    let is_blind = is_blind || grammar.rules.iter().any(asks_operator_early);
     let never_ends = reference.has_guard_before_left_recursion();
     !is_blind && !never_ends && Sentences::new(&reference.productions).can_all_end()
 }
