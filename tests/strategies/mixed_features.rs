@@ -250,6 +250,21 @@ fn an_ambiguity_is_reported_though_a_later_guard_needs_an_action_first() {
 }
 
 #[test]
+fn all_reports_the_mistake_after_an_ambiguity_where_guards_have_changed() {
+    grammar! {
+        #[allow(grammar::ambiguous)]
+        grammar Flipping<k = 1>(is_late: &mut bool);
+        pub s = item { *is_late = true; } twice ";" { *is_late = true; } item;
+        item = if { *is_late } "i" "!" | "i";
+        #[general]
+        twice = "x" | "x";
+    }
+    let error = Flipping::s("ix;i", &mut false).unwrap_err();
+    assert_eq!((error.kind(), error.span().start), (ErrorKind::UnexpectedEnd, 4));
+    assert_eq!(Vec::from_iter(Flipping::s_parser("ix;i", &mut false).all()), [Err(error)]);
+}
+
+#[test]
 fn a_guard_that_follows_one_caller_does_not_choose_for_a_general_rule_that_lr_shares() {
     grammar! {
         grammar Shared<k = 2>;

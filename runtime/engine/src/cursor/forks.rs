@@ -65,8 +65,16 @@ impl Cursor<'_> {
         self.forks.get_or_insert_default().undecided_until = usize::MAX;
     }
 
+    /// Whether the cursor parses for `Parser::all`, to which an ambiguity is no error.
+    #[inline]
+    pub(crate) fn wants_every_parse(&self) -> bool {
+        self.forks.as_ref().is_some_and(|forks| forks.script.picks.is_some())
+    }
+
+    /// Returns the picks that the cursor has followed. It goes on [wanting every parse](Self::wants_every_parse).
     pub(crate) fn take_picks(&mut self) -> Picks {
-        self.forks.as_mut().and_then(|forks| forks.script.picks.take()).unwrap_or_default()
+        let picks = self.forks.as_mut().and_then(|forks| forks.script.picks.as_mut());
+        picks.map(core::mem::take).unwrap_or_default()
     }
 
     /// The ambiguity at which the cursor has stopped, if it has.
@@ -110,7 +118,7 @@ impl Cursor<'_> {
         let breakpoint = self.breakpoint;
         let had_halted = self.halt.is_some();
         // A cursor that follows picks is after the parses that `#[greedy]` would pass over.
-        let wants_all = self.forks.as_ref().is_some_and(|forks| forks.script.picks.is_some());
+        let wants_all = self.wants_every_parse();
         let mut try_round = |(index, ways): (usize, &&[(u32, AlternativeFn)])| {
             let is_whole = index + 1 == rounds.len();
             self.sole_way(guards, fork.depth, ways, is_whole && fork.is_greedy && !wants_all)

@@ -66,6 +66,7 @@ pub(crate) fn find(
             failure: failure.as_ref(),
             actions: stopped.actions,
             failure_horizon: usize::MAX,
+            allows_ambiguity: stopped.wants_every_parse(),
             seeks_rejection: failure.is_none(),
             has_met_rejection: false,
         };
@@ -114,6 +115,7 @@ pub(crate) fn next_after(
         failure: None,
         actions: 0,
         failure_horizon: usize::MAX,
+        allows_ambiguity: false,
         seeks_rejection: false,
         has_met_rejection: false,
     };
@@ -135,6 +137,9 @@ struct Rerun<'a> {
     actions: usize,
     /// The index after the last token that `failure` depends on, once the interpreter has got to it.
     failure_horizon: usize,
+    /// Whether to go on past an ambiguity. To find one, exploring must read on to the end with what the guards said at
+    /// the fork, so it can overlook a mistake that generated code met after further actions.
+    allows_ambiguity: bool,
     /// Whether generated code may have stopped at a rejected alternative. The recogniser does so without a `failure`.
     seeks_rejection: bool,
     /// Whether the interpreter has got to that alternative.
@@ -223,7 +228,11 @@ impl Policy for Rerun<'_> {
             return Err(Stop::Paused);
         }
         self.tracker.choices.choose(reader, thread, decision, choices)?;
-        if self.tracker.choices.script.ambiguity.is_some() { Err(Stop::Paused) } else { Ok(()) }
+        let ambiguity = &mut self.tracker.choices.script.ambiguity;
+        if self.allows_ambiguity {
+            *ambiguity = None;
+        }
+        if ambiguity.is_some() { Err(Stop::Paused) } else { Ok(()) }
     }
 
     fn call(&mut self, reader: &mut Reader<'_>, thread: &mut Thread, call: Call) -> Flow {
