@@ -71,3 +71,17 @@ fn a_guard_after_a_failed_try_does_not_shorten_the_prefix() {
     let error = Guarded::s("x?", &mut false).unwrap_err();
     assert_eq!(Guarded::s_parser("x?", &mut false).prefix().unwrap_err().span(), error.span());
 }
+
+#[test]
+fn a_choice_stands_once_its_action_has_run_for_a_guard() {
+    grammar! {
+        grammar Guarded<k = 2>(runs: &mut u32);
+        pub s = first (if { *runs == 0 } "x" "y")?;
+        first = "x"? => { *runs += 1 };
+    }
+    assert_eq!(Guarded::s_parser("x", &mut 0).prefix(), Ok(((), 1)));
+    // `first` leaves the `x` to the guarded group, since a `y` follows. Only its action tells that the guard is false.
+    let mut runs = 0;
+    let error = Guarded::s_parser("xy", &mut runs).prefix().unwrap_err();
+    assert_eq!((error, runs), (Guarded::s("xy", &mut 0).unwrap_err(), 1));
+}

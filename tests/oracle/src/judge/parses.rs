@@ -229,15 +229,18 @@ impl Judge<'_> {
             let is_inside = |span: &&std::ops::Range<usize>| span.end <= ways.prefix.end;
             length = input.spans[..length].iter().take_while(is_inside).count();
         }
-        // The choices before a guard stand once it has been asked, since their actions have run.
-        let may_stand = self.leeway.has_late_guards
-            || self.leeway.has_stateful_guards
-                && self.reference.has_guard_on_empty_match()
-                && !ways.prefix.errors.is_empty();
-        if may_stand && !ways.parse.errors.is_empty() {
+        if self.leeway.has_late_guards && !ways.parse.errors.is_empty() {
             return Ok(());
         }
         let prefix = &ways.prefix;
+        let errors = [prefix, &ways.parse]
+            .map(|way| way.errors.first().map(|error| self.leeway.essence(error)));
+        // The choices before a guard stand once it has been asked, even if they looked at the token at the cut.
+        let may_stand = self.leeway.has_stateful_guards
+            && (self.grammar.k > 1 || self.reference.has_guard_on_empty_match());
+        if may_stand && errors[0].is_some() && errors[0] == errors[1] {
+            return Ok(());
+        }
         let derivations = self.reference.derivations(input, Some(length), true);
         // A rejected alternative may end where the prefix is cut off.
         if let Some(error) = prefix.errors.first().filter(|error| is_rejection(error)) {
@@ -256,8 +259,6 @@ impl Judge<'_> {
             return ensure_equal("the end of `prefix`", &prefix.end, &end);
         }
         if !is_ambiguous(prefix) {
-            let errors = [prefix, &ways.parse]
-                .map(|way| way.errors.first().map(|error| self.leeway.essence(error)));
             ensure_equal("the error of `prefix` and `parse`", &errors[0], &errors[1])?;
         }
         Ok(())
