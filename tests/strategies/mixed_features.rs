@@ -359,3 +359,23 @@ fn an_input_is_incomplete_if_a_longer_last_word_could_make_another_try_win() {
     assert_eq!(Retried::s("12of"), Ok(()));
     assert!(Retried::s("12o").unwrap_err().is_incomplete());
 }
+
+#[test]
+fn a_try_on_a_looser_operator_settles_a_fork_inside_a_tighter_operand() {
+    grammar! {
+        #[allow(grammar::lost_input, grammar::ambiguous)]
+        grammar Competing<k = 3>;
+        pub e -> String = precedence {
+            right { try a:e "+" b:e => { format!("({a}+{b})") } }
+            right {
+                a:e "+" "a" b:e => { format!("({a}+a{b})") }
+              | a:e "-" b:e => { format!("({a}-{b})") }
+            }
+            atom { "[" items:e+ "]" explored => { items.join(",") } | "a" => { "a".into() } }
+        };
+        #[general] #[greedy]
+        explored = () | ();
+    }
+    assert_eq!(Competing::e("[a+aa]").as_deref(), Ok("(a+a),a"));
+    assert_eq!(Competing::e("[a-a+aa]").as_deref(), Ok("(a-(a+aa))"));
+}

@@ -106,12 +106,17 @@ impl Via {
     }
 
     /// The choice of an `alternative` at a decision. Choices sort by their alternatives.
-    pub fn choice(alternative: u32, is_fork: bool) -> Self {
-        Self(2 * alternative + u32::from(is_fork))
+    pub fn choice(alternative: u32, is_fork: bool, leaves_preferred_operator: bool) -> Self {
+        Self(4 * alternative + 2 * u32::from(leaves_preferred_operator) + u32::from(is_fork))
     }
 
     pub fn alternative(self) -> u32 {
-        self.0 / 2
+        self.0 / 4
+    }
+
+    /// Whether the choice ends an operand, so that a caller can take an operator that has `try` or `#[greedy]`.
+    pub fn leaves_preferred_operator(self) -> bool {
+        self.0 / 2 % 2 == 1
     }
 
     pub fn is_fork(self) -> bool {

@@ -80,12 +80,14 @@ fn smallest_stretch(
     let is_unsettled = |stretch: &&AmbiguousStretch| {
         let [(one, _), (other, _)] = read(stretch);
         let parting = one.iter().zip(&other).find(|(one, other)| one != other);
-        parting.is_none_or(|(&(fork, one), &(_, other))| !chart.is_preferred(fork, one.min(other)))
+        parting.is_none_or(|(&(fork, one), &(_, other))| {
+            !chart.is_settled(fork, one.min(other), one.max(other))
+        })
     };
     let stretch = stretches.iter().take(MAX_STRETCHES).find(is_unsettled).or(stretches.first())?;
     let mut readings = read(stretch);
     readings.sort_by_key(|(choices, _)| {
-        choices.iter().map(|&(_, alternative)| alternative).collect::<Vec<_>>()
+        choices.iter().map(|&(_, via)| via.alternative()).collect::<Vec<_>>()
     });
 
     let tokens = chart.token_index(stretch.start)..chart.token_index(stretch.end);

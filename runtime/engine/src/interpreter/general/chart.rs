@@ -175,14 +175,15 @@ impl<'a> Chart<'a> {
         return_address(self.code, self.outer[node.outer_distance()].0, address)
     }
 
-    /// Whether `#[greedy]` lets `alternative` win over the later ones at a `fork`.
-    pub fn is_preferred(&self, fork: ItemId, alternative: u32) -> bool {
+    /// Whether `#[greedy]` or `try` settles between the choices `earlier` and `later` at a `fork`, so that they are no
+    /// ambiguity. `earlier` then wins, even if the annotation is on a looser operator, whose choice comes last.
+    pub fn is_settled(&self, fork: ItemId, earlier: Via, later: Via) -> bool {
         let Op::Decide { decision, .. } = self.code.op(self.sets.items[fork].state.address) else {
             return false;
         };
-        self.decisions
-            .all(decision)
-            .any(|choice| choice.alternative == alternative && choice.is_preferred)
+        let mut choices = self.decisions.all(decision);
+        later.leaves_preferred_operator()
+            || choices.any(|one| one.alternative == earlier.alternative() && one.is_preferred)
     }
 
     /// The one item of a new set, if all parses must go through it with the same stack.
@@ -388,7 +389,10 @@ impl<'a> Chart<'a> {
                     {
                         ceiling = ceiling.after(choice, self.decisions.all(decision), state.level);
                     }
-                    let link = BackLink { from: id, via: Via::choice(choice.alternative, is_fork) };
+                    let leaves_preferred_operator = candidate.choice.is_preferred
+                        && candidate.choice.alternative != choice.alternative;
+                    let via = Via::choice(choice.alternative, is_fork, leaves_preferred_operator);
+                    let link = BackLink { from: id, via };
                     self.sets.add(
                         ItemState {
                             address: state.address + 1 + choice.alternative,

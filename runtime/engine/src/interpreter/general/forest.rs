@@ -26,8 +26,8 @@ pub(super) struct DerivationWalk<'a, 'c> {
     /// For each item, the number of the last search that found it.
     found_by: Vec<u32>,
     searches: u32,
-    /// The forks, each with the alternative that was taken.
-    pub choices: Vec<(ItemId, u32)>,
+    /// The forks, each with the choice that was made.
+    pub choices: Vec<(ItemId, Via)>,
     /// Whether there was another way at a fork that has no preference.
     pub is_ambiguous: bool,
     /// If present, this collects the instructions that the walk passes, so that the derivation can be written out.
@@ -116,7 +116,7 @@ impl<'a, 'c> DerivationWalk<'a, 'c> {
                     let (link, next) =
                         onward[if onward.len() > 1 { self.pick(item, onward) } else { 0 }];
                     if link.via.is_fork() {
-                        self.choices.push((item, link.via.alternative()));
+                        self.choices.push((item, link.via));
                     }
                     self.pass(address_of(item) + 1 + link.via.alternative(), false);
                     next
@@ -135,7 +135,7 @@ impl<'a, 'c> DerivationWalk<'a, 'c> {
     }
 
     fn pick(&mut self, fork: ItemId, ways: &[ForestEdge]) -> usize {
-        self.is_ambiguous |= !self.chart.is_preferred(fork, ways[0].0.via.alternative());
+        self.is_ambiguous |= !self.chart.is_settled(fork, ways[0].0.via, ways[1].0.via);
         self.picks.pick(ways.len())
     }
 

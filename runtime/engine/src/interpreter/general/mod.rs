@@ -35,7 +35,7 @@ use super::reader::Reader;
 use super::script::{ForkChoice, Picks, Script};
 use super::speculator::Speculator;
 use super::thread::{Returns, Thread};
-use crate::earley::items::ItemId;
+use crate::earley::items::{ItemId, Via};
 use crate::error::cause::Cause;
 use alloc::boxed::Box;
 use chart::{Chart, ChartInput};
@@ -88,10 +88,10 @@ impl Script {
                 break walk.choices;
             }
         };
-        let choice = |(item, alternative): (ItemId, u32)| ForkChoice {
+        let choice = |(item, via): (ItemId, Via)| ForkChoice {
             offset: reader.token(chart.token_index(item)).position.offset,
             address: chart.sets.items[item].state.address,
-            alternative,
+            alternative: via.alternative(),
         };
         self.choices = choices.into_iter().map(choice).collect();
         self.ambiguity = None;
