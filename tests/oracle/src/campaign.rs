@@ -21,8 +21,13 @@ pub struct Summary {
     pub failures: Vec<Failure>,
 }
 
+/// Makes the grammar of `seed`. The generator runs the macro on its drafts, so it does so on a thread that is named
+/// after the seed: a panic or a stack overflow in the macro then prints that name.
 pub fn trial(seed: u64) -> Trial {
-    Trial { grammar: generator::grammar(seed), seed, first_input: None }
+    let thread = std::thread::Builder::new().name(format!("seed {seed}"));
+    let thread = thread.spawn(move || generator::grammar(seed)).expect("a thread");
+    let grammar = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    Trial { grammar, seed, first_input: None }
 }
 
 /// Judges the grammar of each seed, and stops early after `most_failures`. After each batch, `report` is called with

@@ -73,7 +73,7 @@ pub struct Rule {
 pub enum Amendment {
     /// The part has the first alternative of each level, and `#[extend]` adds the others.
     Extend,
-    /// The part has another rule of the same name.
+    /// The part has another rule of the same name, and other patterns for the tokens of the main mode.
     Replace,
 }
 

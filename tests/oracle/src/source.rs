@@ -25,46 +25,65 @@ impl Grammar {
         let mut writers = Vec::from_iter(self.writers());
         writers.sort_by_key(|writer| writer.rule.amendment.is_none());
         let rules = writers.iter().map(RuleWriter::whole_rule);
-        joined(self.preamble().into_iter().chain(rules), "\n").replace(SITE_MARKS, "")
+        joined(self.preamble(&[]).into_iter().chain(rules), "\n").replace(SITE_MARKS, "")
     }
 
     /// Returns the source with a vertical tab before each alternative and a carriage return before each repetition.
     /// Both are blanks to Rust, and counting them finds the site that a message points at.
     pub fn source_by_sites(&self) -> String {
         let rules = self.writers().map(|writer| writer.whole_rule());
-        joined(self.preamble().into_iter().chain(rules), "\n")
+        joined(self.preamble(&[]).into_iter().chain(rules), "\n")
     }
 
     /// Returns the bodies of the `grammar!` invocations that are compiled. They mean the same as [`Self::source`], but
-    /// a part comes first if some rule has an [`Amendment`].
+    /// a part comes first if some rule has an [`Amendment`]. If one replaces a rule, some tokens are replaced too.
     pub fn invocations(&self) -> Vec<String> {
         let in_part = joined(self.writers().filter_map(|writer| writer.rule_in_part()), "\n");
         if in_part.is_empty() {
             return vec![self.source()];
         }
-        let mut lines = self.preamble();
+        let replaced = self.replaced_tokens();
+        // If one of these patterns stayed, it would take all the text of any input.
+        let decoys = replaced.iter().map(|token| format!("token {} = \".+\"; ", token.name()));
+        let part = format!("partial grammar Part;\n{}{in_part}", joined(decoys, ""));
+
+        let mut lines = self.preamble(&replaced);
         lines.push("use Part;".into());
+        // A replacement has the rank of the part's token, so the order in which they are written must not matter.
+        for &token in replaced.iter().rev() {
+            lines.push(format!("#[replace] {}", declaration(token, Mode::Main)));
+        }
         lines.extend(self.writers().map(|writer| writer.amended_rule()));
-        let bodies = [format!("partial grammar Part;\n{in_part}"), lines.join("\n")];
-        bodies.iter().map(|body| body.replace(SITE_MARKS, "")).collect()
+        [part, lines.join("\n")].iter().map(|body| body.replace(SITE_MARKS, "")).collect()
+    }
+
+    /// The tokens that the part declares with a wrong pattern, in the order of their ranks. They are all the patterns
+    /// of the main mode, or none.
+    fn replaced_tokens(&self) -> Vec<Token> {
+        if !self.rules.iter().any(|rule| rule.amendment == Some(Amendment::Replace)) {
+            return Vec::new();
+        }
+        let is_main_pattern =
+            |token: &Token| token.pattern().is_some() && token.only_mode() != Some(Mode::Inner);
+        self.tokens().into_iter().filter(is_main_pattern).collect()
     }
 
     fn writers(&self) -> impl Iterator<Item = RuleWriter<'_>> {
         self.rules.iter().enumerate().map(|(index, rule)| RuleWriter { grammar: self, index, rule })
     }
 
-    /// The lines of the header and of the lexer's declarations.
-    fn preamble(&self) -> Vec<String> {
+    /// The lines of the header and of the lexer's declarations, but for those of the main mode's tokens `left_out`.
+    fn preamble(&self, left_out: &[Token]) -> Vec<String> {
         let contextual = if self.is_contextual { "#[contextual] " } else { "" };
         let text = if self.rules.iter().any(Rule::declares_type) { "#[text(String)] " } else { "" };
         let mut lines = vec![
             format!("{}{contextual}{text}{ALLOWED}", attributes(&self.annotations)),
             format!("pub grammar Subject<k = {}>(log: &mut Log, flag: &mut bool);", self.k),
-            self.declarations(Mode::Main),
+            self.declarations(Mode::Main, left_out),
         ];
         if self.first_mode == Mode::Inner || self.tokens().contains(&Token::EnterInner) {
             let base = if self.inner_mode_extends_main { ": main" } else { "" };
-            lines.push(format!("mode inner{base} {{ {} }}", self.declarations(Mode::Inner)));
+            lines.push(format!("mode inner{base} {{ {} }}", self.declarations(Mode::Inner, &[])));
         }
         if let Some(layout) = self.layout {
             let blocks = if layout.has_blocks { ", INDENT, DEDENT" } else { "" };
@@ -94,7 +113,7 @@ impl Grammar {
         lines.join("\n")
     }
 
-    fn declarations(&self, mode: Mode) -> String {
+    fn declarations(&self, mode: Mode, left_out: &[Token]) -> String {
         let inherits = mode == Mode::Inner && self.inner_mode_extends_main;
         let mut declarations = Vec::new();
         if !inherits {
@@ -106,28 +125,32 @@ impl Grammar {
             declarations.extend(patterns.iter().map(|pattern| format!("skip r\"{pattern}\";")));
         }
         for token in self.tokens() {
-            if token.is_of_layout() || !token.only_mode().map_or(!inherits, |only| only == mode) {
-                continue;
+            let is_in_mode = token.only_mode().map_or(!inherits, |only| only == mode);
+            if is_in_mode && !token.is_of_layout() && !left_out.contains(&token) {
+                declarations.push(declaration(token, mode));
             }
-            let attribute = match token.mode_change() {
-                Some(ModeChange::Push(Mode::Inner)) => "#[push(inner)] ",
-                Some(ModeChange::Push(Mode::Main)) => "#[push(main)] ",
-                Some(ModeChange::Pop) => "#[pop] ",
-                None if token == Token::Soft => "#[soft(NAME)] ",
-                None if token.is_marked_contextual() => "#[contextual] ",
-                None => "",
-            };
-            let is_repeated = mode == Mode::Inner && token.only_mode().is_none();
-            let definition = match token.pattern() {
-                Some(pattern) if !is_repeated => format!(" = {pattern:?}"),
-                _ => String::new(),
-            };
-            let label =
-                token.label().map(|label| format!("#[label = {label:?}] ")).unwrap_or_default();
-            declarations.push(format!("{label}{attribute}token {}{definition};", spelled(token)));
         }
         declarations.join(" ")
     }
+}
+
+/// The `token` line that puts `token` into `mode`.
+fn declaration(token: Token, mode: Mode) -> String {
+    let attribute = match token.mode_change() {
+        Some(ModeChange::Push(Mode::Inner)) => "#[push(inner)] ",
+        Some(ModeChange::Push(Mode::Main)) => "#[push(main)] ",
+        Some(ModeChange::Pop) => "#[pop] ",
+        None if token == Token::Soft => "#[soft(NAME)] ",
+        None if token.is_marked_contextual() => "#[contextual] ",
+        None => "",
+    };
+    let is_repeated = mode == Mode::Inner && token.only_mode().is_none();
+    let definition = match token.pattern() {
+        Some(pattern) if !is_repeated => format!(" = {pattern:?}"),
+        _ => String::new(),
+    };
+    let label = token.label().map(|label| format!("#[label = {label:?}] ")).unwrap_or_default();
+    format!("{label}{attribute}token {}{definition};", spelled(token))
 }
 
 fn attributes(annotations: &BTreeSet<Annotation>) -> String {
