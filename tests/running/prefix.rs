@@ -85,3 +85,21 @@ fn a_choice_stands_once_its_action_has_run_for_a_guard() {
     let error = Guarded::s_parser("xy", &mut runs).prefix().unwrap_err();
     assert_eq!((error, runs), (Guarded::s("xy", &mut 0).unwrap_err(), 1));
 }
+
+#[test]
+fn a_try_that_failed_at_the_bad_token_stands_once_an_action_has_run_for_a_guard() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Sums<k = 1>(flag: &mut bool);
+        #[factor]
+        pub e = precedence {
+            left { try e "+" e }
+            left { e e => { *flag = false } | e "+" "n" e }
+            atom { if { *flag } "!" | "a" }
+        };
+    }
+    assert_eq!(Sums::e_parser("a+a!", &mut false).prefix(), Ok(((), 3)));
+    // The `try` takes the `!` for an operand, and fails. The action of `aa` runs before the `!` is known to be bad.
+    let error = Sums::e("aa+a!", &mut false).unwrap_err();
+    assert_eq!(Sums::e_parser("aa+a!", &mut false).prefix(), Err(error));
+}

@@ -236,8 +236,10 @@ impl Judge<'_> {
         let errors = [prefix, &ways.parse]
             .map(|way| way.errors.first().map(|error| self.leeway.essence(error)));
         // The choices before a guard stand once it has been asked, even if they looked at the token at the cut.
-        let may_stand = self.leeway.has_stateful_guards
-            && (self.grammar.k > 1 || self.reference.has_guard_on_empty_match());
+        let may_look_at_cut = self.grammar.k > 1
+            || self.reference.tries_operators
+            || self.reference.has_guard_on_empty_match();
+        let may_stand = self.leeway.has_stateful_guards && may_look_at_cut;
         if may_stand && errors[0].is_some() && errors[0] == errors[1] {
             return Ok(());
         }
