@@ -333,3 +333,20 @@ fn tokens_supplied_before_a_failed_try_do_not_replace_the_rejection_there() {
     let error = first_error("(((qbbqbb?", || Supplied::e_parser("(((qbbqbb?"));
     assert_eq!(error.map(|error| error.kind()), Some(ErrorKind::Rejected));
 }
+
+#[test]
+fn an_error_alternative_does_not_take_back_the_rejection_or_the_action_that_ends_a_try() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Ends<k = 1>;
+        pub rejecting = #[reject = "no"] try "a" | "a" "a" | "a" error ";";
+        pub failing -> () = try "a" =>? { Err("no") } | "a" "a" => {} | "a" error ";" => {};
+    }
+    // No token is looked at between the `a` and the end of the first alternative, so the `?` is the second mistake.
+    let error = Ends::rejecting("a?;").unwrap_err();
+    assert_eq!(error.to_string(), "1:1: no");
+    assert_eq!(Ends::rejecting_parser("a?;").recover().errors[0], error);
+    assert_eq!(Ends::rejecting_parser("a?;").tree().errors()[0], error);
+    assert_eq!(Ends::failing("a?;").unwrap_err().to_string(), "1:1: no");
+    assert_eq!(Ends::failing_parser("a?;").recover().errors[0].to_string(), "1:1: no");
+}

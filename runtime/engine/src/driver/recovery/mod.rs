@@ -279,14 +279,17 @@ impl ParseProgress<'_> {
 
     /// Returns the checkpoint to go back to before giving up a catch, and the sync points from there. It is the
     /// earliest checkpoint at the token `bad`, because decisions made on that token may have left the very catch that
-    /// it belongs in.
+    /// it belongs in. If going back there would lose a [due action](Self::due_actions), it is the present moment.
     #[inline]
     fn sync_points_at(&self, reader: &mut Reader<'_>, bad: usize) -> (Checkpoint, SyncPoints) {
-        let may_go_back = bad >= self.horizon_of_due_actions();
-        let earliest = if may_go_back { self.history.earliest_at(bad) } else { None };
-        let from = earliest.unwrap_or_else(|| self.history.now(&self.thread));
-        let sync_points = SyncPoints::find(reader, from.thread.clone(), self.goal == Goal::Tree);
-        (from, sync_points)
+        let with_tree = self.goal == Goal::Tree;
+        if let Some(earliest) = self.history.earliest_at(bad) {
+            let sync_points = SyncPoints::find(reader, earliest.thread.clone(), with_tree);
+            if self.due_actions().all(|action| action.actions <= sync_points.actions_kept) {
+                return (earliest, sync_points);
+            }
+        }
+        (self.history.now(&self.thread), SyncPoints::find(reader, self.thread.clone(), with_tree))
     }
 
     /// Applies `remedy` to the real parse, for a mistake at the token `bad`. Returns false if there is no remedy.

@@ -11,6 +11,7 @@ use crate::driver::progress::ParseProgress;
 use crate::driver::repairs_made::Guess;
 use crate::interpreter::probe;
 use crate::interpreter::reader::Reader;
+use crate::interpreter::thread::Thread;
 use crate::interpreter::window::Edit;
 
 use alloc::vec::Vec;
@@ -68,15 +69,20 @@ impl ParseProgress<'_> {
         (first.max(bad.saturating_sub(lookback))..=bad).rev()
     }
 
-    /// Returns the index after the tokens that no remedy may change. The first error must be the one that `parse` gives,
-    /// which may be the failure of an action that has not run yet, and these are the tokens that such actions depend on.
-    /// After a failed `try` they may include the token at which the thread is stuck, since the mistake is further on.
+    /// Returns the threads at the `=>?` actions that come before the first mistake and have not run yet. No remedy may
+    /// take one back: the first error must be the one that `parse` gives, which may be the failure of such an action.
     #[inline]
-    pub(super) fn horizon_of_due_actions(&self) -> usize {
+    pub(super) fn due_actions(&self) -> impl Iterator<Item = &Thread> {
         let actions = self.mistakes.actions_before_first();
         let pending = self.history.pending_fallible_actions();
-        let due = pending.take_while(|action| actions.contains(&ActionRun::of(action)));
-        due.map(|action| action.horizon).max().unwrap_or(0)
+        pending.take_while(|action| actions.contains(&ActionRun::of(action)))
+    }
+
+    /// Returns the index after the tokens that the [due actions](Self::due_actions) depend on, which no remedy may change.
+    /// After a failed `try` they may include the token at which the thread is stuck, since the mistake is further on.
+    #[inline]
+    fn horizon_of_due_actions(&self) -> usize {
+        self.due_actions().map(|action| action.horizon).max().unwrap_or(0)
     }
 
     /// Returns the candidates that delete or replace one token at the mistake or shortly before it, or insert one

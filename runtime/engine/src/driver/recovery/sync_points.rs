@@ -52,6 +52,8 @@ pub(super) struct SyncPoints {
     pub drops: Vec<SyncPoint>,
     /// Whether the thread stands between two elements of a repetition, so that stray tokens break neither.
     pub between_elements: bool,
+    /// How many actions the parse has passed at the least, whichever sync point is taken.
+    pub actions_kept: usize,
 }
 
 impl SyncPoints {
@@ -84,7 +86,7 @@ impl SyncPoints {
     /// Returns the sync points of the catches that `thread` is inside. They all get this `path`.
     #[inline]
     pub(super) fn enclosing(tables: &Tables, thread: &Thread, path: &Rc<[Event]>) -> Self {
-        let mut sync_points = Self::default();
+        let mut sync_points = Self { actions_kept: thread.actions, ..Self::default() };
         let mut levels = 0;
         // However deep the nesting, the outermost element that was found can be dropped too.
         let mut outermost_drop = None;
