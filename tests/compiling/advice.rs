@@ -492,3 +492,25 @@ fn guards_that_two_ways_share_are_warned_of_until_the_rule_is_factored() {
     assert_eq!(topics(r#"#[factor] pub s = r "a" | r "b";"#), []);
     assert_eq!(topics(r#"pub s = r "a" | "n" "b";"#), []);
 }
+
+#[test]
+fn a_guard_that_decides_for_another_caller_is_warned_of_unless_the_callers_can_be_told_apart() {
+    let topics = |annotation: &str, e: &str| {
+        let source = format!(
+            r#"grammar G<k = 2>(is_pair: bool); {annotation} pub s = "(" e ")" | e "-" second;
+               second = if {{ is_pair }} "x"; {e}"#
+        );
+        let reports = llk_grammar_compiler::check(source.parse().unwrap());
+        Vec::from_iter(reports.into_iter().map(|report| report.topic))
+    };
+    // The operators are chosen top-down, and the atoms by the automaton.
+    let in_operator = r#"e = precedence { left { e "-" e } atom { "x" } };"#;
+    let in_atom = r#"e = precedence { left { e "+" e } atom { "x" ("-" "x")? } };"#;
+    for e in [in_operator, in_atom] {
+        assert_eq!(topics("#[lr]", e), [Topic::GuardOfOtherCaller]);
+        assert_eq!(topics("#[lr]", &format!("#[allow(grammar::lost_input)] {e}")), []);
+        assert_eq!(topics("#[lr]", &format!("#[general] {e}")), []);
+        assert_eq!(topics("", e), []);
+    }
+    assert_eq!(topics("#[lr]", r#"e = "x" ("-" "x")?;"#), []);
+}

@@ -208,3 +208,34 @@ fn the_guard_of_an_operator_is_asked_after_its_left_operand() {
     }
     assert_eq!([" x+x", "x +y", "x +x"].map(|text| Tight::s(text).is_ok()), [true, true, false]);
 }
+
+#[test]
+fn a_guard_that_can_follow_a_precedence_rule_ends_it_for_all_callers() {
+    grammar! {
+        #[allow(grammar::lost_input)]
+        grammar Shared<k = 2>(is_pair: bool);
+        #[lr] pub s = "(" e ")" | e "-" second;
+        second = if { is_pair } "x";
+        e = precedence { left { e "-" e } atom { "x" } };
+    }
+    assert_eq!(Shared::s("(x-x)", false), Ok(()));
+    assert_eq!(Shared::s("x-x", true), Ok(()));
+    // No `second` can stand in brackets, but `e` has one form for both its callers.
+    assert!(Shared::s("(x-x)", true).is_err());
+}
+
+#[test]
+fn under_general_a_guard_that_can_follow_a_precedence_rule_decides_for_no_other_caller() {
+    grammar! {
+        grammar Shared<k = 2>(is_pair: bool);
+        #[lr] pub operator = "(" e ")" | e "-" second;
+        #[lr] pub atom = "(" f ")" | f "-" second;
+        second = if { is_pair } "x";
+        #[general] e = precedence { left { e "-" e } atom { "x" } };
+        #[general] f = precedence { left { f "+" f } atom { "x" ("-" "x")? } };
+    }
+    for parse in [Shared::operator, Shared::atom] {
+        assert_eq!(parse("(x-x)", true), Ok(()));
+        assert_eq!(parse("x-x", true), Ok(()));
+    }
+}

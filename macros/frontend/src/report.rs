@@ -73,6 +73,8 @@ pub enum Topic {
     LostInput(Vec<String>),
     /// A warning: two alternatives lead to the same guards, which always choose the first.
     SharedGuards,
+    /// A warning: a guard that can follow one caller of a rule also decides for the others.
+    GuardOfOtherCaller,
     /// A warning: a guard may be asked before an action that it depends on.
     StaleGuard,
     /// A warning: the lexer does not read this input as the rules mean it.
@@ -244,7 +246,9 @@ impl Report {
             Topic::Unneeded => Some(needless),
             Topic::Ambiguous(_) => Some(ambiguous),
             Topic::LateAction => Some(late_action),
-            Topic::LostInput(_) | Topic::SharedGuards => Some(lost_input),
+            Topic::LostInput(_) | Topic::SharedGuards | Topic::GuardOfOtherCaller => {
+                Some(lost_input)
+            }
             Topic::StolenToken(_) => Some(stolen_token),
             Topic::StaleGuard => Some(stale_guard),
             Topic::SuspectPattern => Some(suspect_pattern),

@@ -28,6 +28,9 @@ pub enum Finding {
     LateAction(Rc<Origin>),
     /// A `#[general]` rule has an input with two parses.
     Ambiguous(Conflict),
+    /// Before these tokens, a guard that can follow one caller of a rule makes this alternative lose for another caller
+    /// too, because the two share one copy of the rule.
+    GuardOfOtherCaller(Rc<Origin>, Vec<Kind>),
     /// An annotation on the first alternative leaves no way to the second.
     Shadowed(Annotation, Rc<Origin>, Rc<Origin>),
     /// No mistake can lead to the `error` in this alternative.
@@ -140,6 +143,7 @@ impl Finding {
                 | Self::NotLeftRecursive(_)
                 | Self::Ambiguous(_)
                 | Self::LateAction(_)
+                | Self::GuardOfOtherCaller(..)
         )
     }
 }

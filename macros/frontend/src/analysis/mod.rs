@@ -122,7 +122,7 @@ pub use findings::{
 pub use forks::absorb_tries;
 pub use lookahead::{Clash, TrieOutcome, explore};
 pub use rounds::decide;
-pub use settling::Ways;
+pub use settling::{Ways, losers};
 pub use word::{Offsets, Word};
 
 use crate::ir::{Core, InstanceId, Origin};
@@ -156,6 +156,15 @@ pub struct Scope<'a> {
     /// The most steps for one top-down decision.
     pub decision_budget: usize,
     pub budget: &'a Budget,
+}
+
+impl Scope<'_> {
+    /// A budget for one search for guards that decide for the wrong caller. That only leads to a warning, so it must not
+    /// use up the steps that the grammar needs to compile. The trial of a fix does without it.
+    pub(crate) fn budget_for_unfair_guards(&self) -> Budget {
+        const STEPS: usize = 200_000;
+        Budget::new(if self.focus.is_some() { 0 } else { STEPS })
+    }
 }
 
 /// A grammar in which every decision can be made without knowing its caller.

@@ -8,6 +8,7 @@ use super::contexts::{self, CallerContexts};
 use super::examples::{self, Witness};
 use super::explorer::{Explorer, ReturnSites};
 use super::lookahead::{Clash, TrieOutcome, explore};
+use super::settling::losers;
 use super::{Analysis, Conflict, Decision, Finding, SPLITS_PER_ROUND, Scope, Ways};
 use crate::derivation::Flat;
 use crate::ir::{Core, NonterminalId, Strategy};
@@ -226,7 +227,7 @@ impl<'a> LlRound<'a> {
     ) -> Result<Decision, Exhausted> {
         let k = self.scope.k;
         let outcome = self.forking_trie(id, k, budget)?;
-        if self.unfair_word(id, outcome.context_dependent, budget)?.is_none() {
+        if self.unfair_clash(id, outcome.context_dependent, budget)?.is_none() {
             return Ok(outcome.decision);
         }
         let ways = Ways { may_fork: true, hides_guards: true, ..self.ways(id) };
@@ -316,26 +317,47 @@ impl<'a> LlRound<'a> {
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         if !self.may_split_settled {
+            self.warn_of_unfair_guard(id, context_dependent);
             return Ok(false);
         }
-        let Some(word) = self.unfair_word(id, context_dependent, budget)? else { return Ok(false) };
-        self.request_split(id, word);
+        let Some(clash) = self.unfair_clash(id, context_dependent, budget)? else {
+            return Ok(false);
+        };
+        self.request_split(id, clash.word);
         Ok(true)
     }
 
-    /// Returns lookahead whose winner does not fit for some caller of `id`, where another alternative does.
-    fn unfair_word(
+    /// Warns if a guard prefers an alternative of `id` for a caller that it does not fit. What a `try` or `#[greedy]`
+    /// loses in this way is left to the search for lost input.
+    fn warn_of_unfair_guard(
+        &mut self,
+        id: NonterminalId,
+        mut context_dependent: Vec<(usize, Clash)>,
+    ) {
+        let ways = self.ways(id);
+        context_dependent.retain(|&(winner, _)| ways.wins_only_by_inner_guards(winner));
+        let budget = self.scope.budget_for_unfair_guards();
+        if let Ok(Some(Clash { word, alternatives })) =
+            self.unfair_clash(id, context_dependent, &budget)
+        {
+            let loser = ways.productions[alternatives[0]].origin.clone();
+            self.findings.push(Finding::GuardOfOtherCaller(loser, word));
+        }
+    }
+
+    /// Returns lookahead whose winner does not fit for some caller of `id`, with the alternatives that do fit there.
+    fn unfair_clash(
         &self,
         id: NonterminalId,
         context_dependent: Vec<(usize, Clash)>,
         budget: &Budget,
-    ) -> Result<Option<Vec<Kind>>, Exhausted> {
+    ) -> Result<Option<Clash>, Exhausted> {
         let most = LEAST_FAIRNESS_CHECKS.max(FAIRNESS_WORK / self.core.nonterminals.len());
         for (winner, Clash { word, alternatives }) in context_dependent.into_iter().take(most) {
             let contexts = CallerContexts::new(self.core, self.flat, id, word.clone());
-            let viable_sets = contexts.viable_sets(&alternatives, budget)?;
-            if viable_sets.iter().any(|viable| !viable.is_empty() && !viable.contains(&winner)) {
-                return Ok(Some(word));
+            if let Some(alternatives) = losers(winner, contexts.viable_sets(&alternatives, budget)?)
+            {
+                return Ok(Some(Clash { word, alternatives }));
             }
         }
         Ok(None)

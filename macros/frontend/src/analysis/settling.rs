@@ -118,8 +118,7 @@ impl<'a> Ways<'a> {
         guards: GuardsOnPaths<'_>,
     ) -> Option<[usize; 2]> {
         let mut by_guards = candidates.iter().enumerate().filter(|(_, candidate)| {
-            let production = &self.productions[candidate.alternative];
-            !candidate.guards.is_empty() && !production.is_gated() && production.greedy.is_none()
+            !candidate.guards.is_empty() && self.wins_only_by_inner_guards(candidate.alternative)
         });
         by_guards.find_map(|(index, candidate)| {
             let winner = candidate.alternative;
@@ -129,6 +128,11 @@ impl<'a> Ways<'a> {
             let loser = later.find(|&way| way != winner && guards(way).iter().all(opens_winner))?;
             Some([winner, loser])
         })
+    }
+
+    /// Whether `way` has no guard, `try` or `#[greedy]` of its own, so that only guards further on can prefer it.
+    pub fn wins_only_by_inner_guards(&self, way: usize) -> bool {
+        !self.productions[way].is_gated() && self.productions[way].greedy.is_none()
     }
 
     /// The candidates that take `way` when the guards on one of its paths are true.
@@ -176,6 +180,12 @@ impl<'a> Ways<'a> {
         }
         Some(candidates)
     }
+}
+
+/// `viable_sets` has, for each sort of caller, the alternatives that fit some lookahead. Returns the first of them that
+/// has alternatives but not `winner`: preferring `winner` for all callers loses those.
+pub fn losers(winner: usize, viable_sets: Vec<Vec<usize>>) -> Option<Vec<usize>> {
+    viable_sets.into_iter().find(|viable| !viable.is_empty() && !viable.contains(&winner))
 }
 
 /// Whether the guards `needed` are all true whenever those on `path` are.

@@ -24,7 +24,7 @@ use crate::analysis::{
 use crate::ir::Production;
 use crate::predicate::Predicate;
 use crate::util::hash::Set;
-use crate::util::{Exhausted, Kind};
+use crate::util::{Budget, Exhausted, Kind};
 use std::rc::Rc;
 
 pub struct StateDecisions {
@@ -32,13 +32,15 @@ pub struct StateDecisions {
     pub tries: Vec<Option<Rc<Decision>>>,
     /// The clashes that no splitting removes.
     pub conflicts: Vec<ActionClash>,
+    /// The actions that lose to a guard which can only follow another caller, where no splitting can part the callers.
+    pub unfair_losses: Vec<ActionClash>,
 }
 
 /// Actions of one copy that fit the same lookahead.
 pub struct ActionClash {
     pub copy: CopyId,
     pub word: Vec<Kind>,
-    /// The indices of two or more of the state's actions.
+    /// The indices of some of the state's actions. A conflict has two or more.
     pub rivals: Vec<usize>,
 }
 
@@ -52,6 +54,10 @@ struct LookaheadRound<'a> {
     /// The clashes that splitting may remove.
     splits: Vec<ActionClash>,
     conflicts: Vec<ActionClash>,
+    /// See [`StateDecisions::unfair_losses`].
+    unfair_losses: Vec<ActionClash>,
+    /// The steps that are left for finding `unfair_losses`.
+    warning_budget: Budget,
 }
 
 /// Makes the tries, and splits the copies of `automaton` as far as they need. If `is_textbook` holds, `#[greedy]`
@@ -67,9 +73,9 @@ pub fn decide(
         let mut round = LookaheadRound::new(automaton, &all, scope, is_textbook);
         let tries =
             automaton.copy_ids().map(|copy| round.decide(copy)).collect::<Result<_, _>>()?;
-        let LookaheadRound { splits, conflicts, .. } = round;
+        let LookaheadRound { splits, conflicts, unfair_losses, .. } = round;
         if splits.is_empty() || !conflicts.is_empty() {
-            return Ok(StateDecisions { tries, conflicts });
+            return Ok(StateDecisions { tries, conflicts, unfair_losses });
         }
         let traces: Vec<_> = splits
             .iter()
@@ -78,7 +84,7 @@ pub fn decide(
         let refinement = Refinement::new(automaton, &traces, OuterCallers::Merged, scope.budget)?;
         if refinement.state_count() == automaton.copies.len() {
             // Nothing could be split, so the clashes are conflicts after all.
-            return Ok(StateDecisions { tries, conflicts: splits });
+            return Ok(StateDecisions { tries, conflicts: splits, unfair_losses });
         }
         refinement.apply_to(automaton);
     }
@@ -149,6 +155,8 @@ impl<'a> LookaheadRound<'a> {
             is_textbook,
             splits: Vec::new(),
             conflicts: Vec::new(),
+            unfair_losses: Vec::new(),
+            warning_budget: scope.budget_for_unfair_guards(),
         }
     }
 
@@ -221,7 +229,7 @@ impl<'a> LookaheadRound<'a> {
             if clashes.is_empty() { decision } else { Decision::open(productions.len()) };
         self.sort_clashes(copy, ways, clashes)?;
         for (winner, clash) in context_dependent {
-            self.split_if_unfair(copy, winner, clash)?;
+            self.split_if_unfair(copy, ways, winner, clash)?;
         }
         Ok(Some(Rc::new(decision)))
     }
@@ -245,7 +253,9 @@ impl<'a> LookaheadRound<'a> {
             let is_conflict = |viable: &Vec<usize>| {
                 *viable == actions || !has_gates && ways.settle(viable).is_err()
             };
-            match self.viable_sets(copy, &word, &actions)?.into_iter().find(is_conflict) {
+            let sets =
+                self.viable_sets(copy, &word, &actions, OuterCallers::Merged, self.scope.budget)?;
+            match sets.into_iter().find(is_conflict) {
                 Some(viable) => {
                     let rivals = ways.settle(&viable).err().unwrap_or(rivals);
                     self.conflicts.push(ActionClash { copy, word, rivals });
@@ -258,17 +268,26 @@ impl<'a> LookaheadRound<'a> {
     }
 
     /// `#[greedy]` or a guard has settled `clash` in favour of the action `winner`. If that action does not even fit
-    /// some caller that another action fits, valid input would be refused, so the callers must be told apart.
+    /// some caller that another action fits, valid input would be refused, so the callers must be told apart. Those
+    /// that call along outer edges cannot be, and so what a guard loses for them is noted for a warning.
     fn split_if_unfair(
         &mut self,
         copy: CopyId,
+        ways: Ways<'_>,
         winner: usize,
-        clash: Clash,
+        Clash { word, alternatives }: Clash,
     ) -> Result<(), Exhausted> {
-        let is_unfair = |viable: &Vec<usize>| !viable.is_empty() && !viable.contains(&winner);
-        let sets = self.viable_sets(copy, &clash.word, &clash.alternatives)?;
-        if sets.iter().any(is_unfair) {
-            self.request_split(ActionClash { copy, word: clash.word, rivals: clash.alternatives });
+        let find_losers = |outer_callers, budget| {
+            let sets = self.viable_sets(copy, &word, &alternatives, outer_callers, budget)?;
+            Ok(analysis::losers(winner, sets))
+        };
+        if find_losers(OuterCallers::Merged, self.scope.budget)?.is_some() {
+            self.request_split(ActionClash { copy, word, rivals: alternatives });
+        } else if ways.wins_only_by_inner_guards(winner)
+            && !self.warning_budget.is_exhausted()
+            && let Ok(Some(rivals)) = find_losers(OuterCallers::Apart, &self.warning_budget)
+        {
+            self.unfair_losses.push(ActionClash { copy, word, rivals });
         }
         Ok(())
     }
@@ -279,10 +298,11 @@ impl<'a> LookaheadRound<'a> {
         copy: CopyId,
         word: &[Kind],
         indices: &[usize],
+        outer_callers: OuterCallers,
+        budget: &Budget,
     ) -> Result<Vec<Vec<usize>>, Exhausted> {
         let traces = [LaneTrace::new(self.automaton, self.all, copy, word.into())];
-        let refinement =
-            Refinement::new(self.automaton, &traces, OuterCallers::Merged, self.scope.budget)?;
+        let refinement = Refinement::new(self.automaton, &traces, outer_callers, budget)?;
         let actions = &self.automaton.state(copy).actions;
         let viable = |(_, lookaheads)| {
             let fits = |&index: &usize| {

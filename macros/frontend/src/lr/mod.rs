@@ -150,7 +150,7 @@ use crate::ir::Strategy;
 use crate::lower::Semantics;
 use crate::util::Exhausted;
 use closure::ClosureOptions;
-use decisions::StateDecisions;
+use decisions::{ActionClash, StateDecisions};
 
 /// Replaces the nonterminals whose strategy is LR with the code for their automaton, or adds findings that say why not.
 pub fn compile(analysis: &mut Analysis, semantics: &Semantics<'_>, scope: Scope<'_>) {
@@ -172,7 +172,8 @@ fn compile_within_limits(
     let mut options = ClosureOptions::default();
     loop {
         let mut automaton = builder::build(&analysis.core, semantics, scope, &options)?;
-        let StateDecisions { tries, conflicts } = decisions::decide(&mut automaton, scope, false)?;
+        let StateDecisions { tries, conflicts, unfair_losses } =
+            decisions::decide(&mut automaton, scope, false)?;
 
         // Writing a group must not add a conflict. So if the action of a group causes one by running on time, it is
         // allowed to run late, with a warning, and the automaton is built again.
@@ -187,6 +188,11 @@ fn compile_within_limits(
             analysis
                 .findings
                 .push(Finding::Conflict(conflicts::describe(&automaton, clash, scope)));
+        }
+        for ActionClash { copy, word, rivals } in unfair_losses {
+            let item = automaton.state(copy).actions[rivals[0]].items[0];
+            let loser = automaton.lines[item.line].origin.clone();
+            analysis.findings.push(Finding::GuardOfOtherCaller(loser, word));
         }
         // The trial of a fix has a focus. It needs the code even if other conflicts remain, to run inputs through it.
         if scope.focus.is_some() || !analysis.findings.iter().any(Finding::is_error) {

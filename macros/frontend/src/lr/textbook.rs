@@ -74,7 +74,7 @@ pub fn table(written: &Core, semantics: &Semantics<'_>, scope: Scope<'_>) -> Opt
     if core.nonterminals.iter().all(|nonterminal| nonterminal.strategy == Strategy::Lr) {
         for k in 1..=scope.k {
             let mut split = build()?;
-            let Ok(StateDecisions { tries, conflicts }) =
+            let Ok(StateDecisions { tries, conflicts, .. }) =
                 decisions::decide(&mut split, Scope { k, ..scope }, true)
             else {
                 break;

@@ -52,6 +52,7 @@ impl ErrorKey {
             | Finding::TooManyStates(origin)
             | Finding::UntypedList(origin)
             | Finding::LateAction(origin)
+            | Finding::GuardOfOtherCaller(origin, _)
             | Finding::TooComplex(origin)
             | Finding::StrandedError(origin) => (vec![origin], Vec::new()),
             Finding::MisplacedGuard(_) | Finding::Unneeded(_) | Finding::NotLeftRecursive(_) => {

@@ -7,7 +7,7 @@ use crate::derivation::Sentence;
 use crate::ir::{Annotation, AnnotationId, Origin};
 use crate::loss::{self, Loss, LossFinder};
 use crate::stale_guards::{self, StaleGuard, StaleReason};
-use crate::util::Budget;
+use crate::util::{Budget, Kind};
 
 /// Steps to share among the searches of all annotations. They run at every build, so this is small.
 const SEARCH_BUDGET: usize = 120_000;
@@ -99,6 +99,23 @@ impl Reporter<'_> {
                      is not enough, use `#[lr]` or `#[general]`")
         };
         pairs.into_iter().map(report).collect()
+    }
+
+    /// Words the warning that `loser` is not taken before the tokens `word`, for a guard that belongs to another caller.
+    pub(super) fn guard_of_other_caller(&self, loser: &Origin, word: &[Kind]) -> Report {
+        let rule = self.rule_name(loser.rule);
+        let headline = format!(
+            "a guard that can follow one call of `{rule}` also decides for its other calls"
+        );
+        let tokens =
+            Vec::from_iter(word.iter().map(|&kind| self.subject.vocabulary[kind].spelled()));
+        Report::new(Topic::GuardOfOtherCaller, loser.place, headline)
+            .note(format!(
+                "while that guard is true, this way is not taken before `{}`, even where only it lets the input parse",
+                tokens.join(" ")
+            ))
+            .note(format!("under `#[lr]`, or in a very large grammar, these calls share one form of `{rule}`"))
+            .help(format!("put `#[general]` on `{rule}`, so that the rest of the input decides"))
     }
 
     /// Returns a warning for each guard that may be asked before an action that it depends on has run.

@@ -120,6 +120,7 @@ impl Reporter<'_> {
                  actions of rules after it may have run",
             )
             .help("if the order matters, make the group a rule that the alternatives share"),
+            Finding::GuardOfOtherCaller(loser, word) => self.guard_of_other_caller(loser, word),
             Finding::LeftRecursion(cycle) => self.left_recursion(cycle),
             Finding::Dead(rules) => self.dead(rules),
             Finding::EmptyRepetition(origin) => empty_repetition(origin),

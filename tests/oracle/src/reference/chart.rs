@@ -280,18 +280,24 @@ impl Run<'_> {
 
     /// Whether a true guard may end the rule under `#[lr]` that `end` has finished, though the rule could go on. A rule
     /// with left recursion, `precedence` or a `try` has one form for all its callers, so the guard may be of what follows
-    /// it for another caller.
+    /// it for another caller, anywhere within the lookahead.
     fn may_be_ended_by_guard(&mut self, end: Item) -> bool {
-        let productions = self.productions;
         let strategy = self.strategies.of[end.call.head];
-        let call = Call { start: end.at, registers: end.registers, ..end.call };
+        let window_end = end.at + self.k;
         strategy.is_bottom_up
             && (strategy.has_levels || strategy.is_left_recursive || strategy.backtracks)
-            && productions.all.iter().enumerate().any(|(production, written)| {
-                let way = Item { production, dot: 0, call, ..end }.out_of_context();
-                written.guard.is_some_and(|guard| self.ask(guard, call) > Answer::No)
-                    && self.admits(way, self.k) > Answer::No
-            })
+            && (end.at..window_end.min(self.tokens.len() + 1))
+                .any(|at| self.may_take_guard(Item { at, ..end }, window_end - at))
+    }
+
+    /// Whether some alternative of the grammar has a guard that may be true at `place`, and fits `depth` tokens there.
+    fn may_take_guard(&mut self, place: Item, depth: usize) -> bool {
+        let call = Call { start: place.at, registers: place.registers, ..place.call };
+        self.productions.all.iter().enumerate().any(|(production, written)| {
+            let way = Item { production, dot: 0, call, ..place }.out_of_context();
+            written.guard.is_some_and(|guard| self.ask(guard, call) > Answer::No)
+                && self.admits(way, depth) > Answer::No
+        })
     }
 
     /// The alternatives that a call enters.
