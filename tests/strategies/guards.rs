@@ -335,3 +335,15 @@ fn a_guard_that_settles_whether_a_list_ends_is_asked_in_time_for_an_error() {
     let error = Runs::s("a", &mut true).unwrap_err();
     assert_eq!(expected(&error), ["`(`", "`a`"]);
 }
+
+#[test]
+fn a_guard_may_choose_an_operator_that_makes_a_chain() {
+    grammar! {
+        grammar Operators<k = 2>(compares: bool);
+        pub e = precedence { nonassoc { e "<" sign e } left { e "<" "=" e } atom { "x" } };
+        sign = if { compares } "=" | "!";
+    }
+    assert_eq!(Operators::e("x<!x<=x", false), Ok(()));
+    assert_eq!(Operators::e("x<=x", true), Ok(()));
+    assert!(Operators::e("x<!x<=x", true).is_err());
+}

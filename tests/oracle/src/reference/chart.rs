@@ -283,11 +283,16 @@ impl Run<'_> {
     /// it for another caller, anywhere within the lookahead.
     fn may_be_ended_by_guard(&mut self, end: Item) -> bool {
         let strategy = self.strategies.of[end.call.head];
-        let window_end = end.at + self.k;
         strategy.is_bottom_up
             && (strategy.has_levels || strategy.is_left_recursive || strategy.backtracks)
-            && (end.at..window_end.min(self.tokens.len() + 1))
-                .any(|at| self.may_take_guard(Item { at, ..end }, window_end - at))
+            && self.may_see_true_guard(end)
+    }
+
+    /// Whether the lookahead of a decision at `place` may take in a true guard, of any alternative of the grammar.
+    fn may_see_true_guard(&mut self, place: Item) -> bool {
+        let window_end = place.at + self.k;
+        (place.at..window_end.min(self.tokens.len() + 1))
+            .any(|at| self.may_take_guard(Item { at, ..place }, window_end - at))
     }
 
     /// Whether some alternative of the grammar has a guard that may be true at `place`, and fits `depth` tokens there.
@@ -375,6 +380,11 @@ impl Run<'_> {
             let is_open = !is_too_loose && production.level < call.registers.ceiling;
             if production.level > 0 && is_open && admitted[index] > Answer::No {
                 chart.unsure_ends.insert(call.start);
+            }
+            // A guard inside a chained operator may choose it, though no way enters it here to make the claim.
+            let is_chained = production.is_nonassoc && production.level == call.registers.ceiling;
+            if is_chained && admitted[index] > Answer::No && self.may_see_true_guard(way) {
+                chart.claims.insert(call.start, u64::MAX);
             }
             let has_rival = admitted[index + 1..]
                 .iter()

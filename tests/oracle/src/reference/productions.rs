@@ -77,6 +77,8 @@ pub struct Production {
     pub is_greedy: bool,
     /// If this production is an operator after its left operand, the level of that operator, from 1. Otherwise 0.
     pub level: u8,
+    /// Whether it is an operator that must not be chained.
+    pub is_nonassoc: bool,
 }
 
 impl Production {
@@ -233,6 +235,7 @@ impl Lowering<'_> {
                 }
                 if is_tail && !rule.levels.is_empty() {
                     production.level = alternative.level as u8 + 1;
+                    production.is_nonassoc = rule.levels[alternative.level] == Fixity::Nonassoc;
                 }
                 self.add(head, production);
             }
