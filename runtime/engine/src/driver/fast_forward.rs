@@ -51,7 +51,7 @@ pub(crate) enum RunOutcome {
         snapshot: Snapshot,
         /// The offset of the last token consumed.
         last_token: usize,
-        /// The first decision that looked as far as the obstacle, if any did.
+        /// The first decision that looked as far as the obstacle, or else the one that looked furthest.
         look: Look,
     },
 }

@@ -11,6 +11,7 @@ use crate::cursor::GuardUse;
 use crate::cursor::recognizer::Grammar;
 use crate::interpreter::environment::Environment;
 use crate::lexer::Position;
+use llk_grammar_tables::tokens::END;
 
 /// The margin has at least this many bytes for each token of [`Scout::lookback`].
 const MARGIN_PER_TOKEN: usize = 16;
@@ -158,13 +159,16 @@ impl<'a> Scout<'a> {
                 RunOutcome::Accepted(_) => return None,
                 RunOutcome::Obstacle(earlier) => earlier.min(breakpoint).saturating_sub(margin),
                 RunOutcome::Breakpoint { snapshot, last_token, .. }
-                    if self.is_near(snapshot.position, obstacle) =>
+                    if self.is_near(snapshot.position, 0, obstacle) =>
                 {
                     last_token.saturating_sub(margin)
                 }
-                // A `try` before the breakpoint has looked as far as the obstacle. The error may come from that `try`,
-                // so the interpreter must run it too.
-                RunOutcome::Breakpoint { look, .. } if look.until >= sought => {
+                // A `try` before the breakpoint has looked as far as the obstacle, or at a token that a repair may change.
+                // The error may come from that `try`, and a repair decides it anew, so the interpreter must run it too.
+                RunOutcome::Breakpoint { snapshot, look, .. }
+                    if look.until >= sought
+                        || self.is_near(snapshot.position, look.until, obstacle) =>
+                {
                     look.from.min(breakpoint - 1)
                 }
                 RunOutcome::Breakpoint { snapshot, .. } => return Some(snapshot),
@@ -175,12 +179,15 @@ impl<'a> Scout<'a> {
         None
     }
 
-    /// Returns whether too few tokens lie between `position` and the obstacle. With k tokens of lookahead, the
-    /// interpreter can be stuck up to k tokens before generated code is. A repair can lie `lookback` tokens before
-    /// that, and a decision that saw the repaired token another k.
-    fn is_near(&self, mut position: Position, obstacle: usize) -> bool {
+    /// Returns whether too few tokens lie between `position` and the obstacle, not counting those before the offset
+    /// `start`. With k tokens of lookahead, the interpreter can be stuck up to k tokens before generated code is. A repair
+    /// can lie `lookback` tokens before that, and a decision that saw the repaired token another k.
+    fn is_near(&self, mut position: Position, start: usize, obstacle: usize) -> bool {
         let needed = 2 * self.grammar.tables.lookahead + self.lookback + 1;
         let lexer = &self.environment.lexer;
-        (0..needed).any(|_| lexer.read_significant(&mut position).position.offset >= obstacle)
+        core::iter::repeat_with(|| lexer.read_significant(&mut position))
+            .skip_while(|token| token.position.offset < start && token.kind != END)
+            .take(needed)
+            .any(|token| token.position.offset >= obstacle)
     }
 }

@@ -9,6 +9,7 @@ use crate::reference::{Bounds, Derivation, Lexed, MOST_DERIVATIONS, Meaning};
 use crate::subject::{Outcome, Way, observe};
 use crate::tokens::Token;
 use llk_grammar::{Error, ErrorKind};
+use std::ops::RangeInclusive;
 
 pub type Derivations = Bounds<Vec<Derivation>>;
 
@@ -243,13 +244,12 @@ impl Judge<'_> {
         if may_stand && errors[0].is_some() && errors[0] == errors[1] {
             return Ok(());
         }
-        let derivations = self.reference.derivations(input, Some(length), true);
-        // A rejected alternative may end where the prefix is cut off.
         if let Some(error) = prefix.errors.first().filter(|error| is_rejection(error)) {
-            let Some(allowed) = self.allowed(input, &derivations, false) else { return Ok(()) };
-            let spans = Vec::from_iter(allowed.into_iter().flat_map(|one| one.rejections));
-            return ensure_among("the rejection of `prefix`", &error.span().range(), &spans);
+            // A failed prefix does not say where it ended.
+            let shortest = if may_end_early { 0 } else { length };
+            return self.judge_rejection_of_prefix(error, input, shortest..=length);
         }
+        let derivations = self.reference.derivations(input, Some(length), true);
         self.judge_verdict("prefix", prefix, &derivations)?;
         // A `try` may look past the cut to find its commit, and the manual does not say what it sees there.
         let is_cut = input.tokens[length] != Token::End;
@@ -264,6 +264,27 @@ impl Judge<'_> {
             ensure_equal("the error of `prefix` and `parse`", &errors[0], &errors[1])?;
         }
         Ok(())
+    }
+
+    /// Holds the rejection that `prefix` reports to the prefixes with any of these `lengths`, in tokens. A rejected
+    /// alternative may end where the prefix is cut off.
+    fn judge_rejection_of_prefix(
+        &mut self,
+        error: &Error,
+        input: &Lexed<'_>,
+        lengths: RangeInclusive<usize>,
+    ) -> Result<(), String> {
+        let span = error.span().range();
+        let mut spans = Vec::new();
+        for length in lengths.rev() {
+            let derivations = self.reference.derivations(input, Some(length), true);
+            let Some(allowed) = self.allowed(input, &derivations, false) else { return Ok(()) };
+            spans.extend(allowed.into_iter().flat_map(|one| one.rejections));
+            if spans.contains(&span) {
+                break;
+            }
+        }
+        ensure_among("the rejection of `prefix`", &span, &spans)
     }
 
     /// Runs the ways that have actions again, with `=>?` actions that fail on some texts.

@@ -327,7 +327,10 @@ impl Run<'_> {
         if let Reading::AsWritten { .. } = reading {
             return all;
         }
-        let empty = all.iter().find(|way| productions.all[way.production].symbols.is_empty());
+        // An empty match may be chosen for another caller, where this one would not even enter it.
+        let empty = all
+            .iter()
+            .find(|way| self.lookahead.can_be_empty(&productions.all[way.production].symbols));
         if empty.is_some_and(|&end| self.may_be_ended_by_guard(end)) {
             chart.claims.insert(call.start, u64::MAX);
         }

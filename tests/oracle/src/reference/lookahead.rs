@@ -107,6 +107,14 @@ impl Lookahead {
         self.first[nonterminal].iter().any(|beginning| beginning.tokens[0].is_none())
     }
 
+    pub fn can_be_empty(&self, symbols: &[Symbol]) -> bool {
+        symbols.iter().all(|symbol| match *symbol {
+            Symbol::Token(_) => false,
+            Symbol::Call(callee, _) => self.is_nullable(callee),
+            _ => true,
+        })
+    }
+
     /// Whether a predicate among `symbols` refuses all that the rest of them can begin with.
     pub fn has_dead_end(&self, productions: &Productions, symbols: &[Symbol]) -> bool {
         (0..symbols.len()).any(|dot| {

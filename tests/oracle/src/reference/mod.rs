@@ -141,13 +141,8 @@ impl Reference {
 
     /// Whether a guard can choose an empty match. It may do so for a token that follows only another caller.
     pub fn has_guard_on_empty_match(&self) -> bool {
-        let can_be_empty = |symbol: &Symbol| match *symbol {
-            Symbol::Token(_) => false,
-            Symbol::Call(callee, _) => self.lookahead.is_nullable(callee),
-            _ => true,
-        };
         let mut guarded = self.productions.all.iter().filter(|one| one.guard.is_some());
-        guarded.any(|one| one.symbols.iter().all(can_be_empty))
+        guarded.any(|one| self.lookahead.can_be_empty(&one.symbols))
     }
 
     /// Whether a guard stands before a call that leads back to it without a token. If it is true once, it is for ever.

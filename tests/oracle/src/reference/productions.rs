@@ -319,8 +319,13 @@ impl Lowering<'_> {
             }
             Item::Code => vec![Symbol::Mark(Mark::Code)],
             Item::Predicate(predicate) => {
-                self.out.predicates.push(predicate.clone());
-                vec![Symbol::Predicate(self.out.predicates.len() - 1)]
+                // Lookahead keeps apart each set of predicates that it can meet, so copies of one must share a number.
+                let predicates = &mut self.out.predicates;
+                let known = predicates.iter().position(|known| known == predicate);
+                vec![Symbol::Predicate(known.unwrap_or_else(|| {
+                    predicates.push(predicate.clone());
+                    predicates.len() - 1
+                }))]
             }
             Item::Error => unreachable!("alternatives with `error` are left out"),
         }
