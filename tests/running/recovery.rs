@@ -304,21 +304,22 @@ fn a_repair_far_back_is_found_wherever_generated_code_hands_over() {
 }
 
 #[test]
-fn a_long_try_that_ends_just_before_a_mistake_is_decided_anew_by_every_way_of_recovering() {
+fn a_repair_does_not_depend_on_how_far_back_a_try_began_that_ends_near_the_mistake() {
     grammar! {
         #[allow(grammar::lost_input)]
         grammar Long<k = 1>;
         skip " ";
         token NAME = "[a-z]";
         token N = "[0-9]";
-        pub s = try "-"* N+ ~ NAME | "-" "-";
+        pub s = try checked "-"* N+ ~ NAME | "-" "+";
+        checked -> () = "-" =>? { Ok::<_, String>(()) };
     }
-    // Whether the interpreter sees the `try` at all must not depend on how far back it began.
-    let errors = |dashes: usize| {
+    // The `try` looks at the `x`, which a repair might delete. Only the interpreter knows what it has looked at.
+    let error_count = |dashes: usize| {
         let text = "- ".repeat(dashes) + "1 x 2 3 4 5";
         let errors = Long::s_parser(&text).recover().errors;
         assert_eq!(Long::s_parser(&text).tree().errors(), errors);
         errors.len()
     };
-    assert_eq!(errors(200), errors(30));
+    assert_eq!(error_count(300), error_count(3));
 }

@@ -164,7 +164,7 @@ impl<'a> Scout<'a> {
                     last_token.saturating_sub(margin)
                 }
                 // A `try` before the breakpoint has looked as far as the obstacle, or at a token that a repair may change.
-                // The error may come from that `try`, and a repair decides it anew, so the interpreter must run it too.
+                // The error and its repair may depend on that `try`, so the interpreter must run it too.
                 RunOutcome::Breakpoint { snapshot, look, .. }
                     if look.until >= sought
                         || self.is_near(snapshot.position, look.until, obstacle) =>
