@@ -91,10 +91,9 @@ fn a_try_that_failed_at_the_bad_token_stands_once_an_action_has_run_for_a_guard(
     grammar! {
         #[allow(grammar::lost_input)]
         grammar Sums<k = 1>(flag: &mut bool);
-        #[factor]
         pub e = precedence {
             left { try e "+" e }
-            left { e e => { *flag = false } | e "+" "n" e }
+            left { e e => {} | e "+" "n" e }
             atom { if { *flag } "!" | "a" }
         };
     }
