@@ -168,6 +168,13 @@ mod tests {
         }
     }
 
+    #[test]
+    fn the_only_start_is_kept_however_far_behind_it_is() {
+        let mut starts = alloc::vec![Thread::new(Address::new(0), 0)];
+        drop_left_behind(&mut starts, 100, 1);
+        assert_eq!(starts.len(), 1);
+    }
+
     /// A cycle of guards and actions makes such checkpoints. A scan of them at each mark would take minutes.
     #[test]
     fn many_checkpoints_at_one_token_take_linear_time() {
